@@ -1,0 +1,33 @@
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+const BROWSER_APP = join('dashboard', 'app');
+
+export const sourceFiles = (): string[] => readdirSync('src', { recursive: true, encoding: 'utf8' });
+
+/** Turns `src` into runnable JavaScript with the same layout, beside its Lua scripts and the bundled dashboard. */
+export async function compile(outdir: string): Promise<void> {
+  rmSync(outdir, { recursive: true, force: true });
+  const files = sourceFiles().filter((file) => !file.startsWith(BROWSER_APP));
+  await build({
+    entryPoints: files.filter((file) => /(?<!\.d)\.ts$/.test(file)).map((file) => join('src', file)),
+    outdir,
+    outbase: 'src',
+    format: 'esm',
+    target: 'node20',
+  });
+  for (const file of files.filter((name) => name.endsWith('.lua'))) cpSync(join('src', file), join(outdir, file));
+  chmodSync(join(outdir, 'cli', 'main.js'), 0o755);
+
+  if (!existsSync(join('src', BROWSER_APP, 'index.html'))) return;
+  await build({
+    entryPoints: ['main.tsx', 'index.html'].map((file) => join('src', BROWSER_APP, file)),
+    outdir: join(outdir, 'dashboard', 'public'),
+    loader: { '.html': 'copy', '.svg': 'dataurl' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+  });
+}

@@ -1,0 +1,9 @@
+export const formatCount = (count: number): string => count.toLocaleString('en-US');
+
+/** Aligned plain-text columns: the first to the left, the rest to the right. */
+export function textTable(rows: string[][]): string {
+  const widths = rows[0].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}

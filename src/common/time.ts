@@ -1,0 +1,14 @@
+export const SECOND_MS = 1000;
+export const MINUTE_MS = 60 * SECOND_MS;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+
+/** Days are numbered from 1970-01-01, in UTC. */
+export const dayOf = (ts: number): number => Math.floor(ts / DAY_MS);
+
+/** The midnight at which a day begins. */
+export const midnightOf = (day: number): number => day * DAY_MS;
+
+export const isoTime = (ts: number): string => new Date(ts).toISOString();
+
+export const isoDate = (day: number): string => isoTime(midnightOf(day)).slice(0, 10);

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { ChurnstreamError, messageOf } from '../common/errors.js';
+import type { SettingSources } from './resolve.js';
+
+const squeeze = (key: string): string => key.replace(/[-_\s]/g, '').toLowerCase();
+
+export function refuseUnknownKeys(name: string, values: object, knownKeys: string[]): void {
+  const unknown = Object.keys(values).find((key) => !knownKeys.includes(key));
+  if (unknown === undefined) return;
+  const near = knownKeys.find((key) => squeeze(key).startsWith(squeeze(unknown).slice(0, -1) || unknown));
+  const hint = near ? `Did you mean ${near}?` : `Expected one of: ${knownKeys.toSorted().join(', ')}.`;
+  throw new ChurnstreamError('bad_setting', `${name}: ${unknown} is not a setting. ${hint}`);
+}
+
+/** Reads YAML or JSON. One file serves every command, so `knownKeys` are those of all commands. */
+export function readConfigFile(name: string, knownKeys: string[]): SettingSources['file'] {
+  let values: unknown;
+  try {
+    const bytes = readFileSync(name);
+    values = parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes)) ?? {};
+  } catch (error) {
+    // Only the first line: the rest quotes the file, which may hold secrets.
+    throw new ChurnstreamError(
+      'bad_setting',
+      `Cannot read the config file ${name}: ${messageOf(error).split('\n')[0]}`,
+    );
+  }
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw new ChurnstreamError('bad_setting', `${name}: expected settings as keys and values`);
+  }
+  refuseUnknownKeys(name, values, knownKeys);
+  return { name, values: values as Record<string, unknown> };
+}
