@@ -1,0 +1,113 @@
+import { DAY_MS, dayOf, midnightOf } from '../common/time.js';
+import { absorb, emptyTally, type Ledger, lastEventBefore, type Span } from '../profile/profile.js';
+import type { Rules } from '../profile/rules.js';
+import { sessionsBefore } from '../profile/sessions.js';
+
+/** What a user did in one window, or in their lifetime. */
+export interface Activity {
+  /** How much of the period lies between the user's first event and `asOf`: the denominator of a daily rate. */
+  exposureDays: number;
+  /** By slot of `Rules`, with sums still in millionths. */
+  counts: number[];
+  activeDays: number;
+  /** Sessions with an event in the period, at their whole length. */
+  sessions: number;
+  sessionMs: number;
+  /** From the first session's start to the last one's end, less the time spent in sessions. */
+  betweenSessionsMs: number;
+}
+
+/** Everything that features and model inputs are computed from. */
+export interface Summary {
+  asOf: number;
+  /** In the order of `windowsDays`. */
+  windows: Activity[];
+  lifetime: Activity;
+  firstTs: number;
+  lastTs: number;
+  registration: number | null;
+  paid: boolean | null;
+  everPaid: boolean;
+  gender: string | null;
+}
+
+/**
+ * Summarises a ledger at `asOf`, or returns null if the user had not been seen by then.
+ *
+ * A window of 7 days is the 7 UTC days that end with the one holding the instant before `asOf`: at a midnight
+ * exactly the last 168 hours, at noon today so far and the six days before it.
+ *
+ * Only events before `limit` are read. It defaults to the end of that last day, which is exact when `asOf` is a
+ * midnight or follows the day's last event. Infinity also takes events dated later into the lifetime figures.
+ */
+export function summarize(
+  ledger: Ledger,
+  asOf: number,
+  rules: Rules,
+  limit = midnightOf(dayOf(asOf - 1) + 1),
+): Summary | null {
+  const { archive, days } = ledger;
+  const sessions = sessionsBefore(ledger, limit, rules.definitions);
+  if (!archive && sessions.length === 0) return null;
+  const firstTs = archive?.firstTs ?? sessions[0].start;
+  const lastTs = lastEventBefore(ledger, limit);
+
+  const total = emptyTally(rules.slots);
+  let activeDays = archive?.activeDays ?? 0;
+  if (archive) absorb(total, archive);
+  for (const day of days) {
+    if (midnightOf(day.day) >= limit) break;
+    absorb(total, day);
+    activeDays++;
+  }
+  let sessionMs = archive?.sessionMs ?? 0;
+  for (const session of sessions) sessionMs += session.end - session.start;
+
+  const { registration, paid, everPaid, gender, counts } = total;
+  const lifetime: Activity = {
+    exposureDays: Math.max(0, asOf - firstTs) / DAY_MS,
+    counts,
+    activeDays,
+    sessions: sessions.length + (archive?.sessions ?? 0),
+    sessionMs,
+    betweenSessionsMs: Math.max(0, lastTs - firstTs - sessionMs),
+  };
+  const windows = rules.definitions.windowsDays.map((length) =>
+    windowActivity(ledger, sessions, asOf, length, firstTs, rules.slots),
+  );
+  return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender };
+}
+
+function windowActivity(
+  { days }: Ledger,
+  allSessions: Span[],
+  asOf: number,
+  lengthDays: number,
+  firstTs: number,
+  slots: number,
+): Activity {
+  const endDay = dayOf(asOf - 1) + 1;
+  const from = midnightOf(endDay - lengthDays);
+  const counts = new Array<number>(slots).fill(0);
+  let activeDays = 0;
+  for (let i = days.length - 1; i >= 0 && days[i].day >= endDay - lengthDays; i--) {
+    if (days[i].day >= endDay) continue;
+    const dayCounts = days[i].counts;
+    for (let slot = 0; slot < slots; slot++) counts[slot] += dayCounts[slot];
+    activeDays++;
+  }
+  let sessions = 0;
+  let sessionMs = 0;
+  let firstStart = Infinity;
+  let lastEnd = -Infinity;
+  for (const { start, end } of allSessions) {
+    if (end < from || start >= midnightOf(endDay)) continue;
+    sessions++;
+    sessionMs += end - start;
+    firstStart = Math.min(firstStart, start);
+    lastEnd = Math.max(lastEnd, end);
+  }
+  const exposureDays = Math.max(0, asOf - Math.max(from, firstTs)) / DAY_MS;
+  const betweenSessionsMs = Math.max(0, lastEnd - firstStart - sessionMs);
+  return { exposureDays, counts, activeDays, sessions, sessionMs, betweenSessionsMs };
+}

@@ -1,0 +1,78 @@
+import { dayOf } from '../common/time.js';
+import type { Event } from '../events/entry.js';
+import { type Archive, type Day, emptyTally, type Ledger, type Profile, type Tally } from './profile.js';
+import { type PageRule, type Rules, SUM_SCALE } from './rules.js';
+
+/**
+ * Adds an event to a profile, in place. Events give the same profile in any order.
+ * Returns false, with nothing changed, when the event would open one session too many for its day.
+ */
+export function fold(profile: Profile, event: Event, rules: Rules, page = rules.forPage(event.page)): boolean {
+  if (page.hiddenFromModel) profile.blindLedger ??= structuredClone(profile.ledger);
+  if (!addToLedger(profile.ledger, event, page, rules, rules.maxSessionsPerDay)) return false;
+  if (profile.blindLedger && !page.hiddenFromModel) addToLedger(profile.blindLedger, event, page, rules, Infinity);
+  if (page.churn) profile.cancelledAt = Math.min(event.ts, profile.cancelledAt ?? Infinity);
+  return true;
+}
+
+function addToLedger(ledger: Ledger, event: Event, page: PageRule, rules: Rules, maxSpans: number): boolean {
+  const { archive } = ledger;
+  if (archive && dayOf(event.ts) <= dayOf(archive.lastTs)) {
+    addToArchive(archive, event, page);
+    return true;
+  }
+  const day = dayFor(ledger.days, dayOf(event.ts), rules.slots);
+  if (!addToSpans(day, event, rules.definitions.sessionGapMs, maxSpans)) return false;
+  addToTally(day, event, page);
+  if (event.gender !== null && (day.gender === null || event.gender > day.gender)) day.gender = event.gender;
+  return true;
+}
+
+/** The event's day is gone, so whether it began a session or an active day is unknown. It counts in the totals. */
+function addToArchive(archive: Archive, event: Event, page: PageRule): void {
+  addToTally(archive, event, page);
+  archive.gender ??= event.gender;
+  archive.firstTs = Math.min(archive.firstTs, event.ts);
+  archive.lastTs = Math.max(archive.lastTs, event.ts);
+}
+
+function dayFor(days: Day[], day: number, slots: number): Day {
+  let index = days.length;
+  while (index > 0 && days[index - 1].day > day) index--;
+  if (index > 0 && days[index - 1].day === day) return days[index - 1];
+  const { counts, paid, paidAt, everPaid, gender, registration } = emptyTally(slots);
+  const created: Day = { day, counts, paid, paidAt, everPaid, gender, registration, spans: [] };
+  days.splice(index, 0, created);
+  return created;
+}
+
+function addToSpans({ spans }: Day, { ts, sessionId }: Event, gapMs: number, maxSpans: number): boolean {
+  // An event that bridges two spans extends one of them; reading joins the two.
+  for (let i = spans.length - 1; i >= 0; i--) {
+    const span = spans[i];
+    if (span.id !== sessionId) continue;
+    // The gap for sessions with an id is at least a day, so within one day they never split.
+    if (sessionId === null && (ts > span.end + gapMs || ts < span.start - gapMs)) continue;
+    if (ts < span.start) span.start = ts;
+    if (ts > span.end) span.end = ts;
+    return true;
+  }
+  if (spans.length >= maxSpans) return false;
+  spans.push({ id: sessionId, start: ts, end: ts });
+  return true;
+}
+
+function addToTally(tally: Tally, event: Event, page: PageRule): void {
+  for (const slot of page.counted) tally.counts[slot]++;
+  for (const { slot, amount } of page.summed) tally.counts[slot] += Math.round(event.amounts[amount] * SUM_SCALE);
+  if (event.paid !== null) {
+    if (event.ts > tally.paidAt || (event.ts === tally.paidAt && event.paid)) {
+      tally.paid = event.paid;
+      tally.paidAt = event.ts;
+    }
+    tally.everPaid ||= event.paid;
+  }
+  if (event.registration !== null && (tally.registration === null || event.registration < tally.registration)) {
+    tally.registration = event.registration;
+  }
+}

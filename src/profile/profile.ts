@@ -1,0 +1,91 @@
+/** A run of events with one session id (or none). Inside a `Day` it never crosses midnight. */
+export interface Span {
+  id: string | null;
+  start: number;
+  end: number;
+}
+
+/** What a set of events says about the user. Every field merges the same way in any order. */
+export interface Tally {
+  /** One whole number per slot of `Rules`. */
+  counts: number[];
+  /** The level on the latest event that has one; paid wins a tie. */
+  paid: boolean | null;
+  paidAt: number;
+  everPaid: boolean;
+  /** From the latest day that has one; within a day, the last in code-unit order. */
+  gender: string | null;
+  /** The earliest given. */
+  registration: number | null;
+}
+
+export interface Day extends Tally {
+  day: number;
+  /** Never empty, in no particular order. */
+  spans: Span[];
+}
+
+/** Days past retention, rolled into lifetime totals. */
+export interface Archive extends Tally {
+  firstTs: number;
+  lastTs: number;
+  activeDays: number;
+  /** Finished sessions, which are no longer listed. */
+  sessions: number;
+  sessionMs: number;
+  /** Sessions that a retained day may still continue. */
+  open: Span[];
+}
+
+export interface Ledger {
+  /** Ascending, and all after the archive. */
+  days: Day[];
+  archive: Archive | null;
+}
+
+export interface Profile {
+  ledger: Ledger;
+  /**
+   * The ledger as it would be without the cancellation pages, which is all a model may see. They would otherwise
+   * leak through totals, session lengths and recency. Null until the two differ.
+   */
+  blindLedger: Ledger | null;
+  /** The first churn event. It is final: later events count in features, but the user stays cancelled. */
+  cancelledAt: number | null;
+}
+
+export const emptyProfile = (): Profile => ({
+  ledger: { days: [], archive: null },
+  blindLedger: null,
+  cancelledAt: null,
+});
+
+export const modelLedger = (profile: Profile): Ledger => profile.blindLedger ?? profile.ledger;
+
+export function emptyTally(slots: number): Tally {
+  const counts = new Array<number>(slots).fill(0);
+  return { counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null };
+}
+
+/** Adds the tally of a later day. */
+export function absorb(total: Tally, later: Tally): void {
+  for (let slot = 0; slot < later.counts.length; slot++) total.counts[slot] += later.counts[slot];
+  if (later.paid !== null) {
+    total.paid = later.paid;
+    total.paidAt = later.paidAt;
+  }
+  total.everPaid ||= later.everPaid;
+  total.gender = later.gender ?? total.gender;
+  if (later.registration !== null) total.registration = Math.min(later.registration, total.registration ?? Infinity);
+}
+
+/** The time of the latest event before `limit`, which is a midnight or Infinity. -Infinity if there is none. */
+export function lastEventBefore({ days, archive }: Ledger, limit: number): number {
+  for (let i = days.length - 1; i >= 0; i--) {
+    if (days[i].spans[0].start >= limit) continue;
+    let last = -Infinity;
+    for (const span of days[i].spans) last = Math.max(last, span.end);
+    return last;
+  }
+  return archive?.lastTs ?? -Infinity;
+}
