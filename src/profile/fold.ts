@@ -1,6 +1,6 @@
 import { dayOf } from '../common/time.js';
 import type { Event } from '../events/entry.js';
-import { type Archive, type Day, emptyTally, type Ledger, type Profile, type Tally } from './profile.js';
+import { type Archive, type Day, emptyDay, type Ledger, type Profile, type Tally } from './profile.js';
 import { type PageRule, type Rules, SUM_SCALE } from './rules.js';
 
 /**
@@ -40,8 +40,7 @@ function dayFor(days: Day[], day: number, slots: number): Day {
   let index = days.length;
   while (index > 0 && days[index - 1].day > day) index--;
   if (index > 0 && days[index - 1].day === day) return days[index - 1];
-  const { counts, paid, paidAt, everPaid, gender, registration } = emptyTally(slots);
-  const created: Day = { day, counts, paid, paidAt, everPaid, gender, registration, spans: [] };
+  const created = emptyDay(day, slots);
   days.splice(index, 0, created);
   return created;
 }
@@ -55,10 +54,11 @@ function addToSpans({ spans }: Day, { ts, sessionId }: Event, gapMs: number, max
     if (sessionId === null && (ts > span.end + gapMs || ts < span.start - gapMs)) continue;
     if (ts < span.start) span.start = ts;
     if (ts > span.end) span.end = ts;
+    span.events++;
     return true;
   }
   if (spans.length >= maxSpans) return false;
-  spans.push({ id: sessionId, start: ts, end: ts });
+  spans.push({ id: sessionId, start: ts, end: ts, events: 1 });
   return true;
 }
 

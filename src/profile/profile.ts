@@ -3,6 +3,7 @@ export interface Span {
   id: string | null;
   start: number;
   end: number;
+  events: number;
 }
 
 /** What a set of events says about the user. Every field merges the same way in any order. */
@@ -65,6 +66,12 @@ export const modelLedger = (profile: Profile): Ledger => profile.blindLedger ?? 
 export function emptyTally(slots: number): Tally {
   const counts = new Array<number>(slots).fill(0);
   return { counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null };
+}
+
+export function emptyDay(day: number, slots: number): Day {
+  // Spelled out: an object spread here makes decoding several times slower.
+  const counts = new Array<number>(slots).fill(0);
+  return { day, counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null, spans: [] };
 }
 
 /** Adds the tally of a later day. */

@@ -20,12 +20,13 @@ export function sessionsBefore({ days, archive }: Ledger, limit: number, definit
   const sessions: Span[] = [];
   const latestById = new Map<string | null, Span>();
   const join = (spans: Span[]): void => {
-    for (const { id, start, end } of spans.length > 1 ? spans.toSorted(byStart) : spans) {
+    for (const { id, start, end, events } of spans.length > 1 ? spans.toSorted(byStart) : spans) {
       const latest = latestById.get(id);
       if (latest !== undefined && start <= openUntil(latest, definitions)) {
         latest.end = Math.max(latest.end, end);
+        latest.events += events;
       } else {
-        const session = { id, start, end };
+        const session = { id, start, end, events };
         sessions.push(session);
         latestById.set(id, session);
       }

@@ -1,0 +1,123 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { open, type RootDatabase } from 'lmdb';
+import { ChurnstreamError, messageOf } from '../common/errors.js';
+import { type Change, guardHolds, type Index, type Range, SCAN_PAGE, type Store, type Table } from './store.js';
+
+interface PendingCommit {
+  shard: number;
+  change: Change;
+  resolve(committed: boolean): void;
+  reject(error: unknown): void;
+}
+
+type Space = Table | Index | 'counters';
+
+const PRESENT = Buffer.alloc(1);
+const keyOf = (shard: number, space: Space, key: string): Buffer => Buffer.from(`${shard}/${space}/${key}`);
+
+function boundsOf(shard: number, space: Space, after?: string, before?: string): { start: Buffer; end: Buffer } {
+  return {
+    start: keyOf(shard, space, after === undefined ? '' : `${after}\0`),
+    // '0' is the character after '/'.
+    end: before === undefined ? Buffer.from(`${shard}/${space}0`) : keyOf(shard, space, before),
+  };
+}
+
+export const embeddedFile = (folder: string): string => join(folder, 'state.mdb');
+
+/** One LMDB file. LMDB lets one process write at a time and guards are checked inside, so several may share it. */
+export class EmbeddedStore implements Store {
+  private readonly db: RootDatabase<Buffer, Buffer>;
+  private pending: PendingCommit[] = [];
+
+  constructor(readonly name: string) {
+    try {
+      mkdirSync(name, { recursive: true });
+      this.db = open(embeddedFile(name), { encoding: 'binary', keyEncoding: 'binary', overlappingSync: false });
+    } catch (error) {
+      throw new ChurnstreamError('bad_setting', `Cannot open the data folder ${name}: ${messageOf(error)}`);
+    }
+  }
+
+  async read(shard: number, table: Table, keys: readonly string[]): Promise<(Buffer | null)[]> {
+    // Another thread or process may have committed since this one last read.
+    this.db.resetReadTxn();
+    return keys.map((key) => this.db.get(keyOf(shard, table, key)) ?? null);
+  }
+
+  private list(shard: number, space: Space, { after, before, limit }: Range): string[] {
+    this.db.resetReadTxn();
+    const skip = keyOf(shard, space, '').length;
+    const keys = this.db.getKeys({ ...boundsOf(shard, space, after, before), limit });
+    return Array.from(keys, (key) => key.toString('utf8', skip));
+  }
+
+  async *keys(shard: number, table: Table): AsyncIterable<string[]> {
+    let page = this.list(shard, table, { limit: SCAN_PAGE });
+    for (; page.length > 0; page = this.list(shard, table, { after: page.at(-1), limit: SCAN_PAGE })) yield page;
+  }
+
+  async range(shard: number, index: Index, range: Range): Promise<string[]> {
+    return this.list(shard, index, range);
+  }
+
+  async size(shard: number, index: Index): Promise<number> {
+    this.db.resetReadTxn();
+    return this.db.getKeysCount(boundsOf(shard, index));
+  }
+
+  async counters(shard: number): Promise<Map<string, number>> {
+    const names = this.list(shard, 'counters', { limit: Infinity });
+    return new Map(names.map((name) => [name, this.counter(keyOf(shard, 'counters', name))]));
+  }
+
+  private counter(key: Buffer): number {
+    return Number(this.db.get(key)?.toString() ?? 0);
+  }
+
+  commit(shard: number, change: Change): Promise<boolean> {
+    return new Promise((resolve, reject) => {
+      // A batch commits to every shard at once; one transaction for all of them means one flush to disk.
+      if (this.pending.push({ shard, change, resolve, reject }) === 1) setImmediate(() => this.flush());
+    });
+  }
+
+  private flush(): void {
+    const commits = this.pending;
+    this.pending = [];
+    if (commits.length === 0) return;
+    try {
+      const results = this.db.transactionSync(() => commits.map(({ shard, change }) => this.write(shard, change)));
+      for (const [i, { resolve }] of commits.entries()) resolve(results[i]);
+    } catch (error) {
+      // A write that a full disk cuts short is reported as an I/O error.
+      const full = /no space|quota|too large|input\/output|MAP_FULL/i.test(messageOf(error));
+      const remedy = full ? ' The disk may be full. What was stored is intact: free some space and go on.' : '';
+      const message = `Cannot write to ${this.name}: ${messageOf(error)}.${remedy}`;
+      for (const { reject } of commits) reject(new ChurnstreamError(full ? 'store_full' : 'internal', message));
+    }
+  }
+
+  private write(shard: number, change: Change): boolean {
+    const { db } = this;
+    if (!change.guards.every((guard) => guardHolds(guard, db.get(keyOf(shard, guard.table, guard.key))))) return false;
+    const set = (key: Buffer, value: Buffer | null): unknown => (value ? db.putSync(key, value) : db.removeSync(key));
+    for (const [table, values] of change.values) {
+      for (const [key, value] of values) set(keyOf(shard, table, key), value);
+    }
+    for (const [index, members] of change.members) {
+      for (const [member, present] of members) set(keyOf(shard, index, member), present ? PRESENT : null);
+    }
+    for (const [name, amount] of change.increments) {
+      const key = keyOf(shard, 'counters', name);
+      set(key, Buffer.from(String(this.counter(key) + amount)));
+    }
+    return true;
+  }
+
+  async close(): Promise<void> {
+    this.flush();
+    await this.db.close();
+  }
+}

@@ -1,0 +1,24 @@
+import { existsSync } from 'node:fs';
+import { ChurnstreamError } from '../common/errors.js';
+import type { Logger } from '../common/logger.js';
+import { DEFAULT_DATA_FOLDER, type StoreSettings } from './settings.js';
+import type { Store } from './store.js';
+
+/** `mustExist` is for commands that only read, so that a mistyped folder is an error and is not created. */
+export async function openStore(settings: StoreSettings, logger: Logger, mustExist = false): Promise<Store> {
+  if (settings.redis !== undefined) {
+    if (settings.data !== undefined) throw new ChurnstreamError('bad_setting', 'Give --data or --redis, not both');
+    const { connectRedis } = await import('./redis/connection.js');
+    const { RedisStore } = await import('./redis/redis-store.js');
+    return new RedisStore(await connectRedis(settings.redis, settings, logger), settings.redisPrefix);
+  }
+  const { EmbeddedStore, embeddedFile } = await import('./embedded.js');
+  const folder = settings.data ?? DEFAULT_DATA_FOLDER;
+  if (mustExist && !existsSync(embeddedFile(folder))) {
+    throw new ChurnstreamError(
+      'not_found',
+      `${folder} holds no churnstream state. Name a store with --data or --redis.`,
+    );
+  }
+  return new EmbeddedStore(folder);
+}

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { type Change, CONTROL, type Index, type Range, SCAN_PAGE, type Store, type Table } from '../store.js';
+import { commitArguments } from './commit-arguments.js';
+import type { RedisConnection } from './connection.js';
+
+const COMMIT_SCRIPT = readFileSync(new URL('./commit.lua', import.meta.url), 'utf8');
+
+interface WithCommit {
+  churnstreamCommit(args: unknown[]): Promise<number>;
+}
+
+/** A table is a hash and an index is a sorted set. Users' text is only ever a field or a member, never a key. */
+export class RedisStore implements Store {
+  readonly name: string;
+
+  constructor(
+    private readonly connection: RedisConnection,
+    private readonly prefix: string,
+  ) {
+    this.name = connection.name;
+    connection.client.defineCommand('churnstreamCommit', { lua: COMMIT_SCRIPT });
+  }
+
+  private key(shard: number, name: string): string {
+    // The braces are a hash tag, which keeps a shard on one node of a cluster.
+    return `${this.prefix}:{${shard === CONTROL ? 'control' : shard}}:${name}`;
+  }
+
+  async read(shard: number, table: Table, keys: readonly string[]): Promise<(Buffer | null)[]> {
+    if (keys.length === 0) return [];
+    return this.connection.run((client) => client.hmgetBuffer(this.key(shard, table), keys as unknown as string));
+  }
+
+  async *keys(shard: number, table: Table): AsyncIterable<string[]> {
+    // HSCAN may repeat a field when the hash is resized meanwhile.
+    const seen = new Set<string>();
+    let cursor = '0';
+    do {
+      const [next, flat] = await this.connection.run((client) =>
+        client.hscanBuffer(this.key(shard, table), cursor, 'COUNT', SCAN_PAGE),
+      );
+      cursor = next.toString();
+      const page: string[] = [];
+      for (let i = 0; i < flat.length; i += 2) {
+        const key = flat[i].toString();
+        if (!seen.has(key)) page.push(key);
+        seen.add(key);
+      }
+      if (page.length > 0) yield page;
+    } while (cursor !== '0');
+  }
+
+  range(shard: number, index: Index, { after, before, limit }: Range): Promise<string[]> {
+    const [min, max] = [after === undefined ? '-' : `(${after}`, before === undefined ? '+' : `(${before}`];
+    return this.connection.run((client) => client.zrangebylex(this.key(shard, index), min, max, 'LIMIT', 0, limit));
+  }
+
+  size(shard: number, index: Index): Promise<number> {
+    return this.connection.run((client) => client.zcard(this.key(shard, index)));
+  }
+
+  async counters(shard: number): Promise<Map<string, number>> {
+    const counters = await this.connection.run((client) => client.hgetall(this.key(shard, 'counters')));
+    return new Map(Object.entries(counters).map(([name, value]) => [name, Number(value)]));
+  }
+
+  async commit(shard: number, change: Change): Promise<boolean> {
+    const args = commitArguments(change, (name) => this.key(shard, name));
+    return (await this.connection.run((client) => (client as unknown as WithCommit).churnstreamCommit(args))) === 1;
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+}
