@@ -1,0 +1,162 @@
+import { z } from 'zod';
+
+export const qualityTallySchema = z.object({
+  /** Observations and positives, by band of risk. Only bands that have any are listed. */
+  bands: z.record(z.string(), z.tuple([z.number(), z.number()])),
+  /** In whole units of 1/`SUM_SCALE`, so that the order of addition changes nothing. */
+  risk: z.number(),
+  logLoss: z.number(),
+  squaredError: z.number(),
+});
+export type QualityTally = z.infer<typeof qualityTallySchema>;
+
+const figure = (meaning: string) => z.number().nullable().describe(meaning);
+
+export const qualitySchema = z.object({
+  observations: z.number(),
+  positives: z.number(),
+  baseRate: figure('The share of observations that were positive'),
+  meanRisk: figure('Close to baseRate when the risks are calibrated'),
+  rocAuc: figure('The chance that a positive had a higher risk than a negative'),
+  prAuc: figure('Average precision; guessing gives baseRate'),
+  logLoss: figure('Mean negative log-likelihood'),
+  brierSkill: figure('The share of squared error saved against always saying baseRate'),
+  topDecileLift: figure('The rate in the riskiest tenth, over baseRate'),
+  precision: figure('Of observations at or above the alert threshold, the share that were positive'),
+  recall: figure('Of positives, the share at or above the alert threshold'),
+  f1: figure('The harmonic mean of precision and recall'),
+  calibration: z
+    .array(z.object({ meanRisk: z.number(), rate: z.number(), observations: z.number() }))
+    .describe('Up to ten groups of about equal size, lowest risk first'),
+  lift: z
+    .array(z.object({ share: z.number(), captured: z.number(), lift: z.number() }))
+    .describe('For the riskiest share of observations, the share of positives among them'),
+});
+export type Quality = z.infer<typeof qualitySchema>;
+
+/** Observations whose risks count as equal. */
+interface Band {
+  risk: number;
+  count: number;
+  positives: number;
+}
+
+const SUM_SCALE = 1e7;
+const BANDS_PER_DECADE = 90;
+const DECADES = 5;
+const CALIBRATION_GROUPS = 10;
+const LIFT_POINTS = 20;
+
+/** A band is a risk cut to two significant digits: 0.0347 falls in 0.034. So such a threshold is met exactly. */
+function bandOf(risk: number): number {
+  let scale = 100;
+  for (let decade = DECADES - 1; decade >= 0; decade--, scale *= 10) {
+    const digits = Math.floor(risk * scale + 1e-12);
+    if (digits >= 10) return decade * BANDS_PER_DECADE + Math.min(99, digits) - 10;
+  }
+  return 0;
+}
+
+const middleOf = (band: number): number =>
+  ((band % BANDS_PER_DECADE) + 10.5) / 10 ** (DECADES + 1 - Math.floor(band / BANDS_PER_DECADE));
+
+export const emptyQualityTally = (): QualityTally => ({ bands: {}, risk: 0, logLoss: 0, squaredError: 0 });
+
+function addToBand({ bands }: QualityTally, band: number | string, count: number, positives: number): void {
+  bands[band] ??= [0, 0];
+  bands[band][0] += count;
+  bands[band][1] += positives;
+}
+
+/** Adds, in place, a risk as it was recorded and what came of it. */
+export function addOutcome(tally: QualityTally, risk: number, label: number | boolean): void {
+  if (!(risk >= 0 && risk <= 1)) return;
+  const outcome = label ? 1 : 0;
+  addToBand(tally, bandOf(risk), 1, outcome);
+  tally.risk += Math.round(risk * SUM_SCALE);
+  tally.logLoss += Math.round(-Math.log(Math.max(1e-15, outcome ? risk : 1 - risk)) * SUM_SCALE);
+  tally.squaredError += Math.round((risk - outcome) ** 2 * SUM_SCALE);
+}
+
+export function mergeQualityTallies(tallies: Iterable<QualityTally>): QualityTally {
+  const merged = emptyQualityTally();
+  for (const { bands, risk, logLoss, squaredError } of tallies) {
+    for (const band in bands) addToBand(merged, band, bands[band][0], bands[band][1]);
+    merged.risk += risk;
+    merged.logLoss += logLoss;
+    merged.squaredError += squaredError;
+  }
+  return merged;
+}
+
+const divide = (numerator: number, denominator: number): number | null =>
+  denominator > 0 ? numerator / denominator : null;
+
+/** The positives among the riskiest `count` observations; a band that is cut gives its share. */
+function positivesInTop(falling: Band[], count: number): number {
+  let left = count;
+  let positives = 0;
+  for (const band of falling) {
+    if (left <= band.count) return positives + (band.positives * left) / band.count;
+    positives += band.positives;
+    left -= band.count;
+  }
+  return positives;
+}
+
+function calibrationOf(falling: Band[], observations: number): Quality['calibration'] {
+  const groups = new Map<number, Band>();
+  let below = 0;
+  for (const { risk, count, positives } of falling.toReversed()) {
+    const index = Math.floor(((below + count / 2) / observations) * CALIBRATION_GROUPS);
+    const group = groups.get(index) ?? { risk: 0, count: 0, positives: 0 };
+    groups.set(index, {
+      risk: group.risk + risk * count,
+      count: group.count + count,
+      positives: group.positives + positives,
+    });
+    below += count;
+  }
+  return [...groups.values()].map(({ risk, count, positives }) => ({
+    meanRisk: risk / count,
+    rate: positives / count,
+    observations: count,
+  }));
+}
+
+/** A figure that is undefined, such as ROC-AUC without a positive, is null. */
+export function qualityOf(tally: QualityTally, alertThreshold: number): Quality {
+  const falling = Object.entries(tally.bands)
+    .map(([band, [count, positives]]): Band => ({ risk: middleOf(Number(band)), count, positives }))
+    .sort((a, b) => b.risk - a.risk);
+  let [observations, positives, orderedPairs, precisionSum, alerts, hits] = [0, 0, 0, 0, 0, 0];
+  for (const band of falling) {
+    orderedPairs += (band.count - band.positives) * (positives + band.positives / 2);
+    observations += band.count;
+    positives += band.positives;
+    precisionSum += (band.positives * positives) / observations;
+    if (band.risk >= alertThreshold) [alerts, hits] = [observations, positives];
+  }
+  const pairs = positives * (observations - positives);
+  const lift = Array.from({ length: positives > 0 ? LIFT_POINTS : 0 }, (_, point) => {
+    const share = (point + 1) / LIFT_POINTS;
+    const captured = positivesInTop(falling, share * observations) / positives;
+    return { share, captured, lift: captured / share };
+  });
+  return {
+    observations,
+    positives,
+    baseRate: divide(positives, observations),
+    meanRisk: divide(tally.risk / SUM_SCALE, observations),
+    rocAuc: divide(orderedPairs, pairs),
+    prAuc: divide(precisionSum, positives),
+    logLoss: divide(tally.logLoss / SUM_SCALE, observations),
+    brierSkill: pairs > 0 ? 1 - ((tally.squaredError / SUM_SCALE) * observations) / pairs : null,
+    topDecileLift: lift.find(({ share }) => share === 0.1)?.lift ?? null,
+    precision: divide(hits, alerts),
+    recall: divide(hits, positives),
+    f1: divide(2 * hits, alerts + positives),
+    calibration: calibrationOf(falling, observations),
+    lift,
+  };
+}
