@@ -1,0 +1,25 @@
+import { createRequire } from 'node:module';
+import { z } from 'zod';
+import { type SettingGroup, text } from '../config/setting.js';
+import { FORMATS } from './config.js';
+
+const encodingExists = (name: string): boolean => createRequire(import.meta.url)('iconv-lite').encodingExists(name);
+
+/** How files are written, for logs and tables alike. */
+export const fileSettings = {
+  inputFormat: {
+    schema: z.enum(FORMATS, `expected one of ${FORMATS.join(', ')}`).optional(),
+    argument: 'NAME',
+    help: `${FORMATS.join(', ')}; detected when left out`,
+  },
+  encoding: {
+    schema: text.refine(encodingExists, 'expected an encoding such as utf-8, windows-1252 or shift_jis').optional(),
+    argument: 'NAME',
+    help: 'the code page of files that are neither UTF-8 nor UTF-16, such as windows-1252',
+  },
+  decimalMark: {
+    schema: z.enum(['point', 'comma'], 'expected point or comma').optional(),
+    argument: 'MARK',
+    help: 'point or comma, for a CSV file whose numbers, such as 1,234, do not show which',
+  },
+} satisfies SettingGroup;

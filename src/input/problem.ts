@@ -1,0 +1,22 @@
+import type { RejectionReason } from '../events/entry.js';
+
+/** Why a value cannot be used. It is returned rather than thrown, since a log may hold millions. */
+export class Problem {
+  constructor(
+    readonly reason: RejectionReason,
+    readonly message: string,
+  ) {}
+}
+
+const MAX_SHOWN_LENGTH = 60;
+
+/** A value as a message quotes it: short, and with control characters escaped. */
+export function show(value: unknown): string {
+  if (Array.isArray(value)) return 'a list';
+  if (typeof value === 'object' && value !== null && !(value instanceof Date)) return 'an object';
+  if (typeof value !== 'string') return String(value);
+  return JSON.stringify(value.length > MAX_SHOWN_LENGTH ? `${value.slice(0, MAX_SHOWN_LENGTH)}…` : value);
+}
+
+export const invalid = (reason: RejectionReason, field: string, value: unknown, complaint: string): Problem =>
+  new Problem(reason, `${field} is ${show(value)}, ${complaint}`);
