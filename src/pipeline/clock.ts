@@ -1,0 +1,95 @@
+import { MINUTE_MS, SECOND_MS } from '../common/time.js';
+import { readJson, updateJson } from '../store/json.js';
+import { CONTROL, type Store } from '../store/store.js';
+import type { EngineSettings } from './settings.js';
+import { NEAR_MS, type SourceTime, witnessed } from './source-time.js';
+
+/** Event time, shared by all workers. It never goes back. */
+export interface Clock {
+  /** What features are read at. */
+  now: number;
+  /** Events before this are taken to have arrived, so days and sessions before it may close. */
+  complete: number;
+  followsWall: boolean;
+}
+
+export interface SourceState {
+  time: SourceTime;
+  /** It has messages that nobody has applied yet. */
+  backlog: boolean;
+  /** A partition is read in order, and so can hold the clock back. Requests arrive in no order, and cannot. */
+  ordered: boolean;
+}
+
+type ClockSettings = Pick<EngineSettings, 'grace' | 'idleAfter' | 'clock'>;
+
+const highest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+/** With too few events for any one source to confirm a time, they may still agree between them or with the wall. */
+function pooledTime(times: SourceTime[], wallTime: number): { confirmed: number; live: boolean } {
+  const recent = times.flatMap((time) => time.recent);
+  const live =
+    recent.length > 0 && times.every((time) => time.recent.every((ts) => Math.abs(time.heardAt - ts) <= NEAR_MS));
+  return { confirmed: live ? wallTime : witnessed(recent), live };
+}
+
+/** Where the sources say the clock is, or null if it must wait. */
+export function readingOf(sources: SourceState[], settings: ClockSettings, wallTime: number): Clock | null {
+  const at = (now: number, confirmed: number, followsWall = false): Clock | null =>
+    confirmed === -Infinity
+      ? null
+      : { now: Math.min(now, wallTime), complete: Math.min(confirmed, wallTime) - settings.grace, followsWall };
+
+  const holding = sources.filter(
+    ({ time, backlog, ordered }) => ordered && (backlog || wallTime - time.heardAt < settings.idleAfter),
+  );
+  if (holding.length > 0) {
+    const slowest = Math.min(...holding.map(({ time }) => time.confirmed ?? -Infinity));
+    return at(slowest, slowest);
+  }
+
+  const times = sources.map(({ time }) => time);
+  const furthest = highest(times.map((time) => time.confirmed ?? -Infinity));
+  const { confirmed, live } =
+    furthest === -Infinity
+      ? pooledTime(times, wallTime)
+      : { confirmed: furthest, live: times.some((time) => time.live && time.confirmed === furthest) };
+  if (live && settings.clock === 'auto') return at(wallTime, wallTime, true);
+
+  // The stream has stopped, so nothing will confirm its last events. Take those that follow on from the rest.
+  let now = highest([confirmed, ...times.map((time) => time.latest ?? -Infinity)]);
+  for (const ts of times.flatMap((time) => time.recent).sort((a, b) => a - b)) {
+    if (ts > now && ts - now <= NEAR_MS) now = ts;
+  }
+  return at(now, confirmed);
+}
+
+export async function readClock(store: Store): Promise<Clock | null> {
+  return (await readJson<Clock>(store, CONTROL, 'meta', 'clock')).value;
+}
+
+/** An idle stream would otherwise write to the store at every tick. */
+const WALL_STEP_MS = 5 * SECOND_MS;
+
+export function moveClock(store: Store, reading: Clock): Promise<Clock | null> {
+  return updateJson<Clock>(store, CONTROL, 'meta', 'clock', (stored) => {
+    if (!stored) return reading;
+    const step = reading.followsWall && stored.followsWall ? WALL_STEP_MS : 0;
+    if (reading.now <= stored.now + step && reading.complete <= stored.complete + step) return null;
+    const [now, complete] = [Math.max(stored.now, reading.now), Math.max(stored.complete, reading.complete)];
+    return { now, complete, followsWall: reading.followsWall };
+  });
+}
+
+const WATCHED_FOR_MS = MINUTE_MS;
+
+/**
+ * A worker without Kafka cannot see a backlog there, so it leaves the clock to those that can. They say so by
+ * calling this with `watching` true. Returns whether the caller may move the clock.
+ */
+export async function mayMoveClock(store: Store, watching: boolean, wallTime: number): Promise<boolean> {
+  const watched = await updateJson<{ at: number }>(store, CONTROL, 'meta', 'partitionsWatched', (stored) =>
+    watching && wallTime - (stored?.at ?? 0) > WATCHED_FOR_MS / 3 ? { at: wallTime } : null,
+  );
+  return watching || wallTime - (watched?.at ?? 0) > WATCHED_FOR_MS;
+}

@@ -1,0 +1,57 @@
+import { isoTime } from '../common/time.js';
+import type { Span } from '../profile/profile.js';
+import { openUntil, sessionsBefore } from '../profile/sessions.js';
+import { timedUserId, timeKey } from '../state/order-keys.js';
+import { enqueue } from '../state/outbox.js';
+import type { UserRecord } from '../state/user-record.js';
+import { SCAN_PAGE } from '../store/store.js';
+import type { Context } from './context.js';
+import { stableId } from './rescore.js';
+import { editShard } from './shard-edit.js';
+
+export const describeSession = ({ id, start, end, events }: Span) => ({
+  sessionId: id,
+  startedAt: isoTime(start),
+  endedAt: isoTime(end),
+  events,
+});
+
+/** Notes when the user's next unpublished session will be over. */
+export function scheduleSessions({ rules }: Context, record: UserRecord, sessions: Span[]): void {
+  record.sessionDueAt = null;
+  for (const session of sessions) {
+    const dueAt = openUntil(session, rules.definitions);
+    if (dueAt >= record.sessionsPublishedBefore) record.sessionDueAt = Math.min(dueAt, record.sessionDueAt ?? Infinity);
+  }
+}
+
+/** Queues every session that no event at or after `time` could continue. */
+export async function publishClosedSessions(context: Context, time: number): Promise<void> {
+  if (!context.destinations.has('sessionsTopic')) return;
+  for (const shard of context.shards) {
+    while (await publishPage(context, shard, time));
+  }
+}
+
+async function publishPage(context: Context, shard: number, time: number): Promise<boolean> {
+  const { store, rules, wallTime } = context;
+  const due = await store.range(shard, 'sessionsDue', { before: timeKey(time), limit: SCAN_PAGE });
+  if (due.length === 0) return false;
+  await editShard(context, shard, async (edit) => {
+    for (const user of await edit.load(due.map(timedUserId))) {
+      const { userId, record } = user;
+      if (record.sessionDueAt === null || record.sessionDueAt >= time) continue;
+      const sessions = sessionsBefore(record.profile.ledger, Infinity, rules.definitions);
+      for (const session of sessions) {
+        const dueAt = openUntil(session, rules.definitions);
+        if (dueAt < record.sessionsPublishedBefore || dueAt >= time) continue;
+        const body = { type: 'session.closed' as const, userId, ...describeSession(session) };
+        enqueue(edit.change, 'sessionsTopic', { id: stableId(body), ...body }, wallTime());
+      }
+      record.sessionsPublishedBefore = time;
+      scheduleSessions(context, record, sessions);
+      edit.save(user);
+    }
+  });
+  return due.length === SCAN_PAGE;
+}

@@ -1,0 +1,73 @@
+import { hashText } from '../../common/hash.js';
+import type { Summary } from '../../features/summary.js';
+import type { ModelInputs } from '../../model/inputs.js';
+import type { Cohort } from '../../model/learner.js';
+import type { Target } from '../../outputs/messages.js';
+import type { Label } from '../context.js';
+
+/** More would cost memory and time, and teach next to nothing. */
+const MAX_NEGATIVES = 100_000;
+
+interface Row extends Label {
+  /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
+  draw: number;
+  at: number;
+}
+
+/** Gathers a cohort's inputs in bounded memory. The result does not depend on the order in which users are added. */
+export class CohortBuilder {
+  private rows: Row[] = [];
+  private values = new Float32Array(0);
+  private negatives = 0;
+  private rate = 1;
+  private readonly width: number;
+
+  constructor(
+    private readonly day: number,
+    private readonly inputs: ModelInputs,
+    private readonly maxNegatives = MAX_NEGATIVES,
+  ) {
+    this.width = inputs.names.length;
+  }
+
+  add({ userId, day, churned, downgraded }: Label, summarize: () => Summary | null): void {
+    const draw = churned || downgraded ? -1 : hashText(userId, day) / 2 ** 32;
+    const summary = draw < this.rate ? summarize() : null;
+    if (!summary) return;
+    const at = this.rows.length * this.width;
+    if (at === this.values.length) {
+      const grown = new Float32Array(Math.max(1024 * this.width, at * 2));
+      grown.set(this.values);
+      this.values = grown;
+    }
+    this.inputs.write(summary, this.values, at);
+    this.rows.push({ userId, day, churned, downgraded, draw, at });
+    if (draw >= 0) this.negatives++;
+    while (this.negatives > this.maxNegatives) this.halveRate();
+  }
+
+  private halveRate(): void {
+    this.rate /= 2;
+    this.rows = this.rows.filter(({ draw }) => draw < this.rate);
+    this.negatives = this.rows.filter(({ draw }) => draw >= 0).length;
+    for (const [i, row] of this.rows.entries()) {
+      this.values.copyWithin(i * this.width, row.at, row.at + this.width);
+      row.at = i * this.width;
+    }
+  }
+
+  build(target: Target): Cohort {
+    const { width, values } = this;
+    const rows = this.rows
+      .filter(({ downgraded }) => target === 'churn' || downgraded !== null)
+      .sort((a, b) => (a.userId < b.userId ? -1 : 1));
+    const size = rows.length;
+    const [inputs, labels, weights] = [new Float32Array(size * width), new Uint8Array(size), new Float32Array(size)];
+    for (const [i, row] of rows.entries()) {
+      for (let column = 0; column < width; column++) inputs[i * width + column] = values[row.at + column];
+      labels[i] = (target === 'churn' ? row.churned : row.downgraded) ? 1 : 0;
+      weights[i] = row.draw < 0 ? 1 : 1 / this.rate;
+    }
+    return { day: this.day, size, inputs, labels, weights };
+  }
+}

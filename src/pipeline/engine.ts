@@ -1,0 +1,165 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Logger, silentLogger } from '../common/logger.js';
+import { DAY_MS, dayOf, MINUTE_MS } from '../common/time.js';
+import { resolveSettings } from '../config/resolve.js';
+import type { Definitions } from '../events/definitions.js';
+import type { Destination } from '../outputs/messages.js';
+import { ModelRegistry } from '../scoring/registry.js';
+import { DeadLetters } from '../state/dead-letters.js';
+import { claimIdentity, readIdentity } from '../state/identity.js';
+import { Outbox } from '../state/outbox.js';
+import { Change, CONTROL, type Store } from '../store/store.js';
+import { applyBatches, type Mark, readMarks } from './apply.js';
+import type { Batch, BatchResult } from './batch.js';
+import { type Clock, mayMoveClock, moveClock, readClock, readingOf } from './clock.js';
+import { publishClosedSessions } from './closed-sessions.js';
+import { type Context, createContext, type Observer } from './context.js';
+import { closeDays } from './daily/close-days.js';
+import { eraseUser } from './erase.js';
+import { forgetEventIds } from './event-ids.js';
+import { type EngineSettings, engineSettings } from './settings.js';
+import { forgetReceipts, readSubmittedTime, type Submission, submit } from './submit.js';
+
+export interface EngineOptions {
+  /** Left out, the store must already hold state, and the engine takes the definitions and horizon from there. */
+  definitions?: Definitions;
+  /** Resolved values; those left out take their defaults. */
+  settings?: Partial<EngineSettings>;
+  logger?: Logger;
+  observer?: Observer;
+  /** The outputs for which messages are queued. */
+  destinations?: Destination[];
+  /** False skips observing and learning, for a replay that only wants features. */
+  learning?: boolean;
+  wallTime?: () => number;
+}
+
+/** Where a Kafka partition's messages lie. It has none if the two are equal. */
+export interface PartitionExtent {
+  source: string;
+  start: number;
+  end: number;
+}
+
+const LEASE_POLL_MS = 200;
+
+/** The pipeline on one store. Any number of engines, in any number of processes, may share a store. */
+export class Engine {
+  readonly models: ModelRegistry;
+  readonly deadLetters: DeadLetters;
+  readonly outbox: Outbox;
+  /** As of the last `refresh`, or the last time this engine moved it. */
+  clock: Clock | null = null;
+  private receiptsForgottenAt = 0;
+
+  private constructor(
+    readonly context: Context,
+    private readonly learning: boolean,
+  ) {
+    this.models = new ModelRegistry(context);
+    this.deadLetters = new DeadLetters(context.store, context.shards);
+    this.outbox = new Outbox(context.store, context.shards);
+  }
+
+  /** The caller keeps the store, and closes it. */
+  static async open(store: Store, options: EngineOptions = {}): Promise<Engine> {
+    const { definitions, logger = silentLogger, observer = {}, wallTime = Date.now } = options;
+    const settings = { ...resolveSettings(engineSettings), ...options.settings };
+    const { shards, horizon: horizonDays, useGender } = settings;
+    const identity = await (definitions
+      ? claimIdentity(store, { definitions, shards, horizonDays, useGender })
+      : readIdentity(store));
+    const destinations = new Set(options.destinations);
+    const context = createContext(store, identity, { settings, logger, observer, destinations, wallTime });
+    const engine = new Engine(context, options.learning ?? true);
+    await engine.refresh();
+    return engine;
+  }
+
+  /** Picks up the clock and models that other workers have stored. */
+  async refresh(): Promise<void> {
+    [this.clock] = await Promise.all([readClock(this.context.store), this.context.scorers.refresh()]);
+  }
+
+  /** Safe to repeat after any failure. Throws `PositionGapError` if the store has lost earlier batches. */
+  apply(batches: Batch[]): Promise<BatchResult> {
+    return applyBatches(this.context, batches);
+  }
+
+  submit(submission: Submission): Promise<BatchResult> {
+    return submit(this.context, submission);
+  }
+
+  /** Where to resume each source. */
+  marks(sources: string[]): Promise<Mark[]> {
+    return readMarks(this.context, sources);
+  }
+
+  erase(userId: string): Promise<boolean> {
+    return eraseUser(this.context, userId);
+  }
+
+  /** For a replay in time order: every event before `time` has been applied. Returns once the days before it are closed. */
+  async advanceTo(time: number): Promise<void> {
+    const dayBefore = this.clock && dayOf(this.clock.complete);
+    const now = Math.min(time, this.context.wallTime());
+    this.clock = await moveClock(this.context.store, { now, complete: now, followsWall: false });
+    if (this.learning) while (!(await this.closeDue())) await sleep(LEASE_POLL_MS);
+    else if (dayOf(now) !== dayBefore) {
+      for (const shard of this.context.shards) await forgetEventIds(this.context, shard, dayOf(now), async () => {});
+    }
+  }
+
+  /**
+   * For a stream: moves the clock to where the sources have got. A worker that reads Kafka passes every partition
+   * of its topics, not only its own, and does not call this while it cannot reach Kafka.
+   */
+  async tick(partitions?: PartitionExtent[]): Promise<void> {
+    const { store, settings, wallTime } = this.context;
+    const [marks, submitted, mayMove] = await Promise.all([
+      this.marks(partitions?.map(({ source }) => source) ?? []),
+      readSubmittedTime(this.context),
+      mayMoveClock(store, partitions !== undefined, wallTime()),
+    ]);
+    const sources = (partitions ?? []).map(({ start, end }, i) => ({
+      time: marks[i].time,
+      backlog: end > Math.max(start, marks[i].offset),
+      ordered: true,
+    }));
+    const reading =
+      mayMove && readingOf([...sources, { time: submitted, backlog: false, ordered: false }], settings, wallTime());
+    this.clock = await (reading ? moveClock(store, reading) : readClock(store));
+  }
+
+  /** Closes the sessions and days that the clock has passed. Returns false if another worker is at it. */
+  async closeDue(signal?: AbortSignal): Promise<boolean> {
+    const complete = this.clock?.complete ?? null;
+    if (complete !== null) await publishClosedSessions(this.context, complete);
+    const done = await closeDays(this.context, complete === null ? null : dayOf(complete), signal);
+    await this.context.scorers.refresh();
+    return done;
+  }
+
+  /** Drops what has outlived its retention, and sets the store up again if it has come back empty. */
+  async tidy(): Promise<void> {
+    const { store, identity, settings, wallTime } = this.context;
+    await claimIdentity(store, identity);
+    await this.deadLetters.trim(wallTime() - settings.deadLetterRetention * DAY_MS, settings.deadLetterLimit);
+    if (wallTime() - this.receiptsForgottenAt < 30 * MINUTE_MS) return;
+    await forgetReceipts(this.context);
+    this.receiptsForgottenAt = wallTime();
+  }
+
+  /** A source's own small record, such as which parts of a file it has read. */
+  async readNote(key: string): Promise<string | null> {
+    const [bytes] = await this.context.store.read(CONTROL, 'notes', [key]);
+    return bytes && JSON.parse(bytes.toString());
+  }
+
+  /** Returns false, writing nothing, if the note is no longer `expected`. */
+  writeNote(key: string, expected: string | null, value: string): Promise<boolean> {
+    const quoted = (text: string): Buffer => Buffer.from(JSON.stringify(text));
+    const change = new Change().expect('notes', key, expected === null ? null : quoted(expected));
+    return this.context.store.commit(CONTROL, change.put('notes', key, quoted(value)));
+  }
+}

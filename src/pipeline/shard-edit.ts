@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Scorer } from '../scoring/scorer.js';
+import { COUNTER } from '../state/counters.js';
+import { type Footprint, footprintOf, moveFootprint } from '../state/footprint.js';
+import { decodeUser, encodeUser, newUserRecord, revisionOf, type UserRecord } from '../state/user-record.js';
+import { readJson } from '../store/json.js';
+import { Change } from '../store/store.js';
+import type { Context } from './context.js';
+
+/** The revision of `Scoring` that a shard's users are being scored with. */
+export interface ShardRevision {
+  revision: number;
+}
+
+export interface LoadedUser {
+  userId: string;
+  record: UserRecord;
+  before: Footprint;
+}
+
+/** One attempt at changing a shard. Whatever it reads, it guards. */
+export class ShardEdit {
+  readonly change = new Change();
+
+  constructor(
+    readonly context: Context,
+    readonly shard: number,
+  ) {}
+
+  /** Guarding the revision stops a worker with yesterday's model from writing a score after the sweep has passed. */
+  async scorer(): Promise<Scorer> {
+    const { value, bytes } = await readJson<ShardRevision>(this.context.store, this.shard, 'meta', 'revision');
+    this.change.expect('meta', 'revision', bytes);
+    return this.context.scorers.atLeast(value?.revision ?? 0);
+  }
+
+  /** A user who does not exist gets a blank record, and `before.exists` is false. */
+  async load(userIds: string[]): Promise<LoadedUser[]> {
+    const values = await this.context.store.read(this.shard, 'users', userIds);
+    return userIds.map((userId, i) => {
+      const bytes = values[i];
+      this.change.expect('users', userId, revisionOf(bytes));
+      const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      return { userId, record: stored ?? newUserRecord(), before: footprintOf(stored) };
+    });
+  }
+
+  save({ userId, record, before }: LoadedUser): void {
+    this.change.put('users', userId, encodeUser(record));
+    moveFootprint(this.change, userId, before, footprintOf(record));
+  }
+
+  erase({ userId, before }: LoadedUser): void {
+    this.change.put('users', userId, null);
+    moveFootprint(this.change, userId, before, footprintOf(null));
+  }
+}
+
+/** Builds a change with `work` and commits it. Returns null if another writer changed what it read. */
+export function tryEdit<Result>(
+  context: Context,
+  shard: number,
+  work: (edit: ShardEdit) => Promise<Result>,
+): Promise<{ result: Result } | null> {
+  // Edits from one thread take turns, which is cheaper than letting them conflict.
+  const attempt = context.editQueues[shard].then(async () => {
+    const edit = new ShardEdit(context, shard);
+    const result = await work(edit);
+    const { change } = edit;
+    if (change.values.has('users')) change.add(COUNTER.userCommits, 1);
+    return change.values.size === 0 || (await context.store.commit(shard, change)) ? { result } : null;
+  });
+  context.editQueues[shard] = attempt.catch(() => {}).then(() => {});
+  return attempt;
+}
+
+const MAX_PAUSE_MS = 50;
+
+/** As `tryEdit`, until it succeeds. A conflict means that another writer made progress, so this ends. */
+export async function editShard<Result>(
+  context: Context,
+  shard: number,
+  work: (edit: ShardEdit) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 0; ; attempt++) {
+    const done = await tryEdit(context, shard, work);
+    if (done) return done.result;
+    if (attempt > 0) await sleep(Math.random() * Math.min(MAX_PAUSE_MS, 2 ** attempt));
+  }
+}

@@ -1,0 +1,132 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ChurnstreamError } from '../common/errors.js';
+import { DAY_MS } from '../common/time.js';
+import type { Entry } from '../events/entry.js';
+import { fromBytes, readJson, toBytes, updateJson } from '../store/json.js';
+import { scanTable } from '../store/scan.js';
+import { Change, CONTROL } from '../store/store.js';
+import { allShards } from './apply.js';
+import { type BatchResult, sumResults } from './batch.js';
+import type { Context } from './context.js';
+import { type Portion, PortionFolder, splitByShard } from './fold-entries.js';
+import { editShard } from './shard-edit.js';
+import { advanceSourceTime, type SourceTime, UNHEARD } from './source-time.js';
+
+/** Entries that have no offsets to make them count once: an HTTP request, or a dead letter sent again. */
+export interface Submission {
+  entries: Entry[];
+  locate(entry: Entry): string;
+  /** The same key again changes nothing and gives the same result. */
+  key?: string;
+  /** Of the content, so that a key used again for other content can be refused. */
+  digest: string;
+}
+
+/** The store went away midway. Submitting again with `key` applies only what is missing. */
+export class UnfinishedSubmissionError extends ChurnstreamError {
+  constructor(
+    readonly key: string,
+    cause: ChurnstreamError,
+  ) {
+    super(cause.code, cause.message, { cause });
+  }
+}
+
+interface Receipt {
+  digest: string;
+  at: number;
+  /** Absent from the receipt in the control shard, which only binds the key to its content. */
+  result?: BatchResult;
+}
+
+const RECEIPT_LIFE_MS = DAY_MS;
+const REJECTIONS_IN_RECEIPT = 20;
+const RETRY_PAUSES_MS = [100, 400, 1000];
+const SUBMITTED_TIME = 'submittedTime';
+
+export async function readSubmittedTime({ store }: Context): Promise<SourceTime> {
+  return (await readJson<SourceTime>(store, CONTROL, 'meta', SUBMITTED_TIME)).value ?? UNHEARD;
+}
+
+/** Each shard keeps a receipt with its part, so that a retry or a lost reply cannot apply that part twice. */
+function submitPortion(
+  context: Context,
+  shard: number,
+  portion: Portion,
+  key: string,
+  digest: string,
+): Promise<BatchResult> {
+  return editShard(context, shard, async (edit) => {
+    const [{ value: receipt }, folder] = await Promise.all([
+      readJson<Receipt>(context.store, shard, 'receipts', key),
+      PortionFolder.load(edit, [portion]),
+    ]);
+    if (receipt?.result) return receipt.result;
+    folder.add(portion, -Infinity);
+    const result = folder.finish();
+    // Messages can quote a record, and a receipt is out of an erasure's reach.
+    const rejections = result.rejections
+      .slice(0, REJECTIONS_IN_RECEIPT)
+      .map((rejection) => ({ ...rejection, message: 'See the dead letter from the first attempt' }));
+    const bytes = toBytes({ digest, at: context.wallTime(), result: { ...result, rejections } });
+    edit.change.expect('receipts', key, null).put('receipts', key, bytes);
+    return result;
+  });
+}
+
+async function submitOnce(context: Context, submission: Submission, key: string): Promise<BatchResult> {
+  const { store, wallTime } = context;
+  const { entries, digest } = submission;
+  if (submission.key !== undefined) {
+    const claim = { digest, at: wallTime() };
+    const bound = await updateJson<Receipt>(store, CONTROL, 'receipts', key, (found) => (found ? null : claim));
+    if (bound?.digest !== digest)
+      throw new ChurnstreamError('conflict', 'This idempotency key was already used with another body');
+  }
+  const parts = splitByShard(context, submission, entries)
+    .map((portion, shard) => ({ portion, shard }))
+    .filter(({ portion }) => portion.byUser.size + portion.others.length > 0);
+  const results = await allShards(
+    parts.map(({ portion, shard }) => submitPortion(context, shard, portion, key, digest)),
+  );
+
+  await updateJson<SourceTime>(store, CONTROL, 'meta', SUBMITTED_TIME, (stored) => {
+    const time = stored ?? UNHEARD;
+    // A retry would otherwise let one bad timestamp vouch for itself.
+    const unseen = entries.filter((entry) => entry.kind === 'rejected' || !time.recent.includes(entry.ts));
+    const next = advanceSourceTime(time, unseen, -Infinity, wallTime());
+    return next === time ? null : next;
+  });
+  if (submission.key === undefined) {
+    // Nobody else knows this key. If removing it fails, it expires.
+    await Promise.allSettled(parts.map(({ shard }) => store.commit(shard, new Change().put('receipts', key, null))));
+  }
+  return sumResults(results);
+}
+
+export async function submit(context: Context, submission: Submission): Promise<BatchResult> {
+  const key = submission.key ?? randomUUID();
+  const storedKey = createHash('sha256').update(key).digest('base64').slice(0, 32);
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await submitOnce(context, submission, storedKey);
+    } catch (error) {
+      if (!(error instanceof ChurnstreamError) || error.code !== 'unavailable') throw error;
+      if (attempt === RETRY_PAUSES_MS.length) throw new UnfinishedSubmissionError(key, error);
+      await sleep(RETRY_PAUSES_MS[attempt]);
+    }
+  }
+}
+
+export async function forgetReceipts({ store, shards, wallTime }: Context): Promise<void> {
+  for (const shard of [...shards, CONTROL]) {
+    for await (const page of scanTable(store, shard, 'receipts')) {
+      const change = new Change();
+      for (const [key, bytes] of page) {
+        if ((fromBytes<Receipt>(bytes)?.at ?? 0) < wallTime() - RECEIPT_LIFE_MS) change.put('receipts', key, null);
+      }
+      if (change.values.size > 0) await store.commit(shard, change);
+    }
+  }
+}

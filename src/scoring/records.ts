@@ -1,0 +1,96 @@
+import { z } from 'zod';
+import type { LearnerState, LogisticModel } from '../model/learner.js';
+import type { QualityTally } from '../model/quality.js';
+import { timeSchema } from '../outputs/messages.js';
+import type { Series } from '../state/observations.js';
+import { fromBytes, readJson, type Stored, toBytes } from '../store/json.js';
+import { type Change, CONTROL, type Store } from '../store/store.js';
+
+/** Which models score, and for which day. Small, because every worker reads it often. */
+export interface Scoring {
+  /** Rises with every change. Each shard is swept once for each revision. */
+  revision: number;
+  /** The day whose opening midnight was closed last. */
+  day: number | null;
+  lastVersion: number;
+  /** The learner's latest version. It serves unless another is pinned. */
+  online: number | null;
+  pinned: number | null;
+  challenger: { version: number; firstDay: number | null; pinnedBefore: number | null } | null;
+  /** Why each target has no model yet. */
+  warmUp: { churn: string | null; downgrade: string | null };
+}
+
+export interface CohortResult {
+  day: number;
+  users: number;
+  cancellations: number;
+  tallies: Record<Series, QualityTally>;
+}
+
+/** What only the learner and the model report need. */
+export interface Learning {
+  churn: LearnerState | null;
+  downgrade: LearnerState | null;
+  /** The latest, oldest first. */
+  cohorts: CohortResult[];
+}
+
+export const versionInfoSchema = z.object({
+  version: z.int(),
+  kind: z.enum(['logistic', 'workbench']),
+  origin: z.enum(['learned', 'imported']),
+  createdAt: timeSchema,
+  cohort: z.iso.date().nullable().describe('The last day of observations it learned from'),
+});
+export type VersionInfo = z.infer<typeof versionInfoSchema>;
+
+export type VersionBody =
+  | { kind: 'logistic'; churn: LogisticModel | null; downgrade: LogisticModel | null }
+  | { kind: 'workbench'; saved: unknown };
+
+export const NOTHING_SCORED: Scoring = {
+  revision: 0,
+  day: null,
+  lastVersion: 0,
+  online: null,
+  pinned: null,
+  challenger: null,
+  warmUp: { churn: null, downgrade: null },
+};
+
+export const readScoring = (store: Store): Promise<Stored<Scoring>> => readJson(store, CONTROL, 'meta', 'scoring');
+
+/** Guarded by the record it replaces, which also guards the learning record and the next version number. */
+export function putScoring(change: Change, previous: Stored<Scoring>, updates: Partial<Scoring>): Change {
+  const current = previous.value ?? NOTHING_SCORED;
+  const next = { ...current, ...updates, revision: current.revision + 1 };
+  return change.expect('meta', 'scoring', previous.bytes).put('meta', 'scoring', toBytes(next));
+}
+
+export async function readLearning(store: Store): Promise<Learning> {
+  const { value } = await readJson<Learning>(store, CONTROL, 'meta', 'learning');
+  return value ?? { churn: null, downgrade: null, cohorts: [] };
+}
+
+export const putLearning = (change: Change, learning: Learning): Change =>
+  change.put('meta', 'learning', toBytes(learning));
+
+export function putVersion(change: Change, info: VersionInfo, body: VersionBody): Change {
+  return change
+    .put('models', `info:${info.version}`, toBytes(info))
+    .put('models', `body:${info.version}`, toBytes(body));
+}
+
+export async function readVersionInfos(store: Store, versions: number[]): Promise<VersionInfo[]> {
+  const values = await store.read(
+    CONTROL,
+    'models',
+    versions.map((version) => `info:${version}`),
+  );
+  return values.flatMap((bytes) => fromBytes<VersionInfo>(bytes) ?? []);
+}
+
+export async function readVersionBody(store: Store, version: number | null): Promise<VersionBody | null> {
+  return version === null ? null : (await readJson<VersionBody>(store, CONTROL, 'models', `body:${version}`)).value;
+}
