@@ -23,7 +23,7 @@ export interface FileOptions {
   decimalMark?: DecimalMark;
 }
 
-/** Names the page of a record that has none. `valueOf` gives a field's value, or null or undefined. */
+/** Names the page of a record that has none. `fieldValue` gives a field's value, or null or undefined. */
 export type PageGuess = (fieldValue: (field: string) => unknown) => string | undefined;
 
 export interface InputConfig extends FileOptions {
@@ -38,6 +38,8 @@ export interface InputConfig extends FileOptions {
   dateOrder?: DateOrder;
   maxRecordBytes: number;
   maxPages: number;
+  /** Takes a file that starts like one read before, but was edited or cut short, as a new file. */
+  loadAsNew: boolean;
 }
 
 export const DEFAULT_MAX_RECORD_BYTES = 1 << 20;

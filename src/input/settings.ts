@@ -135,6 +135,11 @@ export const inputSettings = {
     default: 10_000,
     help: 'reject records that bring more distinct unknown page names than this',
   },
+  loadAsNew: {
+    schema: onOff,
+    default: false,
+    help: 'count all of a file that starts like one read before but then differs',
+  },
 } satisfies SettingGroup;
 
 export function inputConfigOf(settings: Settings<typeof inputSettings>): InputConfig {
@@ -153,7 +158,7 @@ export function inputConfigOf(settings: Settings<typeof inputSettings>): InputCo
       throw badSetting(`events.${logged}`, `expected one of ${known.join(', ')}; got "${meant}"`);
     return [logged, defined];
   });
-  const { inputFormat, encoding, decimalMark, dateOrder, paidLevels, maxRecordBytes, maxPages } = settings;
+  const { inputFormat, encoding, decimalMark, dateOrder, paidLevels, maxRecordBytes, maxPages, loadAsNew } = settings;
   return {
     definitions,
     fields: {
@@ -163,6 +168,6 @@ export function inputConfigOf(settings: Settings<typeof inputSettings>): InputCo
     },
     aliases,
     guessPage: preset.guessPage,
-    ...{ inputFormat, encoding, decimalMark, dateOrder, paidLevels, maxRecordBytes, maxPages },
+    ...{ inputFormat, encoding, decimalMark, dateOrder, paidLevels, maxRecordBytes, maxPages, loadAsNew },
   };
 }

@@ -50,5 +50,6 @@ export function detectLayout(head: Buffer): Layout {
   const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? '')?.[1];
   const tried = (declared ? [declared] : DELIMITERS).map((each) => tryDelimiter(lines.slice(declared ? 1 : 0), each));
   const [{ delimiter, titleLines, body }] = tried.sort((a, b) => b.score - a.score || b.width - a.width);
-  return { delimiter, titleLines: titleLines + (declared ? 1 : 0), decimalMark: detectDecimalMark(body.flat()) };
+  const decimalMark = detectDecimalMark(body.flat());
+  return { delimiter, titleLines: titleLines + (declared ? 1 : 0), decimalMark };
 }
