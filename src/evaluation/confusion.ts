@@ -64,14 +64,16 @@ export function confusionFigures(
 }
 
 /**
- * The threshold with the best F1 for the positive class. It lies midway to the next lower score, so that a new row
- * which scores a hair less than those seen falls on the same side. Null without a positive row.
+ * A threshold with about the best F1 for the positive class: the middle one of those within 1% of the peak, because the
+ * peak itself moves with a few rows. It lies midway to the next lower risk. Null without a positive row.
  */
-export function bestF1Threshold(scores: Values, labels: Values): number | null {
-  const cuts = cutsOf(scores, labels);
+export function bestF1Threshold(risks: Values, labels: Values): number | null {
+  const cuts = cutsOf(risks, labels);
   const positives = cuts.at(-1)?.truePositives;
   if (!positives) return null;
   const f1 = cuts.map((cut) => (2 * cut.truePositives) / (cut.truePositives + cut.falsePositives + positives));
-  const best = f1.reduce((leader, value, index) => (value > f1[leader] ? index : leader), 0);
-  return (cuts[best].threshold + (cuts[best + 1] ?? cuts[best]).threshold) / 2;
+  const peak = f1.reduce((highest, value) => Math.max(highest, value));
+  const nearPeak = f1.flatMap((value, index) => (value >= 0.99 * peak ? index : []));
+  const chosen = nearPeak[nearPeak.length >> 1];
+  return (cuts[chosen].threshold + (cuts[chosen + 1]?.threshold ?? 0)) / 2;
 }

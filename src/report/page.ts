@@ -1,5 +1,5 @@
 import { type Content, Html, html } from './html.js';
-import { STYLE } from './style.js';
+import { SERIES_COLORS, STYLE } from './style.js';
 
 /** A whole page in one file: no script, and nothing to fetch. */
 export function page(title: string, subtitle: Content, ...body: Content[]): string {
@@ -44,3 +44,7 @@ export const grid = (cells: Content[], cellSize: 'small' | 'large' = 'large'): H
   html`<div class="grid ${cellSize}">${cells}</div>`;
 
 export const preformatted = (text: string): Html => html`<pre class="scroll" tabindex="0">${text}</pre>`;
+
+/** What the series colours mean, for several charts at once. */
+export const legend = (names: string[]): Html =>
+  html`<p class="legend">${names.map((name, at) => html`<span><i style="background:${SERIES_COLORS[at]}"></i>${name}</span>`)}</p>`;

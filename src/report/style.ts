@@ -37,6 +37,8 @@ pre { padding: 14px; border-radius: 8px; background: var(--page); font-size: 13p
 .grid { display: grid; gap: 8px 28px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 400px), 1fr)); }
 .grid.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 230px), 1fr)); }
 .grid > * { min-width: 0; }
+.legend span { margin-right: 18px; font-size: 14px; }
+.legend i { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 2px; }
 figure { margin: 12px 0; break-inside: avoid; }
 figcaption { font-size: 14px; font-weight: 600; }
 svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }

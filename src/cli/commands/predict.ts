@@ -1,0 +1,31 @@
+import { text } from '../../config/setting.js';
+import { fileSettings } from '../../input/file-settings.js';
+import { checkDestinations } from '../../workbench/destinations.js';
+import { remarkLines } from '../../workbench/present/figures.js';
+import { trainSettings } from '../../workbench/settings.js';
+import { defineCommand } from '../command.js';
+import { note, writeOutput } from '../output.js';
+
+export const predictCommand = defineCommand({
+  usage: 'predict <model> <table>',
+  summary: 'score a table with a model saved by train, as CSV',
+  details: 'Example: churnstream predict model.json new-users.csv --out risks.csv',
+  settings: {
+    out: { schema: text, argument: 'FILE', default: '-', help: 'where to write; - is standard output' },
+    threshold: trainSettings.threshold,
+    ...fileSettings,
+  },
+  async run(settings, [modelPath, tablePath]) {
+    checkDestinations([settings.out], [modelPath, tablePath]);
+    const { readFrame } = await import('../../workbench/data/frame.js');
+    const { predictionsCsv, readSavedModel, scoreFrame } = await import('../../workbench/predictions.js');
+
+    const saved = await readSavedModel(modelPath);
+    const frame = await readFrame(tablePath, settings);
+    const remarks = { notes: [], warnings: [] };
+    const risks = scoreFrame(saved, frame, remarks);
+    for (const line of remarkLines(remarks)) note(line);
+    const threshold = settings.threshold ?? saved.threshold;
+    await writeOutput(settings.out, predictionsCsv({ ...saved, threshold }, frame, risks));
+  },
+});

@@ -1,0 +1,35 @@
+import { checkDestinations } from '../../workbench/destinations.js';
+import { remarkLines } from '../../workbench/present/figures.js';
+import { trainOutputSettings, trainSettings } from '../../workbench/settings.js';
+import { defineCommand } from '../command.js';
+import { note, print, printJson, progressReporter, writeOutput } from '../output.js';
+
+export const trainCommand = defineCommand({
+  usage: 'train <table>',
+  summary: 'fit churn models to a table and evaluate them',
+  details:
+    'Settings, thresholds and the winner are chosen by cross-validation on the training rows.\n\n' +
+    'Example: churnstream train users.csv --label churn --model boost --save model.json --report models.html',
+  settings: { ...trainSettings, ...trainOutputSettings },
+  async run(settings, [path]) {
+    const { predictions, save, report: reportPath } = settings;
+    checkDestinations([predictions, save, reportPath], [path, settings.test]);
+    const { readFrame } = await import('../../workbench/data/frame.js');
+    const { prepare } = await import('../../workbench/training/prepare.js');
+    const { compareModels } = await import('../../workbench/training/compare.js');
+    const { predictionsCsv } = await import('../../workbench/predictions.js');
+    const { trainText } = await import('../../workbench/present/train-text.js');
+    const { trainPage } = await import('../../workbench/present/train-page.js');
+
+    const table = await readFrame(path, settings);
+    const prepared = prepare(table, settings.test ? await readFrame(settings.test, settings) : null, settings);
+    for (const line of remarkLines(prepared)) note(line);
+    const { report, saved, risks } = compareModels(prepared, settings, progressReporter());
+
+    if (predictions) await writeOutput(predictions, predictionsCsv(saved, prepared.test.frame, risks, !settings.test));
+    if (save) await writeOutput(save, `${JSON.stringify(saved)}\n`);
+    if (reportPath) await writeOutput(reportPath, await trainPage(report));
+    if ([predictions, save, reportPath].includes('-')) note(trainText(report));
+    else await (settings.json ? printJson(report) : print(trainText(report)));
+  },
+});

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { binColumns } from '../trees/bins.js';
+import { type GrowOptions, growTree, sampleOf } from '../trees/grow.js';
+import { MAX_DEPTH, MAX_TREES, sumOfTrees, type Tree, treeSchema } from '../trees/tree.js';
+import type { Family } from './family.js';
+import { logOddsOfShare } from './tree.js';
+
+export const forest: Family<Tree[]> = {
+  classWeighted: false,
+  parameters: {
+    trees: { tries: [200], min: 1, max: MAX_TREES },
+    /** The least share of the rows in a leaf. A share keeps the model's size the same however long the table is. */
+    leafShare: { tries: [0.0005, 0.005], min: 0, max: 0.5 },
+    columnShare: { tries: [0.3], min: 0, max: 1 },
+  },
+  fit(examples, { trees, leafShare, columnShare }, { random }) {
+    const { labels, weights } = examples;
+    const columns = binColumns(examples);
+    const targets = labels.map((label, row) => label * weights[row]);
+    const options: GrowOptions = {
+      maxDepth: MAX_DEPTH,
+      minLeafRows: Math.max(1, Math.ceil(leafShare * labels.length)),
+      columnShare,
+      l2: 0,
+      splitCost: 0,
+      valueOf: ({ target, weight }) => target / weight,
+    };
+    return Array.from({ length: trees }, () => {
+      const draws = new Uint16Array(labels.length);
+      for (let i = 0; i < labels.length; i++) draws[Math.floor(random() * labels.length)]++;
+      return growTree(
+        columns,
+        sampleOf(targets, weights, (row) => draws[row]),
+        options,
+        random,
+      );
+    });
+  },
+  scorer: (trees) => (row) => logOddsOfShare(sumOfTrees(trees, row) / trees.length),
+  schema: (columnCount) => z.array(treeSchema(columnCount)).min(1).max(MAX_TREES),
+};

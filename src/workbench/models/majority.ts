@@ -1,0 +1,12 @@
+import { churnShare } from '../data/examples.js';
+import { type Family, weightSchema } from './family.js';
+import { logOddsOfShare } from './tree.js';
+
+/** The baseline: every row gets the same score. */
+export const majority: Family<number> = {
+  classWeighted: false,
+  parameters: {},
+  fit: (examples) => logOddsOfShare(churnShare(examples)),
+  scorer: (logOdds) => () => logOdds,
+  schema: () => weightSchema,
+};

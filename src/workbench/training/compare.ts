@@ -1,0 +1,82 @@
+import type { Remarks } from '../data/frame.js';
+import { MODEL_NAMES, type ModelName } from '../names.js';
+import { SAVED_MODEL_FORMAT, SAVED_MODEL_VERSION, type SavedModel } from '../saved-model.js';
+import type { TrainSettings } from '../settings.js';
+import { sum } from '../statistics.js';
+import { assess, type ModelReport } from './assess.js';
+import { checkGrid } from './grid.js';
+import type { Prepared } from './prepare.js';
+import { type TrainedModel, Trainer, type TrainerOptions } from './trainer.js';
+
+export interface TrainReport extends Remarks {
+  table: string;
+  label: string;
+  /** Null unless the table is point-in-time. */
+  horizonDays: number | null;
+  inputs: string[];
+  trainRows: number;
+  trainChurned: number;
+  testRows: number;
+  testChurned: number;
+  folds: number;
+  /** Of the models asked for, the one with the least log loss on the folds. The test rows have no say. */
+  winner: ModelName;
+  models: ModelReport[];
+}
+
+export interface Comparison {
+  report: TrainReport;
+  /** The winner, and its risk for each test row. */
+  saved: SavedModel;
+  risks: number[];
+}
+
+const savedModelOf = ({ name, threshold, blend }: TrainedModel, { inputs, horizonDays }: Prepared): SavedModel => ({
+  format: SAVED_MODEL_FORMAT,
+  version: SAVED_MODEL_VERSION,
+  name,
+  horizonDays,
+  columns: inputs.map((input) => input.name),
+  categories: inputs.map((input) => input.categories),
+  typical: inputs.map((input) => input.typical),
+  threshold,
+  blend,
+});
+
+/** Trains the models asked for beside the majority baseline, picks the winner, and only then turns to the test rows. */
+export function compareModels(
+  prepared: Prepared,
+  settings: TrainSettings,
+  onProgress?: TrainerOptions['onProgress'],
+): Comparison {
+  const { inputs, train, test, folds, horizonDays } = prepared;
+  const { grid = {} } = settings;
+  checkGrid(grid);
+  const trainer = new Trainer({ columns: inputs, ...train }, folds, { ...settings, grid, onProgress });
+  const isAsked = (name: ModelName): boolean => settings.model.includes(name) || settings.model.includes('all');
+  const models = MODEL_NAMES.filter((name) => name === 'majority' || isAsked(name)).map((name) => trainer.train(name));
+  const winner = models
+    .filter(({ name }) => isAsked(name))
+    .reduce((best, model) => (model.validation.logLoss < best.validation.logLoss ? model : best));
+
+  const assessed = models.map((model) => {
+    onProgress?.(() => `${model.name}: scoring the test rows`);
+    return assess(model, prepared, settings.seed);
+  });
+  const report: TrainReport = {
+    table: train.frame.name,
+    label: settings.label,
+    horizonDays,
+    inputs: inputs.map(({ name }) => name),
+    trainRows: train.labels.length,
+    trainChurned: sum(train.labels),
+    testRows: test.labels.length,
+    testChurned: test.labels.filter((label) => label === 1).length,
+    folds: folds.length,
+    notes: prepared.notes,
+    warnings: prepared.warnings,
+    winner: winner.name,
+    models: assessed.map((model) => model.report),
+  };
+  return { report, saved: savedModelOf(winner, prepared), risks: assessed[models.indexOf(winner)].risks };
+}

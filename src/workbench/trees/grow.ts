@@ -1,0 +1,109 @@
+import { type Random, shuffle } from '../../common/random.js';
+import { positionsOf } from '../data/examples.js';
+import { rounded } from '../statistics.js';
+import { type BinnedColumn, MISSING_BIN } from './bins.js';
+import { type Node, type Sample, type Split, SplitFinder } from './split-finder.js';
+import { AT_MOST_OR_MISSING, EQUALS, IS_MISSING, LEAF, type Tree } from './tree.js';
+
+export interface GrowOptions {
+  maxDepth: number;
+  minLeafRows: number;
+  /** The share of the columns that each split may choose from. */
+  columnShare: number;
+  /** Added to every sum of weights, which holds back small leaves. */
+  l2: number;
+  /** A branch is pruned unless it gains this much for each of its splits. */
+  splitCost: number;
+  /** `parent` is what this gave for the node above, and null at the root. */
+  valueOf(node: Node, parent: number | null): number;
+}
+
+/** A sample of the rows that `timesDrawn` takes at least once, each counted that many times. */
+export function sampleOf(
+  targets: ArrayLike<number>,
+  weights: ArrayLike<number>,
+  timesDrawn: (row: number) => number,
+): Sample {
+  const size = targets.length;
+  const sample = { rows: new Uint32Array(size), targets: new Float64Array(size), weights: new Float64Array(size) };
+  let kept = 0;
+  for (let row = 0; row < size; row++) {
+    const times = timesDrawn(row);
+    if (times === 0) continue;
+    sample.rows[kept] = row;
+    sample.targets[kept] = times * targets[row];
+    sample.weights[kept++] = times * weights[row];
+  }
+  return { ...sample, rows: sample.rows.subarray(0, kept) };
+}
+
+function nodeOf({ targets, weights }: Sample, start: number, end: number): Node {
+  let target = 0;
+  let weight = 0;
+  for (let i = start; i < end; i++) {
+    target += targets[i];
+    weight += weights[i];
+  }
+  return { start, end, target, weight };
+}
+
+/** Moves the rows that go left to the front of the node's stretch, and returns where the others begin. */
+function partition({ rows, targets, weights }: Sample, node: Node, bins: Uint8Array, split: Split): number {
+  const highest = split.test === IS_MISSING ? -1 : split.bin;
+  const lowest = split.test === EQUALS ? split.bin : 0;
+  const missingLeft = split.test === IS_MISSING || split.test === AT_MOST_OR_MISSING;
+  let middle = node.start;
+  for (let i = node.start; i < node.end; i++) {
+    const row = rows[i];
+    const bin = bins[row];
+    if (bin === MISSING_BIN ? !missingLeft : bin > highest || bin < lowest) continue;
+    const target = targets[i];
+    const weight = weights[i];
+    rows[i] = rows[middle];
+    targets[i] = targets[middle];
+    weights[i] = weights[middle];
+    rows[middle] = row;
+    targets[middle] = target;
+    weights[middle++] = weight;
+  }
+  return middle;
+}
+
+/** The one builder behind the decision tree, the forest and boosting. It reorders `sample`. */
+export function growTree(columns: BinnedColumn[], sample: Sample, options: GrowOptions, random: Random): Tree {
+  const tree: Tree = { tests: [], columns: [], values: [], rights: [] };
+  const finder = new SplitFinder(columns, sample, options.minLeafRows, options.l2);
+  const candidates = positionsOf(columns);
+  const wanted = Math.max(1, Math.round(options.columnShare * columns.length));
+
+  const append = (test: number, column: number, value: number): void => {
+    tree.tests.push(test);
+    tree.columns.push(column);
+    tree.values.push(value);
+    tree.rights.push(0);
+  };
+
+  /** Returns what the branch gains, less the cost of its splits. */
+  const grow = (node: Node, depth: number, parent: number | null): number => {
+    const at = tree.tests.length;
+    const value = options.valueOf(node, parent);
+    const pure = node.target === 0 || node.target === node.weight;
+    const open = depth < options.maxDepth && node.end - node.start >= 2 * options.minLeafRows && !pure;
+    const split = open ? finder.find(node, shuffle(candidates, random), wanted) : null;
+    if (split) {
+      const { bins, edges } = columns[split.column];
+      const middle = partition(sample, node, bins, split);
+      append(split.test, split.column, edges?.[split.bin] ?? split.bin);
+      let worth = split.gain - options.splitCost + grow(nodeOf(sample, node.start, middle), depth + 1, value);
+      tree.rights[at] = tree.tests.length;
+      worth += grow(nodeOf(sample, middle, node.end), depth + 1, value);
+      if (worth > 0) return worth;
+      for (const list of Object.values(tree)) list.length = at;
+    }
+    append(LEAF, 0, rounded(value));
+    return 0;
+  };
+
+  grow(nodeOf(sample, 0, sample.rows.length), 0, null);
+  return tree;
+}
