@@ -29,8 +29,8 @@ export interface Listener {
   songEndsTs: number;
 }
 
-const MEDIAN_GAP_MS = 3.65 * DAY_MS;
-const GAP_SPREAD = 1;
+const MEDIAN_GAP_MS = 3.4 * DAY_MS;
+const GAP_SPREAD = 0.85;
 const PAID_AT_FIRST = 0.4;
 
 export const wholeSeconds = (ms: number): number => Math.ceil(ms / SECOND_MS) * SECOND_MS;

@@ -22,27 +22,3 @@ export interface SimulatedRecord {
   song: string | null;
   length: number | null;
 }
-
-// Stays small, because every text comes from the catalog's fixed lists.
-const quotedTexts = new Map<string | null, string>();
-
-function quote(text: string | null): string {
-  let quoted = quotedTexts.get(text);
-  if (quoted === undefined) {
-    quoted = JSON.stringify(text);
-    quotedTexts.set(text, quoted);
-  }
-  return quoted;
-}
-
-/** The same text as `JSON.stringify`, sooner, for records that `simulate` made. It has no line ending. */
-export function formatRecord(record: SimulatedRecord): string {
-  return (
-    `{"ts":${record.ts},"userId":"${record.userId}","sessionId":${record.sessionId},"page":"${record.page}",` +
-    `"auth":"${record.auth}","method":"${record.method}","status":${record.status},"level":"${record.level}",` +
-    `"itemInSession":${record.itemInSession},"location":${quote(record.location)},` +
-    `"userAgent":${quote(record.userAgent)},"lastName":${quote(record.lastName)},` +
-    `"firstName":${quote(record.firstName)},"registration":${record.registration},"gender":${quote(record.gender)},` +
-    `"artist":${quote(record.artist)},"song":${quote(record.song)},"length":${record.length}}`
-  );
-}

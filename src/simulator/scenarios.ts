@@ -11,8 +11,8 @@ export const SHIFT_AFTER_MS = 30 * DAY_MS;
 
 /** After a price rise that pays for gentler ads and better picks, keen subscribers leave and the irritated stay. */
 const CANCEL_AFTER_SHIFT: Record<Kind['name'], Record<Level, number>> = {
-  content: { free: 0.3, paid: 1.15 },
-  devoted: { free: 1, paid: 11 },
+  content: { free: 0.3, paid: 0.95 },
+  devoted: { free: 1, paid: 9 },
   picky: { free: 0.2, paid: 0.3 },
   adWeary: { free: 0.2, paid: 0.3 },
 };

@@ -5,7 +5,8 @@ import { ChurnstreamError, messageOf } from '../../common/errors.js';
 import { DAY_MS, isoTime } from '../../common/time.js';
 import { integer, onOff, text, wholeDays } from '../../config/setting.js';
 import { inBatches } from '../../simulator/batches.js';
-import { formatRecord, type SimulatedRecord } from '../../simulator/record.js';
+import { encodeLines } from '../../simulator/encode.js';
+import type { SimulatedRecord } from '../../simulator/record.js';
 import { SCENARIOS } from '../../simulator/scenarios.js';
 import { simulate } from '../../simulator/simulate.js';
 import { defineCommand } from '../command.js';
@@ -18,11 +19,11 @@ const startTime = z
   .transform((written) => Date.parse(written))
   .refine((ts) => ts >= Date.UTC(1971, 0), EXPECTED_START);
 
-async function* linesOf(records: Iterable<SimulatedRecord>, live: boolean): AsyncGenerator<string> {
+async function* linesOf(records: Iterable<SimulatedRecord>, live: boolean): AsyncGenerator<Buffer> {
   const report = progressReporter();
   let written = 0;
   for await (const batch of inBatches(records, { live })) {
-    yield `${batch.map(formatRecord).join('\n')}\n`;
+    yield encodeLines(batch);
     written += batch.length;
     report(() => `${written.toLocaleString('en-US')} events, up to ${isoTime(batch[batch.length - 1].ts)}`);
   }
