@@ -1,4 +1,5 @@
 export { KAFKA_TOOLS, type KafkaService, startKafka } from './kafka.js';
+export { createTopic } from './kafka-admin.js';
 export { KAFKA_3, KAFKA_4 } from './kafka-install.js';
 export { type RedisNode, type RedisService, startRedis } from './redis.js';
 export { type RedisCluster, type RedisSentinel, startRedisCluster, startRedisSentinel } from './redis-groups.js';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import kafkajs from 'kafkajs';
 import { type Certificate, testCertificate } from './certificate.js';
 import { type Host, owning, runOn, type Server, type Stoppable, startServer } from './host.js';
+import { brokerAnswers } from './kafka-admin.js';
 import {
   brokerProperties,
   KAFKA_LOGIN,
@@ -55,18 +55,6 @@ const FULL_SPEED_JVM = ['-Xms1g', '-Xmx2g', '-XX:+UseG1GC', '-XX:MaxGCPauseMilli
 
 const brokersAt = (port: number): string[] => [`127.0.0.1:${port}`];
 
-async function answers(brokers: string[]): Promise<boolean> {
-  const admin = new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING, retry: { retries: 0 } }).admin();
-  try {
-    await admin.connect();
-    // After a restart the broker answers a moment before it leads its partitions.
-    for (const topic of await admin.listTopics()) await admin.fetchTopicOffsets(topic);
-    return (await admin.describeCluster()).brokers.length > 0;
-  } finally {
-    await admin.disconnect();
-  }
-}
-
 async function installCertificate(host: Host, ports: ListenerPorts): Promise<KafkaSecurity> {
   const certificate = await testCertificate();
   await host.write('keystore.pem', certificate.key + certificate.cert);
@@ -114,7 +102,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaServi
 
     const brokers = brokersAt(PLAINTEXT);
     const command = [...jvm(fullSpeed ? FULL_SPEED_JVM : QUICK_JVM), 'kafka.Kafka', 'server.properties'];
-    const server = await startServer(host, 'Kafka', command, () => answers(brokers));
+    const server = await startServer(host, 'Kafka', command, () => brokerAnswers(brokers));
     return Object.assign(server, { brokers, security, runTool });
   });
 }

@@ -5,15 +5,17 @@ import { join } from 'node:path';
 import kafkajs from 'kafkajs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { cachedFolder } from '../../scripts/services/cache.js';
+import { createTopic } from '../../scripts/services/kafka-admin.js';
 import { askRedis, startRedis } from '../../scripts/services/redis.js';
 import { hasKafka, hasRedis, kafkaBrokers, redisUrl, uniqueTopic } from '../support/services.js';
 
-it.skipIf(!hasKafka)('shares a Kafka that answers', async () => {
+it.skipIf(!hasKafka)('shares a Kafka whose new topics serve at once', async () => {
   const admin = new kafkajs.Kafka({ brokers: kafkaBrokers() }).admin();
   onTestFinished(() => admin.disconnect());
   await admin.connect();
-  const { brokers } = await admin.describeCluster();
-  expect(brokers.map(({ host, port }) => `${host}:${port}`)).toEqual(kafkaBrokers());
+  const topic = uniqueTopic();
+  await createTopic(kafkaBrokers(), topic, 6);
+  expect(await admin.fetchTopicOffsets(topic)).toHaveLength(6);
 });
 
 describe.skipIf(!hasRedis)('Redis', () => {
