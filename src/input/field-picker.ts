@@ -61,8 +61,11 @@ export class FieldPicker {
         .filter((wanted) => wanted.loose === loose)
         .map((wanted) => ({ field: wanted.field, rank: wanted.rank + (wanted.path === path ? 0 : 1) })),
       children: this.wanted.some(({ parents }) => parents.includes(loose)) ? new Map() : null,
-      remembered: this.keys.length < MAX_REMEMBERED_KEYS && path.length <= MAX_REMEMBERED_KEY_LENGTH,
+      remembered: false,
     };
+    // Useful keys have room of their own, so that a flood of others cannot shut them out.
+    const room = key.targets.length > 0 || key.children ? 2 * MAX_REMEMBERED_KEYS : MAX_REMEMBERED_KEYS;
+    key.remembered = this.keys.length < room && path.length <= MAX_REMEMBERED_KEY_LENGTH;
     if (key.remembered) {
       parent.children?.set(name, key);
       this.keys.push(key);

@@ -138,7 +138,7 @@ export const inputSettings = {
   loadAsNew: {
     schema: onOff,
     default: false,
-    help: 'count all of a file that starts like one read before but then differs',
+    help: 'ingest all of a file that starts like an ingested one but then differs',
   },
 } satisfies SettingGroup;
 

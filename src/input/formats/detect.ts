@@ -19,6 +19,7 @@ export function detectTextFormat(head: Buffer): Exclude<Format, 'parquet'> {
   }
   if (!first.startsWith('{')) return wholeObjects > 0 ? 'jsonl' : 'csv';
   if (first.endsWith('},')) return wholeObjects > 1 && second.endsWith('}') ? 'jsonl' : 'json';
+  if (/[[{]$/.test(first) && lines.some((line) => /^[\]}]/.test(line))) return 'json';
   const spansLines = !first.endsWith('}') && /^["},]/.test(second);
   return spansLines && (first === '{' || wholeObjects === 0) ? 'json' : 'jsonl';
 }

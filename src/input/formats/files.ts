@@ -11,6 +11,8 @@ export interface InputFile {
   name: string;
   /** Null for a pipe or standard input, which can be read only once. */
   path: string | null;
+  /** As stored. Infinity when unknown. */
+  bytes: number;
   /** A chunk is valid only until the next is asked for. */
   read(): Chunks;
 }
@@ -52,7 +54,9 @@ async function* readChunks(path: string): AsyncGenerator<Buffer> {
 
 async function filesAt(path: string, foldersSeen: Set<string>): Promise<InputFile[]> {
   const info = await stat(path).catch((error) => Promise.reject(cannotRead(path, error)));
-  if (!info.isDirectory()) return [{ name: path, path: info.isFile() ? path : null, read: () => readChunks(path) }];
+  const read = (): Chunks => readChunks(path);
+  if (info.isFile()) return [{ name: path, path, bytes: info.size, read }];
+  if (!info.isDirectory()) return [{ name: path, path: null, bytes: Infinity, read }];
   const folder = await realpath(path);
   if (foldersSeen.has(folder)) return [];
   foldersSeen.add(folder);
@@ -68,7 +72,7 @@ export async function listFiles(paths: string[]): Promise<InputFile[]> {
   for (const [index, path] of paths.entries()) {
     if (path !== '-') files.push(await filesAt(path, new Set()));
     else if (paths.indexOf('-') === index)
-      files.push([{ name: 'standard input', path: null, read: () => process.stdin }]);
+      files.push([{ name: 'standard input', path: null, bytes: Infinity, read: () => process.stdin }]);
     if (files.at(-1)?.length === 0) throw new ChurnstreamError('bad_input', `The folder ${path} holds no data files`);
   }
   return files.flat();

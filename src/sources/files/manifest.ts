@@ -53,8 +53,9 @@ export class Manifest {
     print.watch(ranges.flatMap(({ from, to, opening }) => [from, to, opening?.records ?? 0]));
   }
 
-  /** Divides a file that has been read into ranges, known ones first. */
-  async place(file: string, print: Fingerprint): Promise<RecordRange[]> {
+  /** Divides a file that has been read into ranges, known ones first. `lookalike` starts the same but then differs. */
+  async place(file: string, print: Fingerprint): Promise<{ ranges: RecordRange[]; lookalike?: string }> {
+    if (print.records === 0) return { ranges: [] };
     const page = await this.pageOf(print);
     const matching = page.ranges.filter(
       // Among files named together, a record or two in common is chance rather than an earlier copy.
@@ -63,8 +64,11 @@ export class Manifest {
     );
     let known = chainTo(matching.sort((a, b) => b.to - a.to)[0], page.ranges);
     const rival = findRival(page.ranges, known.at(-1)?.to ?? 0, print);
-    if (rival && !this.loadAsNew) throw changedFile(file, rival);
-    if (rival) known = [];
+    // Two files that are named together are both wanted, however they begin.
+    if (rival && !page.added.has(rival)) {
+      if (!this.loadAsNew) throw changedFile(file, rival);
+      known = [];
+    }
     const start = known.at(-1)?.to ?? 0;
     const cuts = [...new Set([start, Math.max(start, print.records - (print.endsTorn ? 1 : 0)), print.records])];
     const added = cuts.slice(1).map((to, index) => rangeOf(file, print, cuts[index], to));
@@ -72,7 +76,7 @@ export class Manifest {
       page.ranges.push(range);
       page.added.add(range);
     }
-    return [...known, ...added];
+    return { ranges: [...known, ...added], lookalike: rival?.file };
   }
 
   /** Call before applying anything, so that a run that is killed finds the same ranges again. */
@@ -140,8 +144,8 @@ function findRival(ranges: RecordRange[], matched: number, print: Fingerprint): 
 function changedFile(file: string, rival: RecordRange): ChurnstreamError {
   return new ChurnstreamError(
     'conflict',
-    `${file} starts like ${rival.file}, whose ${formatCount(rival.to)} records were read before, but it has been edited or ` +
-      'cut short, or is read with other settings. Loading it would count the records they share twice. Use one of them ' +
-      'only, with an empty store if need be, or pass --load-as-new to count all of it.',
+    `${file} starts like ${rival.file}, whose ${formatCount(rival.to)} records were ingested, but it has been edited or ` +
+      'cut short, or is read with other settings. Loading it would count the records they share twice. Ingest it into ' +
+      'an empty store, or pass --load-as-new to count all of it here.',
   );
 }

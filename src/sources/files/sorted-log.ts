@@ -70,9 +70,12 @@ export class SortedLog {
   async load(paths: string[]): Promise<void> {
     const claimedBy = new Map<string, string>();
     const timelines: Timeline[] = [];
-    for (const file of await listFiles(paths)) {
+    // Smallest first, so that a log is recognised as going on from an earlier copy that lies beside it.
+    for (const file of (await listFiles(paths)).sort((a, b) => a.bytes - b.bytes || 0)) {
       const { pass, report, fingerprint, timeline } = await loadFile(file, this.config, this.loading);
-      const ranges = report.records > 0 ? await this.loading.manifest.place(file.name, fingerprint) : [];
+      const { ranges, lookalike } = await this.loading.manifest.place(file.name, fingerprint);
+      if (lookalike)
+        this.warnings.push(`${file.name} starts with the same events as ${lookalike}. Any they share count twice.`);
       const fresh = ranges.filter((range) => !claimedBy.has(sourceOf(range)));
       if (fresh.length < ranges.length) {
         const part = fresh.length > 0 ? 'begins with' : 'repeats';
@@ -89,6 +92,7 @@ export class SortedLog {
       this.files.push(report);
       timelines.push(timeline);
     }
+    this.files.sort((a, b) => (a.name < b.name ? -1 : 1));
     this.span = spanOf(timelines);
   }
 

@@ -1,0 +1,64 @@
+import { describe, expect, it } from 'vitest';
+import { SPARKIFY } from '../../src/events/sparkify.js';
+import { configOf, readJson, readRecord, T0 } from './support.js';
+
+const counter = (name: string, more = {}) => ({ counters: [{ name, events: 'Skip', ...more }] });
+
+describe('input settings', () => {
+  it('default to Sparkify', () => {
+    expect(configOf().definitions).toEqual(SPARKIFY);
+  });
+
+  it("add counters and ratios to the preset's, with the preset's spelling of pages", () => {
+    const { definitions } = configOf({
+      counters: [{ name: 'plays', events: ['next song', 'Replay'], sum: 'cost' }],
+      ratios: '[{"name":"cost_per_song","numerator":"plays","denominator":"songs"}]',
+      windows: '30d,1,30',
+    });
+    expect(definitions.counters.slice(SPARKIFY.counters.length)).toMatchObject([{ events: ['NextSong', 'Replay'] }]);
+    expect(definitions.ratios).toHaveLength(SPARKIFY.ratios.length + 1);
+    expect(definitions.windowsDays).toEqual([1, 30]);
+    expect(readRecord({ cost: '1,5', length: 2 }, counter('costs', { sum: 'cost' })).amounts).toEqual([2, 1.5]);
+  });
+
+  it.each([
+    [{ preset: 'mixpanel' }, 'preset: expected sparkify, eventsim or segment'],
+    [{ fields: { user: 'id' } }, 'fields.user: expected one of ts, userId'],
+    [{ fields: { userId: 3 } }, 'fields.userId: expected a name or a list'],
+    [{ events: { play: 'NextSnog' } }, 'events.play: expected one of'],
+    [{ churnEvents: [] }, 'churnEvents: expected at least one'],
+    [counter('Skips'), 'counters.0.name: expected a snake_case'],
+    [counter('skips_7d'), 'counters.0.name: expected a name that does not end like a window'],
+    ...['songs', 'tenure_days', 'churned'].map((name) => [counter(name), `counters.0.name: "${name}" is taken`]),
+    [counter('skips', { event: 'x' }), 'counters.0: event is not a key'],
+    [counter('skips', { sum: 'ts' }), 'counters.0.sum: expected a field that holds an amount'],
+    [{ ratios: [{ name: 'r', numerator: 'songs', denominator: 'x' }] }, 'ratios.0.denominator: expected one of events'],
+    [{ windows: '36h' }, 'windows.0: expected whole days'],
+    [{ sessionGap: 30 }, 'sessionGap: expected a duration'],
+    [{ sessionIdGap: '2h' }, 'sessionIdGap: expected at least 24h'],
+    [{ encoding: 'klingon' }, 'encoding: expected an encoding'],
+  ])('explain the mistake in %j', (values, message) => {
+    expect(() => configOf(values)).toThrow(message);
+  });
+
+  it('read Segment calls', () => {
+    const values = { preset: 'segment', counters: [{ name: 'spend', events: 'Order Completed', sum: 'revenue' }] };
+    const call = { type: 'track', event: 'order completed', messageId: 'm', timestamp: new Date(T0), anonymousId: 'a' };
+    const known = { ...call, userId: 'u', properties: { revenue: 9.5, session_id: 3 } };
+    expect(readJson(JSON.stringify(known), values)).toMatchObject({
+      ...{ ts: T0, userId: 'u', page: 'Order Completed', sessionId: '3', eventId: 'm', amounts: [9.5] },
+    });
+    expect(readJson(JSON.stringify({ ...known, type: 'page', event: undefined }), values).page).toBe('page');
+    expect(readJson(JSON.stringify(call), values).kind).toBe('anonymous');
+  });
+
+  it.each([
+    [{ duration: 3, auth: 'Logged In', level: 'free' }, 'NextSong'],
+    [{ success: false, level: 'free' }, 'Login'],
+    [{ auth: 'Logged In', level: 'free' }, 'Submit Upgrade'],
+    [{ auth: 'Logged In', level: 'paid' }, 'Submit Downgrade'],
+    [{ level: 'paid' }, undefined],
+  ])("name the page of eventsim's %j", (record, page) => {
+    expect(readRecord({ ...record, page: undefined }, { preset: 'eventsim' }).page).toBe(page);
+  });
+});
