@@ -1,0 +1,49 @@
+import type { MarkLineComponentOption, XAXisComponentOption, YAXisComponentOption } from 'echarts';
+import { DAY_MS } from '../../../common/time.js';
+import { MUTED_COLOR, SERIES_COLORS } from '../../../report/style.js';
+import { roundPercent, shortDate } from '../format.js';
+
+export const [CALM_COLOR, ALARM_COLOR, SECOND_COLOR] = SERIES_COLORS;
+
+export const dayAxis = (days: string[]): XAXisComponentOption => ({
+  type: 'category',
+  data: days,
+  axisLabel: { formatter: shortDate },
+});
+
+export const timeAxis = ([min, max]: [number, number]): XAXisComponentOption => ({
+  type: 'time',
+  min,
+  max,
+  minInterval: DAY_MS,
+  axisLabel: { formatter: (time: number) => shortDate(time) },
+});
+
+export const COUNT_AXIS = { type: 'value', minInterval: 1, splitNumber: 4 } satisfies YAXisComponentOption;
+
+export const PERCENT_AXIS = {
+  type: 'value',
+  min: 0,
+  splitNumber: 4,
+  axisLabel: { formatter: roundPercent },
+} satisfies YAXisComponentOption;
+
+export const LINE = { type: 'line', symbol: 'circle', symbolSize: 6, lineStyle: { width: 2 } } as const;
+
+export const BARS = { type: 'bar', barMaxWidth: 36, itemStyle: { borderRadius: 2 } } as const;
+
+/** Dashed and labelled lines to compare with, such as a threshold. */
+export const references = (...data: NonNullable<MarkLineComponentOption['data']>): MarkLineComponentOption => ({
+  silent: true,
+  symbol: 'none',
+  precision: 5,
+  lineStyle: { color: MUTED_COLOR, type: 'dashed' },
+  label: { color: MUTED_COLOR, position: 'insideEndTop', formatter: '{b}' },
+  data,
+});
+
+export const diagonal = (name: string, end: number): MarkLineComponentOption =>
+  references([
+    { name, coord: [0, 0], label: { position: 'insideEndBottom', distance: [24, 4] } },
+    { coord: [end, end] },
+  ]);

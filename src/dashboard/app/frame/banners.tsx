@@ -1,0 +1,29 @@
+import type { VNode } from 'preact';
+import type { Polled } from '../api/poll.js';
+import type { OverviewReply } from '../api/replies.js';
+import { dateTime } from '../format.js';
+import { Notice } from '../parts/layout.js';
+
+/** What a reader must know before trusting any page. */
+export function Banners({ polled: { reply, error, receivedAt } }: { polled: Polled<OverviewReply> }): VNode {
+  return (
+    <>
+      {error && (
+        <Notice tone="bad" title={error.status === null ? 'Disconnected.' : 'The server reports a problem.'}>
+          {error.message} Trying again every few seconds.
+          {receivedAt !== undefined && ` What you see is from ${dateTime(receivedAt)}.`}
+        </Notice>
+      )}
+      {!error && reply?.pipeline.ready === false && (
+        <Notice tone="warning" title="This worker is not ready, so the figures may be behind.">
+          {reply.pipeline.problem}
+        </Notice>
+      )}
+      {reply?.simulated && (
+        <Notice tone="simulated" title="Simulated data.">
+          These users and their events are made up.
+        </Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,79 @@
+import type { VNode } from 'preact';
+import { formatCount } from '../../../../common/format.js';
+import type { OverviewReply } from '../../api/replies.js';
+import { Chart } from '../../charts/chart.js';
+import { ALARM_COLOR, BARS, CALM_COLOR, COUNT_AXIS, dayAxis } from '../../charts/options.js';
+import { counted, date, percent, roundPercent } from '../../format.js';
+import { Blank, Card } from '../../parts/layout.js';
+
+export function CancellationsCard({ overview }: { overview: OverviewReply }): VNode {
+  const days = overview.cancellationsByDay;
+  const total = days.reduce((sum, { cancellations }) => sum + cancellations, 0);
+  const isOpen = (day: string): boolean => overview.clock.asOf?.startsWith(day) ?? false;
+  return (
+    <Card title="Cancellations over time" hint="Users who cancelled on each day">
+      {days.length === 0 ? (
+        <Blank>Nobody has cancelled so far.</Blank>
+      ) : (
+        <Chart
+          summary={`Bar chart of ${counted(total, 'cancellation')} over ${counted(days.length, 'day')}, from ${date(days[0].day)}`}
+          table={{
+            columns: ['Day', 'Cancellations'],
+            rows: days.map(({ day, cancellations }) => [
+              date(day) + (isOpen(day) ? ', so far' : ''),
+              formatCount(cancellations),
+            ]),
+          }}
+          option={{
+            xAxis: dayAxis(days.map(({ day }) => day)),
+            yAxis: COUNT_AXIS,
+            series: {
+              ...BARS,
+              data: days.map(({ day, cancellations }) => ({
+                value: cancellations,
+                itemStyle: { opacity: isOpen(day) ? 0.45 : 1 },
+              })),
+            },
+          }}
+        />
+      )}
+    </Card>
+  );
+}
+
+export function DistributionCard({ overview }: { overview: OverviewReply }): VNode {
+  const { riskBands: bands, users, alertThreshold, horizonDays } = overview;
+  const nameOf = ({ from, to }: (typeof bands)[number]): string => `${roundPercent(from)} to ${roundPercent(to)}`;
+  const fullest = bands.reduce((most, band) => (band.users > most.users ? band : most));
+  return (
+    <Card title="Risk distribution" hint={`Users by their chance of cancelling within ${counted(horizonDays, 'day')}`}>
+      {users.scored === 0 ? (
+        <Blank>Nobody has a risk yet.</Blank>
+      ) : (
+        <Chart
+          summary={`Bar chart of ${counted(users.scored, 'user')} by risk. The largest group has ${nameOf(fullest)}`}
+          table={{
+            columns: ['Risk', 'Users', 'Share'],
+            rows: bands.map((band) => [nameOf(band), formatCount(band.users), percent(band.users / users.scored)]),
+          }}
+          legend={[{ name: `Alert level: ${roundPercent(alertThreshold)} or more`, color: ALARM_COLOR }]}
+          option={{
+            xAxis: {
+              type: 'category',
+              data: bands.map(({ from, to }) => `${roundPercent(from).slice(0, -1)}–\n${roundPercent(to)}`),
+              axisLabel: { interval: 0, fontSize: 11 },
+            },
+            yAxis: COUNT_AXIS,
+            series: {
+              ...BARS,
+              data: bands.map(({ from, users: value }) => ({
+                value,
+                itemStyle: { color: from >= alertThreshold ? ALARM_COLOR : CALM_COLOR },
+              })),
+            },
+          }}
+        />
+      )}
+    </Card>
+  );
+}
