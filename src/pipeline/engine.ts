@@ -15,8 +15,8 @@ import { type Clock, mayMoveClock, moveClock, readClock, readingOf } from './clo
 import { publishClosedSessions } from './closed-sessions.js';
 import { type Context, createContext, type Observer } from './context.js';
 import { closeDays } from './daily/close-days.js';
+import { forgetOldDays } from './daily/forget.js';
 import { eraseUser } from './erase.js';
-import { forgetEventIds } from './event-ids.js';
 import { type EngineSettings, engineSettings } from './settings.js';
 import { forgetReceipts, readSubmittedTime, type Submission, submit } from './submit.js';
 
@@ -104,10 +104,8 @@ export class Engine {
     const dayBefore = this.clock && dayOf(this.clock.complete);
     const now = Math.min(time, this.context.wallTime());
     this.clock = await moveClock(this.context.store, { now, complete: now, followsWall: false });
-    if (this.learning) while (!(await this.closeDue())) await sleep(LEASE_POLL_MS);
-    else if (dayOf(now) !== dayBefore) {
-      for (const shard of this.context.shards) await forgetEventIds(this.context, shard, dayOf(now), async () => {});
-    }
+    if (this.learning) await this.waitForClose();
+    else if (dayBefore !== null) await forgetOldDays(this.context, dayBefore, dayOf(now));
   }
 
   /**
@@ -115,11 +113,13 @@ export class Engine {
    * of its topics, not only its own, and does not call this while it cannot reach Kafka.
    */
   async tick(partitions?: PartitionExtent[]): Promise<void> {
-    const { store, settings, wallTime } = this.context;
+    const { store, identity, settings, wallTime } = this.context;
     const [marks, submitted, mayMove] = await Promise.all([
       this.marks(partitions?.map(({ source }) => source) ?? []),
       readSubmittedTime(this.context),
       mayMoveClock(store, partitions !== undefined, wallTime()),
+      // Sets the store up again if it has come back empty.
+      claimIdentity(store, identity),
     ]);
     const sources = (partitions ?? []).map(({ start, end }, i) => ({
       time: marks[i].time,
@@ -140,10 +140,14 @@ export class Engine {
     return done;
   }
 
-  /** Drops what has outlived its retention, and sets the store up again if it has come back empty. */
+  /** As `closeDue`, but waits for another worker that is at it, and takes over if that one dies. */
+  async waitForClose(): Promise<void> {
+    while (!(await this.closeDue())) await sleep(LEASE_POLL_MS);
+  }
+
+  /** Drops what has outlived its retention. */
   async tidy(): Promise<void> {
-    const { store, identity, settings, wallTime } = this.context;
-    await claimIdentity(store, identity);
+    const { settings, wallTime } = this.context;
     await this.deadLetters.trim(wallTime() - settings.deadLetterRetention * DAY_MS, settings.deadLetterLimit);
     if (wallTime() - this.receiptsForgottenAt < 30 * MINUTE_MS) return;
     await forgetReceipts(this.context);

@@ -3,22 +3,13 @@ import { durationMs, integer, number, type SettingGroup, type Settings, wholeDay
 import { learnerSettings } from '../model/settings.js';
 import { DEFAULT_MAX_SESSIONS_PER_DAY } from '../profile/rules.js';
 
-/** What decides features, labels and risks, and so matters to a replay as much as to a server. */
-export const scoringSettings = {
-  horizon: { schema: wholeDays, argument: 'DAYS', default: '7d', help: 'how far ahead a risk looks' },
-  ...learnerSettings,
-  alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
+/** What decides features. */
+export const foldSettings = {
   retention: {
     schema: wholeDays,
     argument: 'DAYS',
     default: '90d',
     help: 'days kept in detail, at least the longest window plus the horizon plus 3',
-  },
-  dormantAfter: {
-    schema: wholeDays,
-    argument: 'DAYS',
-    default: '180d',
-    help: 'silence after which a user is no longer observed or ranked',
   },
   duplicateWindow: {
     schema: wholeDays,
@@ -32,6 +23,20 @@ export const scoringSettings = {
     default: DEFAULT_MAX_SESSIONS_PER_DAY,
     help: 'sessions one user may open in a day',
   },
+} satisfies SettingGroup;
+
+/** What decides labels and risks, and so matters to a replay as much as to a server. */
+export const scoringSettings = {
+  horizon: { schema: wholeDays, argument: 'DAYS', default: '7d', help: 'how far ahead a risk looks' },
+  ...learnerSettings,
+  alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
+  dormantAfter: {
+    schema: wholeDays,
+    argument: 'DAYS',
+    default: '180d',
+    help: 'silence after which a user is no longer observed or ranked',
+  },
+  ...foldSettings,
 } satisfies SettingGroup;
 
 /** What matters once state is kept. */

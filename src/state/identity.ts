@@ -40,16 +40,20 @@ function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<str
   };
 }
 
-/** Describes the first setting on which two identities differ. */
-export function contradiction(built: WantedIdentity, wanted: WantedIdentity): string | null {
-  const [was, now] = [fixedSettings(built), fixedSettings(wanted)];
+/** Refuses settings under which the stored state would mean something else. */
+export function refuseContradiction(store: Store, built: Identity, wanted: Partial<WantedIdentity>): void {
+  const [was, now] = [
+    fixedSettings(built),
+    fixedSettings({ ...built, ...wanted, shards: wanted.shards ?? built.shards }),
+  ];
   const json = JSON.stringify;
-  const key = Object.keys(was).find(
-    (name) => was[name] !== undefined && now[name] !== undefined && json(was[name]) !== json(now[name]),
+  const key = Object.keys(was).find((name) => json(was[name]) !== json(now[name]));
+  if (key === undefined) return;
+  throw new ChurnstreamError(
+    'bad_setting',
+    `The state in ${store.name} was built with ${key} = ${json(was[key])}, but the setting is now ${json(now[key])}. ` +
+      'Put the setting back, or replay the events into an empty store.',
   );
-  return key === undefined
-    ? null
-    : `was built with ${key} = ${json(was[key])}, but the setting is now ${json(now[key])}`;
 }
 
 function checked(store: Store, identity: Identity | null): Identity {
@@ -71,12 +75,6 @@ export async function claimIdentity(store: Store, wanted: WantedIdentity): Promi
     store,
     await updateJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY, (found) => (found ? null : fresh)),
   );
-  const problem = contradiction(stored, wanted);
-  if (problem) {
-    throw new ChurnstreamError(
-      'bad_setting',
-      `The state in ${store.name} ${problem}. Put the setting back, or replay the events into an empty store.`,
-    );
-  }
+  refuseContradiction(store, stored, wanted);
   return { ...stored, definitions: wanted.definitions };
 }

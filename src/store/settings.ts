@@ -2,19 +2,35 @@ import { type SettingGroup, type Settings, text } from '../config/setting.js';
 
 export const DEFAULT_DATA_FOLDER = 'churnstream-data';
 
+const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
+
 export const storeSettings = {
   data: {
     schema: text.optional(),
     argument: 'DIR',
     help: `folder of the embedded store (default: ${DEFAULT_DATA_FOLDER})`,
   },
-  redis: { schema: text.optional(), argument: 'URL', help: 'keep state in Redis instead', secret: true },
+  redis: {
+    schema: text.optional(),
+    argument: 'URL',
+    help: 'keep state in Redis: redis://, redis+sentinel:// or redis+cluster://, with rediss for TLS',
+    secret: true,
+  },
   redisPrefix: {
     schema: text.regex(/^[^{}]+$/, 'expected text without braces'),
     argument: 'TEXT',
     default: 'churnstream',
     help: 'start of every Redis key',
   },
+  redisSentinelPassword: {
+    schema: text.optional(),
+    argument: 'TEXT',
+    help: "the sentinels' own password",
+    secret: true,
+  },
+  redisCa: file("PEM certificate that signed Redis's"),
+  redisCert: file('PEM client certificate for Redis'),
+  redisKey: file('PEM key of that certificate'),
 } satisfies SettingGroup;
 
 export type StoreSettings = Settings<typeof storeSettings>;

@@ -69,7 +69,7 @@ export class RedisStore implements Store {
     return (await this.connection.run((client) => (client as unknown as WithCommit).churnstreamCommit(args))) === 1;
   }
 
-  close(): Promise<void> {
-    return this.connection.close();
+  async close(): Promise<void> {
+    this.connection.client.disconnect();
   }
 }

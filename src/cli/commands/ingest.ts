@@ -1,0 +1,26 @@
+import { inputConfigOf, inputSettings } from '../../input/settings.js';
+import { scoringSettings, stateSettings } from '../../pipeline/settings.js';
+import { replayFiles } from '../../sources/files/replay.js';
+import { storeSettings } from '../../store/settings.js';
+import { defineCommand } from '../command.js';
+import { progressReporter } from '../output.js';
+import { reportRead } from '../read-summary.js';
+import { withEngine } from '../stored.js';
+
+export const ingestCommand = defineCommand({
+  usage: 'ingest <file...>',
+  summary: 'load logs into a store, learning from them on the way',
+  details: `A file may also be a folder, or - for standard input. Running it again resumes, and counts nothing twice.
+
+Example:
+  churnstream ingest logs/ --data ./state && churnstream serve --data ./state`,
+  settings: { ...storeSettings, ...scoringSettings, ...stateSettings, ...inputSettings },
+  async run(settings, paths) {
+    const config = inputConfigOf(settings);
+    await withEngine(settings, { definitions: config.definitions, settings }, async (engine) => {
+      const summary = await replayFiles(paths, config, engine, { onProgress: progressReporter() });
+      await engine.tidy();
+      reportRead(summary);
+    });
+  },
+});
