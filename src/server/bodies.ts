@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import type { FastifyRequest } from 'fastify';
+import { ChurnstreamError, messageOf } from '../common/errors.js';
+import { formatCount } from '../common/format.js';
+import type { Entry } from '../events/entry.js';
+import type { EntryReader } from '../input/entry-reader.js';
+import { peek, toUtf8 } from '../input/formats/bytes.js';
+import { detectTextFormat, splitJson } from '../input/formats/detect.js';
+import { feed } from '../input/formats/lines.js';
+import { bodyTooLarge } from './errors.js';
+
+const LARGE_BODY_BYTES = 1 << 20;
+const SLICE_BYTES = 1 << 13;
+const TURN_MS = 2;
+
+/** Size alone does not bound the memory that a body takes: two bytes can make a dead letter. */
+export const MAX_RECORDS = 250_000;
+
+/** Null if it would be larger than `maxBytes`. */
+async function inflate(body: Buffer, maxBytes: number): Promise<Buffer | null> {
+  if (body[0] !== 0x1f || body[1] !== 0x8b) return body.length > maxBytes ? null : body;
+  try {
+    return await promisify(gunzip)(body, { maxOutputLength: maxBytes });
+  } catch (error) {
+    if (error instanceof RangeError) return null;
+    throw new ChurnstreamError('bad_input', `The body is damaged gzip: ${messageOf(error)}`);
+  }
+}
+
+function* slicesOf(bytes: Buffer): Generator<Buffer> {
+  for (let from = 0; from < bytes.length; from += SLICE_BYTES) yield bytes.subarray(from, from + SLICE_BYTES);
+}
+
+export class BodyReader {
+  private lastLarge: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly reader: EntryReader,
+    private readonly maxBodyBytes: number,
+  ) {}
+
+  /** Runs `work` on the unpacked body. Large ones take turns, so that only one at a time is unpacked in memory. */
+  async use<Result>(request: FastifyRequest, work: (body: Buffer) => Promise<Result>): Promise<Result> {
+    const encoding = request.headers['content-encoding'];
+    if (encoding && !/^(identity|(x-)?gzip)$/i.test(encoding))
+      throw new ChurnstreamError('bad_input', 'Content-Encoding: only gzip is read');
+    const sent = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+    const small = await inflate(sent, Math.min(LARGE_BODY_BYTES, this.maxBodyBytes));
+    if (small) return work(small);
+    const done = this.lastLarge.then(async () => {
+      const body = await inflate(sent, this.maxBodyBytes);
+      if (!body) throw bodyTooLarge(this.maxBodyBytes);
+      return work(body);
+    });
+    this.lastLarge = done.then(
+      () => {},
+      () => {},
+    );
+    return done;
+  }
+
+  /** Reads one JSON object, a JSON array or JSON Lines, pausing often so that other requests are served meanwhile. */
+  async readEvents(body: Buffer): Promise<{ entries: Entry[]; digest: string }> {
+    const { reader } = this;
+    const { head, chunks } = await toUtf8(await peek(slicesOf(body)));
+    const hash = createHash('sha256');
+    const entries: Entry[] = [];
+    const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) => {
+      if (entries.length === MAX_RECORDS) {
+        const limit = formatCount(MAX_RECORDS);
+        throw new ChurnstreamError('too_large', `The body has more than ${limit} records. Send it in parts.`);
+      }
+      const entry = reader.fromJson(bytes, start, end, line);
+      entry.offset = entries.length;
+      entries.push(entry);
+    });
+
+    async function* inTurns(): AsyncGenerator<Buffer> {
+      let turnStart = performance.now();
+      for await (const chunk of chunks) {
+        for (const slice of slicesOf(chunk)) {
+          if (performance.now() - turnStart > TURN_MS) turnStart = await nextTurn().then(() => performance.now());
+          hash.update(slice);
+          yield slice;
+        }
+      }
+    }
+    await feed(splitter, inTurns());
+    return { entries, digest: hash.digest('base64') };
+  }
+}
