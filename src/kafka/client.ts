@@ -1,0 +1,66 @@
+import { connect as connectPlain, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
+import kafkajs, { type Cluster, type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
+import { MINUTE_MS, SECOND_MS } from '../common/time.js';
+import './internals.js';
+import type { KafkaAccess } from './settings.js';
+
+const CONNECT_TIMEOUT_MS = 5 * SECOND_MS;
+export const REQUEST_TIMEOUT_MS = 30 * SECOND_MS;
+
+/** A kafkajs client that can be ended at once. Its own `disconnect` waits for replies that may never come. */
+export class Client {
+  readonly kafka: Kafka;
+  private readonly sockets = new Set<Socket>();
+  private destroyed = false;
+
+  constructor(private readonly access: KafkaAccess) {
+    this.kafka = new kafkajs.Kafka({
+      clientId: 'churnstream',
+      // In random order, so that a first broker that hangs does not use up every attempt's time.
+      brokers: access.brokers.toSorted(() => Math.random() - 0.5),
+      sasl: access.sasl as SASLOptions | undefined,
+      socketFactory: (address) => this.openSocket(address),
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      // Just enough to try each broker. Callers retry for longer, and say why meanwhile.
+      retry: { retries: access.brokers.length, initialRetryTime: 50, maxRetryTime: 200 },
+      logLevel: kafkajs.logLevel.NOTHING,
+    });
+  }
+
+  /** The layer under kafkajs's consumer, which it shows only to partition assigners. It reads committed data only. */
+  cluster(): Cluster {
+    let cluster: Cluster | undefined;
+    this.kafka.consumer({
+      groupId: 'never-joined',
+      allowAutoTopicCreation: false,
+      partitionAssigners: [
+        (parts) => {
+          cluster = parts.cluster;
+          return kafkajs.PartitionAssigners.roundRobin(parts);
+        },
+      ],
+    });
+    return cluster as Cluster;
+  }
+
+  /** Fails every request under way, and every later one. */
+  destroy(reason = 'the connection was given up'): void {
+    this.destroyed = true;
+    for (const socket of this.sockets) socket.destroy(new Error(reason));
+  }
+
+  private openSocket({ host, port, onConnect }: Parameters<ISocketFactory>[0]): Socket {
+    if (this.destroyed) throw new Error('the connection was given up');
+    const { tls } = this.access;
+    const socket = tls
+      ? connectTls({ ...tls, host, port, servername: isIP(host) ? undefined : host }, onConnect)
+      : connectPlain({ host, port }, onConnect);
+    this.sockets.add(socket);
+    return socket
+      .setNoDelay()
+      .setKeepAlive(true, MINUTE_MS)
+      .on('close', () => this.sockets.delete(socket));
+  }
+}

@@ -1,0 +1,67 @@
+import type { Admin, Cluster } from 'kafkajs';
+import { SECOND_MS } from '../common/time.js';
+import { Client, REQUEST_TIMEOUT_MS } from './client.js';
+import { errorTypeOf, translate } from './errors.js';
+import type { KafkaAccess } from './settings.js';
+
+/** For small requests, so that a frozen broker is noticed soon. */
+export const PROMPT_MS = 8 * SECOND_MS;
+
+/** Connects when first used, and afresh after any failure that may have left kafkajs in a doubtful state. */
+export class Connection {
+  private current: { client: Client; cluster: Cluster } | null = null;
+  private closed = false;
+
+  constructor(private readonly access: KafkaAccess) {}
+
+  /** Fails only with a `ChurnstreamError`. */
+  async use<Result>(work: (cluster: Cluster) => Promise<Result>, timeoutMs = REQUEST_TIMEOUT_MS): Promise<Result> {
+    const { client, cluster } = this.open();
+    try {
+      const connected = cluster.connect().then(() => work(cluster));
+      return await within(timeoutMs, connected);
+    } catch (error) {
+      const type = errorTypeOf(error);
+      if (!type || type.includes('SASL')) {
+        client.destroy();
+        if (this.current?.client === client) this.current = null;
+      }
+      throw translate(this.access, error);
+    }
+  }
+
+  /** For rare work, on a connection of its own. */
+  async administer<Result>(work: (admin: Admin) => Promise<Result>): Promise<Result> {
+    const client = new Client(this.access);
+    const admin = client.kafka.admin();
+    try {
+      const connected = admin.connect().then(() => work(admin));
+      return await within(REQUEST_TIMEOUT_MS, connected);
+    } catch (error) {
+      throw translate(this.access, error);
+    } finally {
+      client.destroy();
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    this.current?.client.destroy();
+  }
+
+  private open(): { client: Client; cluster: Cluster } {
+    if (this.current) return this.current;
+    const client = new Client(this.access);
+    if (this.closed) client.destroy();
+    this.current = { client, cluster: client.cluster() };
+    return this.current;
+  }
+}
+
+/** Stops waiting for the work; it does not stop the work. */
+export function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs / SECOND_MS} s`)), timeoutMs).unref();
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

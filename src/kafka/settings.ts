@@ -1,0 +1,107 @@
+import { readFileSync } from 'node:fs';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
+import { z } from 'zod';
+import { ChurnstreamError, messageOf } from '../common/errors.js';
+import { SECOND_MS } from '../common/time.js';
+import { durationMs, listOf, onOff, type SettingGroup, type Settings, text } from '../config/setting.js';
+
+const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
+
+const broker = z
+  .string('expected host:port')
+  .regex(/^[\w.-]+(:\d{1,5})?$/, 'expected host:port')
+  .transform((address) => (address.includes(':') ? address : `${address}:9092`));
+
+export const topicName = text.regex(
+  /^(?!\.\.?$)[\w.-]{1,249}$/,
+  'expected a topic name of up to 249 letters, digits, dots, dashes and underscores',
+);
+
+const distinctList = (item: z.ZodType<string>) =>
+  listOf(item)
+    .refine((items) => items.length > 0, 'expected at least one')
+    .transform((items) => [...new Set(items)]);
+
+const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
+
+export const kafkaSettings = {
+  kafka: {
+    schema: distinctList(broker).optional(),
+    argument: 'BROKERS',
+    help: 'Kafka brokers, as host:port,host:port',
+  },
+  topic: {
+    schema: distinctList(topicName).optional(),
+    argument: 'TOPIC',
+    help: 'topic of events; serve takes several',
+  },
+  kafkaTls: { schema: onOff, default: false, help: 'reach Kafka over TLS; implied by --kafka-ca and --kafka-cert' },
+  kafkaCa: file("PEM certificate that signed the brokers'"),
+  kafkaCert: file('PEM client certificate for Kafka'),
+  kafkaKey: file('PEM key of that certificate'),
+  kafkaSasl: {
+    schema: z
+      .preprocess((name) => String(name).toLowerCase(), z.enum(MECHANISMS, `expected one of ${MECHANISMS.join(', ')}`))
+      .optional(),
+    argument: 'NAME',
+    help: `log in to Kafka with ${MECHANISMS.join(', ')}`,
+  },
+  kafkaUsername: { schema: text.optional(), argument: 'TEXT', help: 'SASL user name', secret: true },
+  kafkaPassword: { schema: text.optional(), argument: 'TEXT', help: 'SASL password', secret: true },
+} satisfies SettingGroup;
+
+export const consumerSettings = {
+  group: { schema: text.optional(), argument: 'NAME', help: 'consumer group (default: churnstream-TOPIC)' },
+  kafkaSessionTimeout: {
+    schema: durationMs.refine((ms) => ms >= SECOND_MS && ms <= 1800 * SECOND_MS, 'expected from 1s to 30m'),
+    argument: 'TIME',
+    default: '10s',
+    help: 'how long a silent worker keeps its partitions',
+  },
+  acceptKafkaLoss: {
+    schema: onOff,
+    default: false,
+    help: 'go on even though Kafka has lost messages that the store needs, or a topic was recreated',
+  },
+} satisfies SettingGroup;
+
+export type KafkaSettings = Settings<typeof kafkaSettings>;
+export type ConsumerSettings = Settings<typeof consumerSettings>;
+
+/** How to reach a cluster. */
+export interface KafkaAccess {
+  brokers: string[];
+  tls?: ConnectionOptions;
+  sasl?: { mechanism: (typeof MECHANISMS)[number]; username: string; password: string };
+}
+
+const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
+
+function tlsOf({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaSettings): KafkaAccess['tls'] {
+  if (!kafkaCert !== !kafkaKey) throw badSetting('--kafka-cert and --kafka-key go together');
+  if (!kafkaTls && !kafkaCa && !kafkaCert) return undefined;
+  try {
+    const [ca, cert, key] = [kafkaCa, kafkaCert, kafkaKey].map((path) => path && readFileSync(path));
+    return { secureContext: createSecureContext({ ca, cert, key }) };
+  } catch (error) {
+    throw badSetting(`Cannot use --kafka-ca, --kafka-cert or --kafka-key: ${messageOf(error)}`);
+  }
+}
+
+function saslOf(settings: KafkaSettings): KafkaAccess['sasl'] {
+  const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = settings;
+  if (mechanism && username && password) return { mechanism, username, password };
+  if (!mechanism && !username && !password) return undefined;
+  throw badSetting('--kafka-sasl, --kafka-username and --kafka-password go together');
+}
+
+/** Refuses settings that could never work. */
+export function kafkaAccessOf(settings: KafkaSettings): KafkaAccess {
+  if (!settings.kafka) throw badSetting('--kafka is required: the brokers, as host:port');
+  return { brokers: settings.kafka, tls: tlsOf(settings), sasl: saslOf(settings) };
+}
+
+export function topicsOf({ topic }: KafkaSettings): string[] {
+  if (!topic) throw badSetting('--topic is required with --kafka: the topic of events');
+  return topic;
+}
