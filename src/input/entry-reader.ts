@@ -22,16 +22,15 @@ export function jsonOf(record: unknown): string {
 }
 
 function syntaxProblem(text: string): Problem {
+  let message = 'not valid JSON';
   try {
     JSON.parse(text);
   } catch (error) {
     // Some of the parser's messages quote the record, which may hold names.
-    return new Problem(
-      'invalid_json',
-      `not valid JSON: ${messageOf(error).replace(/(, |^)(\.\.\.)?".*/s, '') || 'unexpected word'}`,
-    );
+    message += `: ${messageOf(error).replace(/(, |^)(\.\.\.)?".*/s, '') || 'unexpected word'}`;
   }
-  return new Problem('invalid_json', 'not valid JSON');
+  if (text.includes('\ufffd')) message += '. It is not UTF-8 either: name a legacy code page with --encoding';
+  return new Problem('invalid_json', message.replace(/\p{Cc}/gu, '?').toWellFormed());
 }
 
 const hasByteOrderMark = (bytes: Buffer, at: number): boolean =>
@@ -55,13 +54,16 @@ export class EntryReader {
     const start = end - from >= 3 && hasByteOrderMark(bytes, from) ? from + 3 : from;
     const scanned = this.scanner.scan(bytes, start, end);
     if (scanned === 'repeated_key') this.picker.pick(JSON.parse(bytes.toString('utf8', start, end)));
-    if (scanned === 'picked' || scanned === 'repeated_key') {
-      const entry = this.builder.build(line);
-      return entry instanceof Problem ? this.rejectPicked(entry, bytes.toString('utf8', start, end), line) : entry;
-    }
+    if (scanned === 'picked' || scanned === 'repeated_key') return this.fromPicked(bytes, start, end, line);
     const raw = bytes.toString('utf8', start, end);
     const problem = scanned === 'invalid' ? syntaxProblem(raw) : scanned === 'too_deep' ? TOO_DEEP : NOT_AN_OBJECT;
     return this.rejectPicked(problem, raw, line);
+  }
+
+  /** Reads JSON whose values the picker already holds. */
+  fromPicked(bytes: Buffer, start: number, end: number, line: number): Entry {
+    const entry = this.builder.build(line);
+    return entry instanceof Problem ? this.rejectPicked(entry, bytes.toString('utf8', start, end), line) : entry;
   }
 
   /** Reads a record that is already parsed. */

@@ -38,7 +38,7 @@ export class FieldPicker {
   private readonly ranks: Int32Array;
   private readonly wanted: { field: number; rank: number; path: string; loose: string; parents: string[] }[];
 
-  constructor({ fields, definitions }: InputConfig) {
+  constructor({ fields, definitions }: Pick<InputConfig, 'fields' | 'definitions'>) {
     this.names = [...new Set([...EVENT_FIELDS, ...summedFields(definitions), ...Object.keys(fields)])];
     this.values = this.names.map(() => undefined);
     this.ranks = new Int32Array(this.names.length);

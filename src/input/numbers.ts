@@ -34,7 +34,7 @@ export const isAmbiguousNumber = (text: string): boolean => /^[+-]?[1-9]\d{0,2},
 /** Rewrites a number with a decimal point and no grouping, losing no digit. Null when it is no number, or ambiguous. */
 export function plainNumber(written: string, fileMark?: DecimalMark): string | null {
   if (fileMark !== 'comma' && isPlainNumber(written)) return written;
-  const text = written.replace(/^\u2212/, '-');
+  const text = written.normalize('NFKC').replace(/^\u2212/, '-');
   if (!fileMark && isAmbiguousNumber(text)) return null;
   const mark = markOf(text) ?? fileMark ?? 'point';
   if (!fits(text, mark)) return null;

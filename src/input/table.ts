@@ -26,6 +26,7 @@ interface Part {
 }
 
 const MAX_ROW_BYTES = 64 << 20;
+const TOTALS = /^(grand )?totals?:?$/i;
 
 function refuse(file: InputFile, line: number, problem: string): never {
   throw new ChurnstreamError('bad_input', `${file.name} line ${line}: ${problem}`);
@@ -88,6 +89,9 @@ async function readPart(file: InputFile, options: FileOptions): Promise<Part> {
       oversized: (_, line) => refuse(file, line, `the row is larger than ${MAX_ROW_BYTES} bytes`),
     });
     await feed(splitter, content.chunks);
+    if (texts.length > 1 && texts.findIndex(([first]) => TOTALS.test(first)) === texts.length - 1) {
+      refuse(file, part.lines[texts.length - 1], 'the last row holds totals, not a case. Remove it');
+    }
     const marks = { declared: options.decimalMark, usual: layout.delimiter === ';' ? ('comma' as const) : undefined };
     part.rows = typeCells(
       texts,

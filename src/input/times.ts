@@ -3,8 +3,10 @@ import type { DateOrder } from './config.js';
 import { isPlainNumber } from './numbers.js';
 import { invalid, type Problem } from './problem.js';
 
-/** Earlier times are zeroed fields, spreadsheet day numbers or the like. It also keeps the epoch units apart. */
+/** Earlier times are zeroed fields or the like. It also keeps the epoch units apart. */
 const EARLIEST_MS = Date.UTC(1990, 0, 1);
+/** Spreadsheets count days from 1900. These are recent ones, misread as epoch seconds. */
+const DAY_NUMBERS_MS = { from: 36_000 * SECOND_MS, to: 60_000 * SECOND_MS };
 const EXPECTED = 'but expected epoch seconds, milliseconds or microseconds, or a date such as 2024-03-01T12:00:00Z';
 
 /** What a spreadsheet leaves of a long number: six digits at most. */
@@ -15,6 +17,9 @@ export const DATE_ORDER_REMEDY = 'Pass --date-order dmy (day first) or --date-or
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const ZONE_HOURS = new Map(Object.entries({ est: -5, edt: -4, mst: -7, mdt: -6, pst: -8, pdt: -7, cet: 1, cest: 2 }));
 
+const DIGITS = /^\d+$/;
+/** The commonest spelling, on the days that every month has: `Date.parse` would take 30 February too. */
+const SAFE_ISO = /^\d{4}-\d\d-([01]\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?Z$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const CLOCK = /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/;
@@ -62,6 +67,9 @@ export class TimeReader {
     const ms = typeof value === 'number' ? epochMs(value) : this.readOther(field, value);
     if (typeof ms !== 'number' || (ms >= EARLIEST_MS && ms <= this.latestMs)) return ms;
     if (!Number.isFinite(ms)) return invalid('invalid_timestamp', field, value, EXPECTED);
+    if (ms >= DAY_NUMBERS_MS.from && ms < DAY_NUMBERS_MS.to) {
+      return invalid('invalid_timestamp', field, value, "like a spreadsheet's day number. Export that column as dates");
+    }
     if (ms < EARLIEST_MS) return invalid('invalid_timestamp', field, value, `which is before 1990, ${EXPECTED}`);
     this.latestMs = Date.now() + 2 * DAY_MS;
     if (ms <= this.latestMs) return ms;
@@ -72,6 +80,8 @@ export class TimeReader {
     if (typeof value === 'bigint') return epochMs(Number(value));
     if (value instanceof Date) return value.getTime();
     if (typeof value !== 'string' || value.length > 100) return NaN;
+    if (DIGITS.test(value)) return epochMs(Number(value));
+    if (SAFE_ISO.test(value)) return Date.parse(value);
     const text = value.trim().toLowerCase().replace(/\s+/g, ' ');
     if (ROUNDED_NUMBER.test(text)) {
       return invalid('rounded_timestamp', field, value, `which a spreadsheet has rounded. ${ROUNDED_REMEDY}`);

@@ -57,6 +57,7 @@ describe('readTable', () => {
     ['a,b\n1,"2\n', 'line 2: a quote is not closed'],
     ['a,a\n1,2\n', '"a" twice'],
     ['a,b\n1,"1,234"\n', 'line 2, column b: "1,234" is ambiguous'],
+    ['a,b\nx,1\ny,2\nTotal,3\n', 'line 4: the last row holds totals'],
     ['a,b\n', 'has no rows'],
     ['{"a":1}\n{"a":\n', 'line 2: not valid JSON'],
     [Buffer.from(CSV, 'latin1'), '--encoding windows-1252'],

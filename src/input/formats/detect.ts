@@ -3,6 +3,8 @@ import { ElementSplitter } from '../json/elements.js';
 import { isBlank, type OnBytes, type Splitter, splitLines } from './lines.js';
 
 const SAMPLE_LINES = 50;
+/** Such lines are rejected like any bad record, but say nothing of the format. */
+const COMMENT = /^(\/\/|\/\*|```)/;
 
 export function sampleLines(head: Buffer, count: number): string[] {
   const lines = head.toString().split(/\r\n?|\n/);
@@ -12,7 +14,7 @@ export function sampleLines(head: Buffer, count: number): string[] {
 /** Tells the format from the content, since names lie. The first line may be a broken record, so more are looked at. */
 export function detectTextFormat(head: Buffer): Exclude<Format, 'parquet'> {
   const lines = sampleLines(head, SAMPLE_LINES).map((line) => line.trim());
-  const [first = '{}', second = ''] = lines;
+  const [first = '{}', second = ''] = lines.filter((line) => !COMMENT.test(line));
   const wholeObjects = lines.filter((line) => line.startsWith('{') && line.endsWith('}')).length;
   if (/^\[\s*([[\]{"\d-]|null|true|false|$)/.test(first)) {
     return first.endsWith(']') && second.startsWith('{') ? 'jsonl' : 'json';

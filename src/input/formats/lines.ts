@@ -1,4 +1,6 @@
-import { CR, LF, SPACE } from '../json/tokens.js';
+import { BYTES } from '../json/tokens.js';
+
+const { CR, LF, SPACE } = BYTES;
 
 /** Takes a stream in chunks that may end anywhere. A chunk is not kept after `push` returns. */
 export interface Splitter {

@@ -1,18 +1,8 @@
 import { MAX_NESTING } from '../config.js';
 import { Carry, type OnBytes, type Splitter } from '../formats/lines.js';
-import {
-  BACKSLASH,
-  CLOSE_ARRAY,
-  CLOSE_OBJECT,
-  COLON,
-  COMMA,
-  CR,
-  LF,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-  QUOTE,
-  SPACE,
-} from './tokens.js';
+import { BYTES } from './tokens.js';
+
+const { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, CR, LF, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE } = BYTES;
 
 /**
  * Finds the elements of a JSON array, or JSON values that follow one another, without judging them. So that a broken

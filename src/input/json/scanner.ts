@@ -1,24 +1,13 @@
 import { MAX_NESTING } from '../config.js';
 import { EVENT_ID, type FieldPicker, isIdField, type Key, TS } from '../field-picker.js';
-import {
-  CLOSE_ARRAY,
-  CLOSE_OBJECT,
-  COLON,
-  COMMA,
-  EXACT_DIGITS,
-  INVALID,
-  numberAt,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-  QUOTE,
-  repeatedStringAt,
-  skipLiteral,
-  skipNumber,
-  skipSpace,
-  skipString,
-  startsNumber,
-  stringAt,
-} from './tokens.js';
+import { Lead } from './lead.js';
+import * as tokens from './tokens.js';
+
+// V8 folds a module's own constants into compiled code, but looks an import up at every use.
+const { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } = tokens.BYTES;
+const { EXACT_DIGITS, numberAt, repeatedStringAt, stringAt } = tokens;
+const { skipLiteral, skipNumber, skipSpace, skipString, startsNumber } = tokens;
+const INVALID = -1;
 
 /** `repeated_key` is valid JSON in which a wanted key comes twice. It is rare, and left to `JSON.parse`. */
 export type ScanResult = 'picked' | 'invalid' | 'too_deep' | 'not_an_object' | 'repeated_key';
@@ -30,29 +19,17 @@ interface Member {
   isId: boolean;
   /** Its values seldom repeat, so caching them would only push others out. */
   isUnique: boolean;
-  next: Lead[];
+  /** Each is the exact bytes from the end of this member's value to the start of the next, such as `,"page":`. */
+  next: Lead<Member>[];
   /** Stands before the first member of the object that this one holds. */
-  opening: Lead[];
+  opening: Lead<Member>[];
   lastRecord: number;
-}
-
-/** The exact bytes from the end of one value to the start of the next, such as `,"page":`, as 32-bit words. */
-interface Lead {
-  member: Member;
-  length: number;
-  words: number[];
 }
 
 const MAX_LEADS = 6;
 const MAX_LEAD_BYTES = 128;
 const LOWER_N = 0x6e;
 const LOWER_T = 0x74;
-
-function matches({ length, words }: Lead, view: DataView, at: number): boolean {
-  const last = words.length - 1;
-  for (let i = 0; i < last; i++) if (view.getInt32(at + 4 * i, true) !== words[i]) return false;
-  return view.getInt32(at + length - 4, true) === words[last];
-}
 
 /**
  * Checks a JSON record as strictly as `JSON.parse`, but builds only the values that the picker wants. Records of one
@@ -122,8 +99,8 @@ export class JsonScanner {
       let member: Member | null = null;
       for (let i = 0; i < leads.length && member === null; i++) {
         const lead = leads[i];
-        if (at + lead.length >= end || !matches(lead, view, at)) continue;
-        member = lead.member;
+        if (at + lead.length >= end || !lead.isAt(view, at)) continue;
+        member = lead.meaning;
         at += lead.length;
       }
       if (member === null) {
@@ -150,13 +127,10 @@ export class JsonScanner {
     return this.memberOf(this.picker.keyIn(parent.key, name));
   }
 
-  private learn(leads: Lead[], member: Member, start: number, end: number): void {
+  private learn(leads: Lead<Member>[], member: Member, start: number, end: number): void {
     const length = end - start;
     if (leads.length >= MAX_LEADS || length > MAX_LEAD_BYTES || !member.key.remembered) return;
-    // The last word overlaps the one before it, so that no byte after the lead is compared.
-    const wordAt = (_: unknown, index: number): number =>
-      this.view.getInt32(Math.min(start + 4 * index, end - 4), true);
-    leads.push({ member, length, words: Array.from({ length: Math.ceil(length / 4) }, wordAt) });
+    leads.push(new Lead(member, this.view, start, end));
   }
 
   private pickValue(member: Member, start: number, end: number, depth: number): number {

@@ -1,18 +1,18 @@
 /** Each `skip` function takes the position of a token's first byte and returns the position after it, or this. */
-export const INVALID = -1;
+const INVALID = -1;
 
-export const TAB = 0x09;
-export const LF = 0x0a;
-export const CR = 0x0d;
-export const SPACE = 0x20;
-export const QUOTE = 0x22;
-export const COMMA = 0x2c;
-export const COLON = 0x3a;
-export const OPEN_ARRAY = 0x5b;
-export const BACKSLASH = 0x5c;
-export const CLOSE_ARRAY = 0x5d;
-export const OPEN_OBJECT = 0x7b;
-export const CLOSE_OBJECT = 0x7d;
+const TAB = 0x09;
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const OPEN_ARRAY = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 const POINT = 0x2e;
@@ -21,11 +21,25 @@ const LOWER_E = 0x65;
 const LOWER_U = 0x75;
 const LOWER_CASE_BIT = 0x20;
 
+export const BYTES = {
+  LF,
+  CR,
+  SPACE,
+  QUOTE,
+  COMMA,
+  COLON,
+  OPEN_ARRAY,
+  BACKSLASH,
+  CLOSE_ARRAY,
+  OPEN_OBJECT,
+  CLOSE_OBJECT,
+} as const;
+
 const SHORT_ESCAPES = new Set(Buffer.from('"\\/bfnrt'));
 const HEX_DIGITS = new Set(Buffer.from('0123456789abcdefABCDEF'));
 const [NULL, TRUE, FALS] = ['null', 'true', 'fals'].map((word) => Buffer.from(word).readInt32LE());
 
-export const isSpace = (byte: number): boolean =>
+const isSpace = (byte: number): boolean =>
   byte <= SPACE && (byte === SPACE || byte === LF || byte === CR || byte === TAB);
 
 export const startsNumber = (byte: number): boolean => (byte - ZERO) >>> 0 <= 9 || byte === MINUS;
@@ -94,11 +108,19 @@ const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power)
 export function numberAt(bytes: Buffer, start: number, end: number): number {
   let digits = 0;
   let point = end;
-  for (let at = start; at < end; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >>> 0 <= 9) digits = digits * 10 + digit;
-    else if (bytes[at] === POINT) point = at;
-    else digits = Infinity;
+  // Digits are gathered in 32-bit groups, because whole-number arithmetic is several times quicker.
+  for (let at = start; at < end; ) {
+    let group = 0;
+    let scale = 1;
+    for (const stop = Math.min(end, at + 9); at < stop; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 <= 9) {
+        group = (Math.imul(group, 10) + digit) | 0;
+        scale = Math.imul(scale, 10);
+      } else if (bytes[at] === POINT) point = at;
+      else digits = Infinity;
+    }
+    digits = digits * scale + group;
   }
   if (digits > Number.MAX_SAFE_INTEGER || end - point > EXACT_DIGITS)
     return Number(bytes.toString('latin1', start, end));

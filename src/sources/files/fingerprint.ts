@@ -5,6 +5,7 @@ import type { Entry } from '../../events/entry.js';
 const OPENING_EVENTS = 3;
 
 const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, '0');
+const wideHash = (text: string): string => hex(hashText(text)) + hex(hashText(text, 1));
 
 /**
  * A running 64-bit hash of what a file's records mean, so that its name, format and compression do not matter.
@@ -12,11 +13,15 @@ const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, '0')
  */
 export class Fingerprint {
   records = 0;
-  /** How many records it took to see `OPENING_EVENTS` events. */
-  openingRecords: number | null = null;
+  /**
+   * Who acted when in the first record, and in the first `OPENING_EVENTS` events. That alone, so that a file is still
+   * recognised after its pages have been given other names.
+   */
+  first = '';
+  opening: { records: number; hash: string } | null = null;
   /** The last record is a rejection, and so may be a line that is still being written. */
   endsTorn = false;
-  private events = 0;
+  private readonly firstEvents: string[] = [];
   private readonly state = Int32Array.of(0x243f6a88, 0x13198a2e, 0, 0);
   /** The hash after so many records. Until `watch` says which counts matter, all are kept. */
   private readonly kept = new Map<number, [number, number]>();
@@ -28,7 +33,7 @@ export class Fingerprint {
     state[2] = state[0];
     state[3] = state[1];
     this.endsTorn = entry.kind === 'rejected';
-    if (entry.kind === 'rejected') this.mix(hashText(entry.raw));
+    if (entry.kind === 'rejected') this.mix(hashText(entry.raw) | 0);
     else {
       this.mix(entry.ts | 0);
       this.mix((entry.ts / 2 ** 32) | 0);
@@ -41,9 +46,8 @@ export class Fingerprint {
       for (let i = 0; i < entry.amounts.length; i++) this.mix((entry.amounts[i] * 1e3) | 0);
     }
     this.records++;
-    const opened = !this.endsTorn && ++this.events === OPENING_EVENTS;
-    if (opened) this.openingRecords = this.records;
-    if (opened || this.watched === null || this.records === this.nextWatched) this.keep();
+    if (this.opening === null) this.addToOpening(entry);
+    if (this.watched === null || this.records === this.nextWatched) this.keep();
   }
 
   /** From now on, keeps the hash only at these counts of records. */
@@ -57,6 +61,13 @@ export class Fingerprint {
     const fromEnd = this.records - records;
     const words = fromEnd === 0 || fromEnd === 1 ? this.state.subarray(2 * fromEnd) : this.kept.get(records);
     return words && hex(words[0]) + hex(words[1]);
+  }
+
+  private addToOpening(entry: Entry): void {
+    const text = entry.kind === 'rejected' ? entry.raw : `${entry.ts} ${entry.kind === 'event' ? entry.userId : ''}`;
+    if (this.records === 1) this.first = wideHash(text);
+    if (entry.kind === 'rejected' || this.firstEvents.push(text) < OPENING_EVENTS) return;
+    this.opening = { records: this.records, hash: wideHash(this.firstEvents.join()) };
   }
 
   private keep(): void {

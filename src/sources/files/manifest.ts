@@ -15,7 +15,7 @@ export interface RecordRange {
   /** The fingerprints of the file up to `from`, up to `to`, and through its opening events. */
   after: string;
   hash: string;
-  opening: { records: number; hash: string } | null;
+  opening: string | null;
   /** A broken last record, which a longer file may have completed. */
   torn: boolean;
   /** The file that first brought it. */
@@ -33,7 +33,7 @@ const VERSION = 1;
 
 export const sourceOf = ({ from, to, hash }: RecordRange): string => `file:${hash}:${from}-${to}`;
 
-const keyOf = (print: Fingerprint): string => `files:${print.of(1)}`;
+const keyOf = (print: Fingerprint): string => `files:${print.first}`;
 
 /**
  * Remembers which records have been loaded, by content. A file of 100 records is the range 0-100. When it comes again
@@ -50,7 +50,7 @@ export class Manifest {
   /** Call once the fingerprint has a record: tells it where the files that began the same way ended. */
   async prepare(print: Fingerprint): Promise<void> {
     const { ranges } = await this.pageOf(print);
-    print.watch(ranges.flatMap(({ from, to, opening }) => [from, to, opening?.records ?? 0]));
+    print.watch(ranges.flatMap(({ from, to }) => [from, to]));
   }
 
   /** Divides a file that has been read into ranges, known ones first. `lookalike` starts the same but then differs. */
@@ -105,13 +105,13 @@ export class Manifest {
 }
 
 function rangeOf(file: string, print: Fingerprint, from: number, to: number): RecordRange {
-  const records = print.openingRecords;
+  const { opening } = print;
   return {
     from,
     to,
     after: from === 0 ? '' : (print.of(from) ?? ''),
     hash: print.of(to) ?? '',
-    opening: records !== null && records <= to ? { records, hash: print.of(records) ?? '' } : null,
+    opening: opening && opening.records <= to ? opening.hash : null,
     torn: print.endsTorn && from === print.records - 1,
     file,
   };
@@ -133,11 +133,7 @@ function findRival(ranges: RecordRange[], matched: number, print: Fingerprint): 
   if (matched >= print.records - (print.endsTorn ? 1 : 0)) return undefined;
   return ranges.find(
     ({ from, after, opening, torn }) =>
-      !torn &&
-      from === matched &&
-      (from === 0 || after === print.of(from)) &&
-      opening !== null &&
-      print.of(opening.records) === opening.hash,
+      !torn && from === matched && (from === 0 || after === print.of(from)) && opening === print.opening?.hash,
   );
 }
 

@@ -69,6 +69,7 @@ describe('ingesting again', () => {
 
   it.each([
     ['edited', lines(0, 50) + lines(51, 100)],
+    ['given other page names', lines(0, 100).replaceAll('Home', 'Help')],
     ['cut short', lines(0, 50)],
   ])('refuses a file that was %s, unless told that it is new', async (_, changed) => {
     const { ingest } = await setUp();
