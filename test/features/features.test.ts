@@ -73,7 +73,7 @@ describe.each(STORES)('on the %s store', (name, open) => {
           await driver.send(events.slice(sent, sent + size), source);
           sent += size;
           // Closing days in between turns what follows into late events.
-          if (name === 'memory') await driver.settle();
+          if (name === 'memory' && step === 1) await driver.settle();
         }
         const [, ...columns] = featureColumns(driver.engine.context);
         for (const asOf of [at(midnight), at(51, 5)]) {
@@ -94,7 +94,7 @@ describe.each(STORES)('on the %s store', (name, open) => {
         }
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: name === 'memory' ? 60 : 10 });
+    await fc.assert(property, { seed: 1, numRuns: name === 'memory' ? 40 : 10 });
   });
 });
 

@@ -78,7 +78,10 @@ describe.each(STORES)('on the %s store', (_name, open) => {
     let waiting = 0;
     const zombie = await Driver.open(
       {},
-      interceptCommits(store, (_shard, _change, proceed) => (waiting++, frozen.then(proceed))),
+      interceptCommits(store, (_shard, _change, proceed) => {
+        waiting++;
+        return frozen.then(proceed);
+      }),
     );
     const late = zombie.send(mixed());
     await expect.poll(() => waiting).toBe(4);

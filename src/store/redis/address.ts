@@ -11,7 +11,7 @@ export interface RedisAddress {
 }
 
 // `URL` cannot hold several hosts.
-const ADDRESS = /^(?:(rediss?)(?:\+(sentinel|cluster))?:\/\/)?(?:([^:]*?)(?::(.*))?@)?([^/@]+)((?:\/[^/@]*)*)$/;
+const ADDRESS = /^(?:(rediss?)(?:\+(sentinel|cluster))?:\/\/)?(?:([^:]*?)(?::(?!\/\/)(.*))?@)?([^/@]+)((?:\/[^/@]*)*)$/;
 const NODE = /^(?:\[([\da-f:]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
 
 function refuse(problem: string): never {
