@@ -23,11 +23,11 @@ const AS_CONSUMER = -1;
 function decodePartition(decoder: Decoder, topic: string): Fetched {
   const [partition, errorCode] = [decoder.readInt32(), decoder.readInt16()];
   decoder.forward(8); // high watermark
-  const end = decoder.readInt64().toNumber();
+  const end = Number(decoder.readInt64().toString());
   decoder.forward(8); // log start
   const aborted = decoder.readArray(() => ({
     producerId: decoder.readInt64().toString(),
-    firstOffset: decoder.readInt64().toNumber(),
+    firstOffset: Number(decoder.readInt64().toString()),
   }));
   decoder.forward(4); // preferred replica
   const records = decoder.readBytes();

@@ -4,16 +4,11 @@ import type { Broker, Cluster } from 'kafkajs';
 
 const inside = <Module>(path: string): Module => createRequire(import.meta.url)(`kafkajs/src/${path}`);
 
-interface Int64 {
-  toNumber(): number;
-  toString(): string;
-}
-
 export interface Decoder {
   forward(bytes: number): void;
   readInt16(): number;
   readInt32(): number;
-  readInt64(): Int64;
+  readInt64(): { toString(): string };
   readString(): string;
   readBytes(length?: number): Buffer | null;
   readArray<Item>(item: (decoder: Decoder) => Item): Item[];

@@ -63,7 +63,7 @@ Examples:
       argument: 'N',
       help: `partitions of a new topic (default: ${DEFAULT_PARTITIONS})`,
     },
-    key: { schema: onOff, default: true, help: 'send without keys, so that a user is spread over all partitions' },
+    key: { schema: onOff, default: true, help: 'key each message by its user id' },
     compression: {
       schema: z.enum(['none', 'gzip', 'snappy'], 'expected none, gzip or snappy'),
       argument: 'NAME',

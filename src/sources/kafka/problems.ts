@@ -1,4 +1,4 @@
-import { messageOf } from '../../common/errors.js';
+import { ChurnstreamError, messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/logger.js';
 
 /** Why the source is not ready. Each reason is logged when it first appears. */
@@ -13,7 +13,8 @@ export class Problems {
 
   raise(part: string, error: unknown): void {
     const message = messageOf(error);
-    if (![...this.byPart.values()].includes(message)) this.logger.error({}, message);
+    const mayPass = error instanceof ChurnstreamError && ['unavailable', 'not_found'].includes(error.code);
+    if (![...this.byPart.values()].includes(message)) this.logger[mayPass ? 'warn' : 'error']({}, message);
     this.byPart.set(part, message);
   }
 
