@@ -36,11 +36,12 @@ export function typeCells(
   const columnMarks = (rows[0] ?? []).map(
     (_, column) => marks.declared ?? detectDecimalMark(rows.map((row) => row[column])),
   );
-  const fileMark = columnMarks.find((mark) => mark !== undefined) ?? marks.usual;
+  const fileMark = columnMarks.find((mark) => mark !== undefined);
   return rows.map((cells, row) =>
     cells.map((text, column) => {
       const mark = columnMarks[column] ?? fileMark;
       if (mark || !isAmbiguousNumber(text)) return cellOfText(text, mark);
+      if (marks.usual) return cellOfText(text, marks.usual);
       const remedy = 'Pass --decimal-mark comma if it is a fraction, or --decimal-mark point if it is thousands';
       throw new ChurnstreamError('bad_input', `${placeOf(row, column)}: "${text}" is ambiguous. ${remedy}.`);
     }),

@@ -10,9 +10,9 @@ const DAY_NUMBERS_MS = { from: 36_000 * SECOND_MS, to: 60_000 * SECOND_MS };
 const EXPECTED = 'but expected epoch seconds, milliseconds or microseconds, or a date such as 2024-03-01T12:00:00Z';
 
 /** What a spreadsheet leaves of a long number: six digits at most. */
-export const ROUNDED_NUMBER = /^\d([.,]\d{1,5})?e\+?\d\d?$/i;
+const ROUNDED_NUMBER = /^\d([.,]\d{1,5})?e\+?\d\d?$/i;
 export const ROUNDED_REMEDY = 'Export the log again without opening it in a spreadsheet, or with that column as text';
-export const DATE_ORDER_REMEDY = 'Pass --date-order dmy (day first) or --date-order mdy (month first)';
+const DATE_ORDER_REMEDY = 'Pass --date-order dmy (day first) or --date-order mdy (month first)';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const ZONE_HOURS = new Map(Object.entries({ est: -5, edt: -4, mst: -7, mdt: -6, pst: -8, pdt: -7, cet: 1, cest: 2 }));

@@ -65,6 +65,10 @@ describe('readTable', () => {
     await expect(read(content)).rejects.toThrow(message);
   });
 
+  it('takes a lone comma or point between semicolons as the decimal mark', async () => {
+    expect((await read('a;b\nx;1,234\ny;1.234\n')).rows.flat()).toEqual(['x', 1.234, 'y', 1.234]);
+  });
+
   it('takes the decimal mark and the code page as options', async () => {
     const content = Buffer.from('a,b\né,"1,234"\n', 'latin1');
     expect((await read(content, { encoding: 'latin1', decimalMark: 'point' })).rows).toEqual([['é', 1234]]);
