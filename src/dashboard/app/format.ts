@@ -27,8 +27,8 @@ export const counted = (count: number, noun: string): string =>
 
 export function featureValue(value: number | string | null | undefined): string {
   if (typeof value !== 'number') return value ?? MISSING;
-  if (Math.abs(value) < 1) return value.toLocaleString('en-US', { maximumSignificantDigits: 2 });
-  return value.toLocaleString('en-US', { maximumFractionDigits: Math.abs(value) < 100 ? 1 : 0 });
+  const size = Math.abs(value);
+  return value.toLocaleString('en-US', { maximumFractionDigits: size < 1 ? 3 : size < 100 ? 1 : 0 });
 }
 
 /** `ads_per_day` becomes "Ads per day". */

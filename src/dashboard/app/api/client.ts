@@ -17,7 +17,7 @@ export class RequestError extends Error {
   }
 
   get needsToken(): boolean {
-    return this.status === 401 || this.status === 403;
+    return this.status === 401;
   }
 }
 

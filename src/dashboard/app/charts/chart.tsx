@@ -74,7 +74,7 @@ export function Chart({ summary, table, option, legend }: ChartProps): VNode {
     const whole: EChartsOption = {
       animation: false,
       useUTC: true,
-      grid: { left: 44, right: 16, top: 14, bottom: 26 },
+      grid: { left: 44, right: 20, top: 14, bottom: 26 },
       tooltip: {
         trigger: 'axis',
         confine: true,

@@ -20,7 +20,7 @@ export function ThemeButton(): VNode {
   const label = 'Switch between light and dark';
   return (
     <button type="button" class="quiet theme" aria-label={label} title={label} onClick={toggle}>
-      <Icon name="contrast" />
+      <Icon name="moon" />
     </button>
   );
 }

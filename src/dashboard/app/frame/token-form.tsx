@@ -21,7 +21,7 @@ export function TokenForm({ refused, onToken }: { refused: boolean; onToken(secr
           <input
             type="password"
             required
-            pattern="[ -~]+"
+            pattern=" *[!-~]+ *"
             title="A token has only plain letters, digits and punctuation."
             autocomplete="off"
             value={secret}

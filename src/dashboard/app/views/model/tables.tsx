@@ -64,22 +64,17 @@ export function ChallengerCard({ challenger }: { challenger: NonNullable<ModelRe
   );
 }
 
-const VERSIONS_SHOWN = 10;
-
 export function VersionsCard({ report }: { report: ModelReport }): VNode {
-  const { reply, error } = usePoll<VersionsReply>('models', SELDOM_MS);
+  const { reply, error } = usePoll<VersionsReply>('models?limit=10', SELDOM_MS);
   const roleOf = (version: number): string | null =>
     version === report.version ? 'Serving' : version === report.challenger?.version ? 'Challenger' : null;
-  const rows = reply?.versions
-    .toSorted((a, b) => b.version - a.version)
-    .filter(({ version }, place) => place < VERSIONS_SHOWN || roleOf(version))
-    .map(({ version, kind, origin, cohort }) => [
-      <>
-        {version} {roleOf(version) && <Status tone="info">{roleOf(version)}</Status>}
-      </>,
-      inWords(kind),
-      origin === 'imported' ? 'Imported' : cohort ? date(cohort) : MISSING,
-    ]);
+  const rows = reply?.versions.map(({ version, kind, origin, cohort }) => [
+    <>
+      {version} {roleOf(version) && <Status tone="info">{roleOf(version)}</Status>}
+    </>,
+    inWords(kind),
+    origin === 'imported' ? 'Imported' : cohort ? date(cohort) : MISSING,
+  ]);
   return (
     <Card title="Latest versions" hint="A new version is learned as each day’s outcomes become known">
       {rows ? (

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { formatCount } from '../../../../common/format.js';
 import type { OverviewReply } from '../../api/replies.js';
 import { Chart } from '../../charts/chart.js';
-import { ALARM_COLOR, BARS, CALM_COLOR, COUNT_AXIS, dayAxis } from '../../charts/options.js';
+import { ALARM_COLOR, BARS, CALM_COLOR, COUNT_AXIS, dayAxis, references } from '../../charts/options.js';
 import { counted, date, percent, roundPercent } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
@@ -41,8 +41,18 @@ export function CancellationsCard({ overview }: { overview: OverviewReply }): VN
   );
 }
 
+/** Where a risk lies on an axis that counts bands: 2.5 is the middle of the third. */
+function placeOf(risk: number, bands: OverviewReply['riskBands']): number {
+  const index = bands.findLastIndex(({ from }) => from <= risk);
+  return index + (risk - bands[index].from) / (bands[index].to - bands[index].from);
+}
+
 export function DistributionCard({ overview }: { overview: OverviewReply }): VNode {
-  const { riskBands: bands, users, alertThreshold, horizonDays } = overview;
+  const { riskBands, users, alertThreshold, horizonDays } = overview;
+  const bands = riskBands.slice(
+    0,
+    riskBands.findLastIndex((band) => band.users > 0 || band.from <= alertThreshold) + 1,
+  );
   const nameOf = ({ from, to }: (typeof bands)[number]): string => `${roundPercent(from)} to ${roundPercent(to)}`;
   const fullest = bands.reduce((most, band) => (band.users > most.users ? band : most));
   return (
@@ -56,20 +66,25 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
             columns: ['Risk', 'Users', 'Share'],
             rows: bands.map((band) => [nameOf(band), formatCount(band.users), percent(band.users / users.scored)]),
           }}
-          legend={[{ name: `Alert level: ${roundPercent(alertThreshold)} or more`, color: ALARM_COLOR }]}
           option={{
+            // The bands differ in width, so the axis counts bands and is labelled at their edges.
             xAxis: {
-              type: 'category',
-              data: bands.map(({ from, to }) => `${roundPercent(from).slice(0, -1)}–\n${roundPercent(to)}`),
-              axisLabel: { interval: 0, fontSize: 11 },
+              type: 'value',
+              min: 0,
+              max: bands.length,
+              interval: 1,
+              splitLine: { show: false },
+              axisLabel: { formatter: (edge: number) => roundPercent(riskBands[edge]?.from ?? 1) },
             },
-            yAxis: COUNT_AXIS,
+            yAxis: { ...COUNT_AXIS, axisLine: { show: false }, axisTick: { show: false } },
             series: {
-              ...BARS,
-              data: bands.map(({ from, users: value }) => ({
-                value,
-                itemStyle: { color: from >= alertThreshold ? ALARM_COLOR : CALM_COLOR },
+              type: 'bar',
+              barWidth: '92%',
+              data: bands.map((band, index) => ({
+                value: [index + 0.5, band.users],
+                itemStyle: { color: band.from >= alertThreshold ? ALARM_COLOR : CALM_COLOR, borderRadius: 2 },
               })),
+              markLine: references({ name: 'Alert level', xAxis: placeOf(alertThreshold, bands) }),
             },
           }}
         />

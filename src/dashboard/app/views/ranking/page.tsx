@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import { formatCount } from '../../../../common/format.js';
 import type { Ranking } from '../../../../views/ranking.js';
 import { asRequestError, download, getJson } from '../../api/client.js';
@@ -66,6 +66,7 @@ let lastPlace: { filters: string; trail: Trail } = { filters: '', trail: [] };
 
 function Results({ filters, threshold }: { filters: URLSearchParams; threshold: number }): VNode {
   const [place, setPlace] = useState(lastPlace);
+  const results = useRef<HTMLDivElement>(null);
   const trail = place.filters === filters.toString() ? place.trail : [];
   const start = trail.at(-1);
   const query = new URLSearchParams([...filters, ...(start ? [['cursor', start.cursor]] : [])]).toString();
@@ -79,29 +80,32 @@ function Results({ filters, threshold }: { filters: URLSearchParams; threshold: 
   function go(to: Trail): void {
     lastPlace = { filters: filters.toString(), trail: to };
     setPlace(lastPlace);
+    // The new page is read from its top.
+    results.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
   }
   const goOn = () => current && nextCursor && go([...trail, { cursor: nextCursor, before: before + users.length }]);
   return (
-    <div aria-busy={!current}>
+    <div class="results" tabIndex={-1} ref={results} aria-busy={!current}>
       <Outdated error={error} />
+      {users.length > 0 ? (
+        <RankingTable key={path} users={users} threshold={threshold} />
+      ) : (
+        <NoMatch reply={reply} search={filters.get('search')} />
+      )}
       <div class="pager">
         <span class="muted small" role="status">
           {users.length === 0
             ? 'No users'
             : `Users ${formatCount(before + 1)} to ${formatCount(before + users.length)}`}
         </span>
-        <button type="button" aria-disabled={!start} onClick={() => go(trail.slice(0, -1))}>
+        <button type="button" aria-disabled={!start} onClick={() => start && go(trail.slice(0, -1))}>
           Previous
         </button>
         <button type="button" aria-disabled={!nextCursor} onClick={goOn}>
           Next
         </button>
       </div>
-      {users.length > 0 ? (
-        <RankingTable key={path} users={users} threshold={threshold} />
-      ) : (
-        <NoMatch reply={reply} search={filters.get('search')} />
-      )}
     </div>
   );
 }

@@ -16,7 +16,7 @@ export function RankingTable({ users, threshold, brief }: RankingTableProps): VN
   // A row that moved or left would take the keyboard's place with it, so the list holds still while it has the focus.
   const [held, setHeld] = useState<RankedUser[] | null>(null);
   const shown = held ?? users;
-  const fullAt = Math.max(2 * threshold, shown[0]?.risk ?? 0);
+  const fullAt = Math.max(threshold, shown[0]?.risk ?? 0);
   return (
     <table
       class={brief ? 'ranking brief' : 'ranking'}

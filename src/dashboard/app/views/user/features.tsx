@@ -22,12 +22,14 @@ function arrange(values: Values): { windowsDays: number[]; measures: string[]; o
 export function FeaturesCard({ values }: { values: Values }): VNode {
   const { reply } = usePoll<FeaturesReply>('features', MINUTE_MS);
   const { windowsDays, measures, others } = arrange(values);
-  const described = (name: string): VNode => (
-    <>
-      {inWords(name)}
-      <span class="meaning muted small">{reply?.features.find((feature) => feature.name === name)?.meaning}</span>
-    </>
-  );
+  function described(name: string): VNode {
+    const meaning = reply?.features.find((feature) => feature.name === name)?.meaning;
+    return (
+      <>
+        {inWords(name)} {meaning !== inWords(name) && <span class="meaning muted small">{meaning}</span>}
+      </>
+    );
+  }
   return (
     <div class="columns wide-first unequal">
       <Card title="Features" hint="What has been counted for this user">

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { HistoryView, UserView } from '../../../../views/user.js';
 import { OFTEN_MS, type Polled, usePoll } from '../../api/poll.js';
 import type { OverviewReply } from '../../api/replies.js';
-import { ago, counted, dateTime, inWords, MISSING, percent, times } from '../../format.js';
+import { ago, counted, dateTime, featureValue, inWords, percent, times } from '../../format.js';
 import { Message, Notice, Outdated, Page, Pending, Status, Tile } from '../../parts/layout.js';
 import { encodeId } from '../../route.js';
 import { FeaturesCard } from './features.js';
@@ -11,32 +11,49 @@ import { Timelines } from './timelines.js';
 
 const STATUS_TONES = { active: 'good', dormant: 'plain', cancelled: 'bad' } as const;
 
-function Figures({ user, overview }: { user: UserView; overview: OverviewReply }): VNode {
-  const { risk, downgrade, lastEventAt } = user;
+function RiskTiles({ user, risk, overview }: { user: UserView; risk: number; overview: OverviewReply }): VNode {
+  const { downgrade } = user;
   const { alertThreshold, expectedCancellations, users } = overview;
   const within = `within ${counted(user.horizonDays, 'day')}`;
   const average = expectedCancellations && users.scored > 0 ? expectedCancellations / users.scored : null;
   return (
-    <dl class="tiles">
-      <Tile title="Risk of cancelling" value={percent(risk)} alarming={(risk ?? 0) >= alertThreshold}>
-        {risk === null ? 'Not scored' : within}
+    <>
+      <Tile title="Risk of cancelling" value={percent(risk)} alarming={risk >= alertThreshold}>
+        {within}
       </Tile>
-      <Tile title="Against the average" value={risk !== null && average ? times(risk / average) : MISSING}>
-        {average ? `The average risk is ${percent(average)}` : 'No average yet'}
+      <Tile title="Against the average" value={times(average && risk / average)}>
+        The average risk is {percent(average)}
       </Tile>
       <Tile
         title="Risk of downgrading"
         value={percent(downgrade.risk)}
         alarming={(downgrade.risk ?? 0) >= alertThreshold}
       >
-        {downgrade.risk !== null ? within : risk === null ? 'Not scored' : downgrade.unscoredReason}
+        {downgrade.unscoredReason ?? within}
       </Tile>
-      <Tile title="Last active" value={inWords(ago(Date.parse(user.asOf) - Date.parse(lastEventAt)))}>
-        {dateTime(lastEventAt)}
-      </Tile>
-    </dl>
+    </>
   );
 }
+
+/** What a user without a risk gets instead. */
+const TOTALS = ['sessions', 'active_days', 'events'];
+
+const Figures = ({ user, overview }: { user: UserView; overview: OverviewReply }): VNode => (
+  <dl class="tiles">
+    {user.risk !== null ? (
+      <RiskTiles user={user} risk={user.risk} overview={overview} />
+    ) : (
+      TOTALS.map((name) => (
+        <Tile key={name} title={inWords(name)} value={featureValue(user.features[name])}>
+          in all
+        </Tile>
+      ))
+    )}
+    <Tile title="Last active" value={inWords(ago(Date.parse(user.asOf) - Date.parse(user.lastEventAt)))}>
+      {dateTime(user.lastEventAt)}
+    </Tile>
+  </dl>
+);
 
 function Details({ user, path, overview }: { user: UserView; path: string; overview: OverviewReply }): VNode {
   const history = usePoll<HistoryView>(`${path}/history`, OFTEN_MS);
@@ -84,7 +101,7 @@ export function UserPage({ userId, overview }: { userId: string; overview: Overv
         user && (
           <>
             <Status tone={STATUS_TONES[user.status]}>{inWords(user.status)}</Status>
-            {level && ` On the ${level} level.`}
+            {level && !user.cancelledAt && ` On the ${level} level.`}
             {user.risk !== null && ` Scored ${dateTime(user.scoredAt)}.`}
           </>
         )
@@ -95,6 +112,12 @@ export function UserPage({ userId, overview }: { userId: string; overview: Overv
           <Outdated error={polled.error} />
           <Details user={user} path={path} overview={overview} />
         </>
+      ) : /^\.\.?$/.test(userId) ? (
+        <Message title="A browser cannot ask for this id">
+          <p>
+            It reads the dots as a step in the address. <code>POST v1/users/lookup</code> takes any id.
+          </p>
+        </Message>
       ) : polled.error?.status === 404 ? (
         <Message title="No user has this id">
           <p>

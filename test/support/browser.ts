@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import axe from 'axe-core';
+import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+
+const executablePath =
+  process.env.CHROMIUM_PATH ||
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+    .find((path) => existsSync(path));
+
+if (!executablePath) {
+  const problem = 'Chromium was not found: put `chromium` on PATH, or set CHROMIUM_PATH.';
+  if (process.env.CI) throw new Error(`${problem}\nWith CI set, tests in a browser may not be skipped.`);
+  console.warn(`SKIPPING the tests in a browser. ${problem}`);
+}
+
+/** For `describe.skipIf(!hasBrowser)`. */
+export const hasBrowser = Boolean(executablePath);
+
+export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
+
+let browser: Promise<Browser> | undefined;
+afterAll(async () => (await browser)?.close());
+
+interface PageOptions extends BrowserContextOptions {
+  /** Console errors that the test brings about on purpose, such as Chromium's own note of a 404. */
+  expectedErrors?: RegExp;
+}
+
+/** Opens a page for one test, which fails if the page logs an error, opens a dialog or asks for anything beside `url`. */
+export async function openPage(url: string, { expectedErrors, ...options }: PageOptions = {}): Promise<Page> {
+  browser ??= chromium.launch({ executablePath });
+  // A zone far from UTC shows up any time that is formatted locally.
+  const context = await (await browser).newContext({ timezoneId: 'Pacific/Honolulu', ...options });
+  context.setDefaultTimeout(30_000);
+  const page = await context.newPage();
+  const folder = new URL('.', url).href;
+  const problems: string[] = [];
+  page.on('pageerror', (error) => problems.push(String(error)));
+  page.on('dialog', (dialog) => {
+    problems.push(`dialog: ${dialog.message()}`);
+    void dialog.dismiss();
+  });
+  page.on('request', (request) => request.url().startsWith(folder) || problems.push(`request: ${request.url()}`));
+  page.on('console', (message) => {
+    if (message.type() === 'error' && !expectedErrors?.test(message.text())) problems.push(message.text());
+  });
+  onTestFinished(async () => {
+    await context.close();
+    expect(problems).toEqual([]);
+  });
+  await page.goto(url);
+  return page;
+}
+
+/** What axe-core finds, as "rule: element". */
+export async function accessibilityProblems(page: Page): Promise<string[]> {
+  if (!(await page.evaluate('window.axe !== undefined'))) await page.evaluate(axe.source);
+  const { violations } = await page.evaluate<axe.AxeResults>("axe.run({ resultTypes: ['violations'] })");
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
+/** A phone widens its window to fit the content, so this compares with the width that was asked for. */
+export async function overflowPx(page: Page): Promise<number> {
+  return (await page.evaluate(() => document.documentElement.scrollWidth)) - (page.viewportSize()?.width ?? 0);
+}
