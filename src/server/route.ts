@@ -15,10 +15,6 @@ export interface Services {
   pipeline: PipelineLink;
   bodies: BodyReader;
   metrics: Metrics;
-  /** Picks up the clock and models that other threads and workers stored, unless it has just done so. */
-  freshen(): Promise<void> | undefined;
-  /** To be called after a write, so that the background work and the next read see it. */
-  changed(): void;
 }
 
 export interface Call<Params, Query, Headers> {

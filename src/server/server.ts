@@ -11,12 +11,12 @@ import { createGate } from './access.js';
 import { buildApp } from './app.js';
 import { BodyReader } from './bodies.js';
 import { Metrics } from './metrics/metrics.js';
-import type { Services } from './route.js';
 import type { ServerSettings } from './settings.js';
 
 export { openApiDocument } from './api.js';
 
 export interface ServerOptions {
+  /** The caller refreshes it when another thread or worker has moved the clock or changed the models. */
   engine: Engine;
   reader: EntryReader;
   settings: ServerSettings;
@@ -32,32 +32,10 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-const FRESH_MS = 100;
 const DRAIN_POLL_MS = 10;
 
 /** Docker allows ten seconds between SIGTERM and SIGKILL. */
 const DRAIN_MS = 8000;
-
-function servicesOf({ engine, reader, settings, pipeline, registry = new Registry() }: ServerOptions): Services {
-  let freshUntil = 0;
-  return {
-    engine,
-    settings,
-    pipeline,
-    bodies: new BodyReader(reader, settings.maxBodyBytes),
-    metrics: new Metrics(registry, engine, pipeline),
-    freshen() {
-      if (performance.now() < freshUntil) return;
-      // Requests that come meanwhile do not wait for it.
-      freshUntil = performance.now() + FRESH_MS;
-      return engine.refresh();
-    },
-    changed() {
-      freshUntil = 0;
-      pipeline.wake();
-    },
-  };
-}
 
 function listenFailure(error: unknown, { host, port }: ServerSettings): ChurnstreamError {
   const cannot = `Cannot listen on port ${port} of ${host}`;
@@ -90,9 +68,11 @@ function drainerOf(server: Server): () => Promise<void> {
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { settings, logger } = options;
+  const { engine, reader, settings, logger, pipeline, registry = new Registry() } = options;
   const gate = createGate(settings);
-  const app = await buildApp(servicesOf(options), gate, logger);
+  const bodies = new BodyReader(reader, settings.maxBodyBytes);
+  const metrics = new Metrics(registry, engine, pipeline);
+  const app = await buildApp({ engine, settings, pipeline, bodies, metrics }, gate, logger);
   const drain = drainerOf(app.server);
   // For `localhost`, Fastify would start a second server that could not be drained.
   const host = settings.host === 'localhost' ? '127.0.0.1' : settings.host;

@@ -48,13 +48,13 @@ const postEvents = defineRoute({
   },
   replies: { 200: json(outcomeSchema), 400: json(refusalSchema), 503: json(unfinishedSchema) },
   errors: ['conflict'],
-  handle: ({ engine, bodies, changed }, { headers, request, reply }) =>
+  handle: ({ engine, bodies, pipeline }, { headers, request, reply }) =>
     bodies.use(request, async (body) => {
       const { entries, digest } = await bodies.readEvents(body);
       if (entries.length === 0) throw new ChurnstreamError('bad_input', 'The body holds no records');
       try {
         const result = await engine.submit({ entries, digest, locate, key: headers['idempotency-key'] });
-        changed();
+        pipeline.wake();
         const { applied, anonymous, rejected } = result;
         const rejections = result.rejections.slice(0, REJECTIONS_SHOWN);
         const outcome = { read: applied + anonymous + rejected, applied, anonymous, rejected, rejections };

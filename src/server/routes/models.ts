@@ -14,9 +14,9 @@ const anyModelFileSchema = z
 
 const REPORT = { 200: json(modelReportSchema) };
 
-async function reportAfter(change: Promise<unknown>, { engine, changed }: Services): Promise<ModelReport> {
+async function reportAfter(change: Promise<unknown>, { engine, pipeline }: Services): Promise<ModelReport> {
   await change;
-  changed();
+  pipeline.wake();
   return viewModel(engine);
 }
 
@@ -42,14 +42,14 @@ export const modelRoutes = [
     }),
     replies: {
       200: json(
-        z.object({ models: z.array(versionInfoSchema), nextCursor: z.string().nullable() }).describe('Newest first'),
+        z.object({ versions: z.array(versionInfoSchema), nextCursor: z.string().nullable() }).describe('Newest first'),
       ),
     },
     async handle({ engine }, { query }) {
       const limit = Math.min(query.limit, MAX_PAGE);
-      const models = await engine.models.list(limit + 1, Number(query.cursor ?? Infinity));
-      const nextCursor = models.length > limit ? String(models[limit - 1].version) : null;
-      return { models: models.slice(0, limit), nextCursor };
+      const versions = await engine.models.list(limit + 1, Number(query.cursor ?? Infinity));
+      const nextCursor = versions.length > limit ? String(versions[limit - 1].version) : null;
+      return { versions: versions.slice(0, limit), nextCursor };
     },
   }),
   defineRoute({
@@ -71,9 +71,9 @@ export const modelRoutes = [
     access: 'write',
     body: json(anyModelFileSchema),
     replies: { 201: json(versionInfoSchema.describe('The new version')) },
-    async handle({ engine, bodies, changed }, { request, reply }) {
+    async handle({ engine, bodies, pipeline }, { request, reply }) {
       const info = await bodies.use(request, (body) => engine.models.import(parseJson(body)));
-      changed();
+      pipeline.wake();
       reply.code(201).header('location', `/v1/models/${info.version}`);
       return info;
     },

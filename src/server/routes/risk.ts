@@ -61,8 +61,7 @@ const getRanking = defineRoute({
   access: 'read',
   query: querySchema.extend({ format: z.enum(['json', 'csv']).default('json') }),
   replies: { 200: { ...json(rankingSchema), ...CSV } },
-  async handle({ engine, freshen }, { query, reply }) {
-    await freshen();
+  handle({ engine }, { query, reply }) {
     if (query.format === 'csv') return sendCsv(engine, query, reply);
     return viewRanking(engine, { ...query, limit: pageLimit.parse(query.limit) });
   },
@@ -76,10 +75,7 @@ const exportRanking = defineRoute({
   access: 'read',
   query: querySchema,
   replies: { 200: CSV },
-  async handle({ engine, freshen }, { query, reply }) {
-    await freshen();
-    return sendCsv(engine, query, reply);
-  },
+  handle: ({ engine }, { query, reply }) => sendCsv(engine, query, reply),
 });
 
 export const riskRoutes = [getRanking, exportRanking];

@@ -28,8 +28,7 @@ const getUser = defineRoute({
   params,
   replies: { 200: json(userSchema) },
   errors: ['not_found'],
-  async handle({ engine, freshen }, { params: { id } }) {
-    await freshen();
+  async handle({ engine }, { params: { id } }) {
     const [user] = await viewUsers(engine, [storedId(id)]);
     if (!user) throw unknownUser(id);
     return user;
@@ -45,8 +44,7 @@ const getHistory = defineRoute({
   params,
   replies: { 200: json(historySchema) },
   errors: ['not_found'],
-  async handle({ engine, freshen }, { params: { id } }) {
-    await freshen();
+  async handle({ engine }, { params: { id } }) {
     const history = await viewHistory(engine, storedId(id));
     if (!history) throw unknownUser(id);
     return history;
@@ -65,10 +63,9 @@ const lookUpUsers = defineRoute({
       z.object({ users: z.array(userSchema), notFound: z.array(z.string()) }).describe('Both in the order asked for'),
     ),
   },
-  handle: ({ engine, bodies, freshen }, { request }) =>
+  handle: ({ engine, bodies }, { request }) =>
     bodies.use(request, async (body) => {
       const { userIds } = parseInput(lookupSchema, parseJson(body));
-      await freshen();
       const users = await viewUsers(engine, userIds.map(storedId));
       return {
         users: users.filter((user) => user !== null),
@@ -86,9 +83,9 @@ const eraseUser = defineRoute({
   params,
   replies: { 204: {} },
   errors: ['not_found'],
-  async handle({ engine, changed }, { params: { id }, reply }) {
+  async handle({ engine, pipeline }, { params: { id }, reply }) {
     if (!(await engine.erase(storedId(id)))) throw unknownUser(id);
-    changed();
+    pipeline.wake();
     return reply.code(204).send();
   },
 });
