@@ -23,7 +23,7 @@ const AXIS = {
 const THEME = {
   color: SERIES_COLORS,
   textStyle: { fontFamily: FONT },
-  legend: { top: 4, itemWidth: 16, itemHeight: 8, textStyle: { color: MUTED_COLOR } },
+  legend: { top: 4, itemGap: 18, itemWidth: 16, itemHeight: 8, textStyle: { color: MUTED_COLOR } },
   categoryAxis: AXIS,
   valueAxis: AXIS,
   timeAxis: AXIS,
@@ -72,7 +72,7 @@ export function lineChart(caption: string, lines: Line[], x: Axis, y: Axis, size
     caption,
     {
       legend: { icon: 'roundRect', itemHeight: 4 },
-      grid: { left: 56, right: 16, top: lines.length > 4 ? 56 : 36, bottom: 48 },
+      grid: { left: 56, right: 16, top: 12 + 24 * Math.ceil((100 * lines.length) / size.width), bottom: 48 },
       xAxis: { type: 'value', nameGap: 28, ...x } as EChartsOption['xAxis'],
       yAxis: { type: 'value', nameGap: 40, ...y } as EChartsOption['yAxis'],
       series,

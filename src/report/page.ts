@@ -40,7 +40,7 @@ export const notices = (kind: 'note' | 'warning', lines: string[]): Html =>
   html`${lines.map((line) => html`<p class="${kind}">${line}</p>`)}`;
 
 /** As many columns as fit. */
-export const grid = (cells: Content[], cellSize: 'small' | 'large' = 'large'): Html =>
+export const grid = (cells: Content[], cellSize: 'small' | 'medium' | 'large' = 'large'): Html =>
   html`<div class="grid ${cellSize}">${cells}</div>`;
 
 export const preformatted = (text: string): Html => html`<pre class="scroll" tabindex="0">${text}</pre>`;

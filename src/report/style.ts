@@ -35,6 +35,7 @@ thead th { color: var(--muted); font-weight: 600; }
 tbody th { font-weight: 500; }
 pre { padding: 14px; border-radius: 8px; background: var(--page); font-size: 13px; }
 .grid { display: grid; gap: 8px 28px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 400px), 1fr)); }
+.grid.medium { grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); }
 .grid.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 230px), 1fr)); }
 .grid > * { min-width: 0; }
 .legend span { margin-right: 18px; font-size: 14px; }

@@ -7,7 +7,7 @@ const MIN_NUMERIC_SHARE = 0.9;
 const MIN_ROWS_TO_JUDGE = 20;
 
 const ID_WORD =
-  /(^|_)(id|uuid|guid|phone|msisdn|email|index|unnamed|rownumber|row_number)(_|$)|^(user|customer|account|client)(id)?$/;
+  /(^|_)(id|uuid|guid|phone|msisdn|row_?number|(phone|account|customer)_(number|no))$|^(id_|unnamed)|^(index|email|(user|customer|account|client)(id)?)$/;
 const CODE_WORD = /(^|_)(id|code|zip|zipcode|postcode)$/;
 
 const snakeCase = (name: string): string =>
@@ -23,8 +23,10 @@ export type Profile =
   | { kind: 'number'; values: Float64Array; strays: number }
   | { kind: 'category'; counts: { value: string; count: number }[] };
 
+/** A row number: it rises on every row, by little more than 1 even when some rows were held out. */
 function countsUp(values: Float64Array): boolean {
-  return values.length >= MIN_ROWS_TO_JUDGE && values.every((value, row) => value === values[0] + row);
+  const rises = values.every((value, row) => row === 0 || value > values[row - 1]);
+  return rises && values.length >= MIN_ROWS_TO_JUDGE && values[values.length - 1] - values[0] < 2 * values.length;
 }
 
 /** What a column holds. `forced` makes it categorical or, with `'usable'`, anything but an identifier. */
@@ -33,7 +35,9 @@ export function profileOf({ name, cells }: FrameColumn, forced?: 'category' | 'u
   if (present.length === 0) return { kind: 'empty' };
   const values = Float64Array.from(cells.map(numberOf));
   const numbers = values.filter((value) => !Number.isNaN(value));
-  const numeric = numbers.length >= MIN_NUMERIC_SHARE * present.length;
+  // "Yes", "No" and a rare "No phone service" are three categories.
+  const mayHaveStrays = numbers.some((value) => value !== 0 && value !== 1);
+  const numeric = numbers.length >= (mayHaveStrays ? MIN_NUMERIC_SHARE : 1) * present.length;
   const namedLikeId = isNamedLikeId(name);
   const isCode = CODE_WORD.test(snakeCase(name));
 
@@ -41,7 +45,7 @@ export function profileOf({ name, cells }: FrameColumn, forced?: 'category' | 'u
     if (values.every((value) => value === values[0])) return { kind: 'constant' };
     const whole = numbers.every(Number.isInteger);
     const unique = namedLikeId && whole && new Set(numbers).size > 0.5 * numbers.length;
-    if (!forced && (unique || countsUp(values))) return { kind: 'identifier' };
+    if (!forced && (unique || (whole && countsUp(values)))) return { kind: 'identifier' };
     if (!isCode || !whole) return { kind: 'number', values, strays: present.length - numbers.length };
   }
   const counts = countValues(cells);

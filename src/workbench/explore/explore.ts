@@ -154,7 +154,12 @@ export function explore(frame: Frame, settings: ExploreSettings): Exploration {
         : [];
     }),
   );
-  const leaks = labels ? leaksOf(columns, labels) : [];
+  const presences = profiled.flatMap(([{ name, cells }, { kind }]) =>
+    kind === 'identifier'
+      ? { name, categorical: true, values: Float64Array.from(cells, (cell) => Number(isMissing(cell))) }
+      : [],
+  );
+  const leaks = labels ? leaksOf([...columns, ...presences], labels) : [];
   const report: ExploreReport = {
     table: frame.name,
     rows: frame.lines.length,

@@ -10,10 +10,10 @@ export const forest: Family<Tree[]> = {
   parameters: {
     trees: { tries: [200], min: 1, max: MAX_TREES },
     /** The least share of the rows in a leaf. A share keeps the model's size the same however long the table is. */
-    leafShare: { tries: [0.0005, 0.005], min: 0, max: 0.5 },
-    columnShare: { tries: [0.3], min: 0, max: 1 },
+    leafShare: { tries: [0.001, 0.01], min: 0, max: 0.5 },
+    columnShare: { tries: [0.4], min: 0, max: 1 },
   },
-  fit(examples, { trees, leafShare, columnShare }, { random }) {
+  fit(examples, { trees, leafShare, columnShare }, { random, validation }) {
     const { labels, weights } = examples;
     const columns = binColumns(examples);
     const targets = labels.map((label, row) => label * weights[row]);
@@ -25,7 +25,8 @@ export const forest: Family<Tree[]> = {
       splitCost: 0,
       valueOf: ({ target, weight }) => target / weight,
     };
-    return Array.from({ length: trees }, () => {
+    // Half the trees are enough to compare settings.
+    return Array.from({ length: validation ? Math.ceil(trees / 2) : trees }, () => {
       const draws = new Uint16Array(labels.length);
       for (let i = 0; i < labels.length; i++) draws[Math.floor(random() * labels.length)]++;
       return growTree(

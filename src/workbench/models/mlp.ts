@@ -9,7 +9,7 @@ import { type Family, weightSchema } from './family.js';
 const MAX_UNITS = 512;
 const MAX_NETWORKS = 20;
 /** A small table is learned long before the step budget is spent. */
-const MAX_PASSES = 150;
+const MAX_PASSES = 90;
 /** Of the penalty, most should go to dropping useless inputs; this much shrinks every weight. */
 const L2_SHARE = 0.05;
 
@@ -33,11 +33,11 @@ const categoriesOf = ({ categories }: Scaling, row: Row): number[] =>
 export const mlp: Family<MlpState> = {
   classWeighted: true,
   parameters: {
-    units: { tries: [24], min: 1, max: MAX_UNITS },
-    steps: { tries: [3000], min: 1, max: 1e7 },
+    units: { tries: [32], min: 1, max: MAX_UNITS },
+    steps: { tries: [5000], min: 1, max: 1e7 },
     rate: { tries: [0.02], min: 1e-5, max: 1 },
     /** Counts against the summed loss, as `l2` does in the linear models. */
-    penalty: { tries: [12, 32], min: 0, max: 1e6 },
+    penalty: { tries: [14, 30], min: 0, max: 1e6 },
     /** How many the final model averages. A fold fits one. */
     networks: { tries: [3], min: 1, max: MAX_NETWORKS },
   },

@@ -14,10 +14,10 @@ export const logOddsOfShare = (share: number): number => logit(clamp(share, 1e-3
 export const tree: Family<Tree> = {
   classWeighted: false,
   parameters: {
-    depth: { tries: [4, 6, 8], min: 1, max: MAX_DEPTH },
-    minLeaf: { tries: [5, 20], min: 1, max: 1e6 },
+    depth: { tries: [4, 8, 12], min: 1, max: MAX_DEPTH },
+    minLeaf: { tries: [3, 20], min: 1, max: 1e6 },
     /** What a split must gain, as a chi-squared statistic. */
-    prune: { tries: [3, 8, 20], min: 0, max: 1e6 },
+    prune: { tries: [8, 20], min: 0, max: 1e6 },
   },
   fit(examples, { depth, minLeaf, prune }, { random }) {
     const { labels, weights } = examples;

@@ -21,6 +21,7 @@ export interface DescentOptions {
 export const BATCH_ROWS = 64;
 const MOMENTUM = 0.9;
 const SCALE_MOMENTUM = 0.99;
+const EMBEDDING_SHARE = 0.2;
 
 function initialParameters({ layers, size }: Layout, random: Random): Float64Array {
   const parameters = Float64Array.from({ length: size }, () => 2 * random() - 1);
@@ -42,7 +43,7 @@ function addSparsity({ layout, parameters }: Network, strength: number, gradient
     for (let at = start + input; at < end; at += inputs + 1) gradient[at] += pull * parameters[at];
   }
   // Otherwise an embedding would dodge the penalty by growing while its weights shrink.
-  for (let at = 0; at < start; at++) gradient[at] += strength * Math.tanh(100 * parameters[at]) * 0.2;
+  for (let at = 0; at < start; at++) gradient[at] += EMBEDDING_SHARE * strength * Math.tanh(100 * parameters[at]);
 }
 
 /** Adam on the weighted log loss, at a rate that falls to zero along a cosine. */

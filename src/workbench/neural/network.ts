@@ -1,3 +1,4 @@
+import { addGradient, weigh } from './kernels.js';
 /** The sizes of a network with two hidden layers. All its parameters lie in one array, in the order of `Layout`. */
 export interface Shape {
   /** Numeric inputs. The embeddings follow them. */
@@ -73,15 +74,13 @@ export class Network {
         values[0][input + i] = category >= 0 ? parameters[start + category * width + i] : 0;
     });
     for (let depth = 0; depth < layout.layers.length; depth++) {
-      const { start, inputs, units } = layout.layers[depth];
-      const below = values[depth];
+      const { start, units } = layout.layers[depth];
       const above = values[depth + 1];
       const slopes = this.slopes[depth + 1];
       const isOutput = depth === layout.layers.length - 1;
-      for (let unit = 0, at = start; unit < units; unit++) {
-        let total = 0;
-        for (let input = 0; input < inputs; input++) total += parameters[at++] * below[input];
-        total += parameters[at++];
+      weigh(parameters, start, values[depth], above);
+      for (let unit = 0; unit < units; unit++) {
+        const total = above[unit];
         // A rectifier with a rounded corner: smooth like softplus, without the cost of `exp`.
         const root = Math.sqrt(total * total + 0.25);
         above[unit] = isOutput ? total : (total + root - 0.5) / 2;
@@ -97,18 +96,18 @@ export class Network {
     errors[layout.layers.length][0] = outputError;
     for (let depth = layout.layers.length - 1; depth >= 0; depth--) {
       const { start, inputs, units } = layout.layers[depth];
-      const values = this.values[depth];
       const above = errors[depth + 1];
-      const below = errors[depth].fill(0);
+      const below = errors[depth];
+      const slopes = this.slopes[depth];
+      addGradient(gradient, start, this.values[depth], above);
       // Numeric inputs are not learned, so no error need reach them.
       const firstLearned = depth > 0 ? 0 : (layout.embeddings[0]?.input ?? inputs);
-      for (let unit = 0, at = start; unit < units; unit++, at += inputs + 1) {
-        const error = above[unit];
-        for (let input = 0; input < inputs; input++) gradient[at + input] += error * values[input];
-        gradient[at + inputs] += error;
-        for (let input = firstLearned; input < inputs; input++) below[input] += error * parameters[at + input];
+      for (let input = firstLearned; input < inputs; input++) {
+        let error = 0;
+        for (let unit = 0, at = start + input; unit < units; unit++, at += inputs + 1)
+          error += above[unit] * parameters[at];
+        below[input] = depth > 0 ? error * slopes[input] : error;
       }
-      if (depth > 0) for (let input = 0; input < inputs; input++) below[input] *= this.slopes[depth][input];
     }
     layout.embeddings.forEach(({ start, width, input }, column) => {
       const category = categories[column];

@@ -12,6 +12,7 @@ export interface Group {
 }
 
 const BARS = 20;
+const SHOWN_CATEGORIES = 6;
 const WIDE = 1070;
 
 const brief = (value: number): string =>
@@ -26,7 +27,7 @@ function rangeOf({ values }: ExploredColumn): { min: number; max: number } {
 }
 
 function barsOf(column: ExploredColumn): { names: string[]; barOf(value: number): number } {
-  if (column.categories) return { names: column.categories.slice(0, 12), barOf: (position) => position };
+  if (column.categories) return { names: column.categories.slice(0, SHOWN_CATEGORIES), barOf: (position) => position };
   const range = rangeOf(column);
   const whole = column.values.every((value) => Number.isNaN(value) || Number.isInteger(value));
   const min = whole ? Math.floor(range.min) : range.min;
@@ -49,10 +50,15 @@ export function histogram(column: ExploredColumn, groups: Group[]): Promise<Html
     }
     return { type: 'bar' as const, name, data, barGap: 0, barCategoryGap: '15%' };
   });
+  const everyName = { interval: 0, width: 200 / names.length, overflow: 'truncate' as const };
   const option: EChartsOption = {
     grid: { left: 38, right: 10, top: 10, bottom: 24 },
-    xAxis: { type: 'category', data: names, axisLabel: { fontSize: 11, width: 70, overflow: 'truncate' } },
-    yAxis: { type: 'value', splitNumber: 3, axisLabel: { fontSize: 11, formatter: '{value}%' } },
+    xAxis: { type: 'category', data: names, axisLabel: { fontSize: 11, ...(column.categories && everyName) } },
+    yAxis: {
+      type: 'value',
+      splitNumber: 3,
+      axisLabel: { fontSize: 11, formatter: (share) => (share > 100 ? '' : `${share}%`) },
+    },
     series,
   };
   return chart(column.name, option, { width: 250, height: 140 });

@@ -105,7 +105,7 @@ export async function explorePage(exploration: Exploration): Promise<string> {
     ),
     section(
       balance ? 'Histograms by class' : 'Histograms',
-      "Each bar is a share of its own group's rows. The end bars take in the outliers.",
+      "Each bar is a share of its own group's rows. The end bars take in the outliers. Of categories, the commonest are shown.",
       legend(groups.map(({ name }) => name)),
       grid(await Promise.all(columns.slice(0, MAX_HISTOGRAMS).map((column) => histogram(column, groups))), 'small'),
     ),

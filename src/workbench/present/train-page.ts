@@ -8,7 +8,7 @@ import type { TrainReport } from '../training/compare.js';
 import { fixed } from './figures.js';
 import { classListings, comparisonListings, rowsLine, SHOWN_IMPORTANCES, settingsLine } from './train-text.js';
 
-const SIZE = { width: 520, height: 420 };
+const SIZE = { width: 340, height: 380 };
 
 const straight = (name: string, from: CurvePoint, to: CurvePoint): Line => ({
   name,
@@ -52,7 +52,7 @@ async function curveSection({ models }: TrainReport): Promise<Content> {
       SIZE,
     ),
   ]);
-  return section('Curves', 'On the test rows.', grid(charts));
+  return section('Curves', 'On the test rows.', grid(charts, 'medium'));
 }
 
 async function modelSection(model: ModelReport): Promise<Content> {

@@ -1,0 +1,51 @@
+import { availableParallelism, cpus } from 'node:os';
+import { textTable } from '../../src/common/format.js';
+import { CORRELATION_HEADER, checkCorrelations, measureQuality, QUALITY_HEADER } from './quality.js';
+import { SPEED_HEADER, TIMED_FITS, timeFit } from './speed.js';
+import { benchTables, type Outcome } from './tables.js';
+
+const folder = process.env.CHURNSTREAM_PUBLIC_DATA;
+if (!folder) {
+  console.error(
+    'Set CHURNSTREAM_PUBLIC_DATA to the folder that holds orange/ and sparkify-users/ (see docs/workbench.md).',
+  );
+  process.exit(1);
+}
+const tables = benchTables(folder);
+
+/** Runs the steps one at a time, prints their table and returns what fell short. */
+async function run(header: string[], steps: (() => Promise<Outcome>)[]): Promise<string[]> {
+  const outcomes: Outcome[] = [];
+  for (const step of steps) {
+    const outcome = await step();
+    console.error(`done: ${outcome.row[0]}`);
+    outcomes.push(outcome);
+  }
+  console.log(`${textTable([header, ...outcomes.map(({ row }) => row)])}\n`);
+  return outcomes.flatMap(({ misses }) => misses);
+}
+
+const qualitySteps = tables.flatMap((table) =>
+  Object.entries(table.targets).map(
+    ([model, targets]) =>
+      () =>
+        measureQuality(table, model, targets),
+  ),
+);
+const correlationSteps = tables.map((table) => () => checkCorrelations(table));
+const speedSteps = tables.flatMap((table) =>
+  TIMED_FITS.map(
+    ([model, params]) =>
+      () =>
+        timeFit(table, model, params),
+  ),
+);
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
+const misses = [
+  ...(await run(QUALITY_HEADER, qualitySteps)),
+  ...(await run(CORRELATION_HEADER, correlationSteps)),
+  ...(await run(SPEED_HEADER, speedSteps)),
+];
+console.log(misses.length === 0 ? 'Every target is met.' : misses.map((miss) => `Missed: ${miss}`).join('\n'));
+process.exitCode = misses.length === 0 ? 0 : 1;
