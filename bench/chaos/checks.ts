@@ -1,0 +1,106 @@
+import { isDeepStrictEqual } from 'node:util';
+import { formatCount } from '../../src/common/format.js';
+import type { LogFacts } from './log.js';
+import type { Outcome, Served } from './outcome.js';
+import { PARTITIONS } from './stage.js';
+import type { Topic } from './topic.js';
+import type { Worker } from './worker.js';
+
+export interface Check {
+  name: string;
+  passed: boolean;
+  detail: string;
+}
+
+export interface Findings {
+  facts: LogFacts;
+  calm: Outcome;
+  actual: Outcome;
+  topic: Awaited<ReturnType<Topic['totals']>>;
+  workers: Pick<Worker, 'crashes' | 'drains'>[];
+}
+
+/** The checks on what is stored, which only the commit's guard keeps true. */
+export const STATE_CHECKS = ['features', 'events', 'totals', 'cohorts'];
+
+function same(name: string, actual: unknown, expected: unknown, summary: string): Check {
+  const passed = isDeepStrictEqual(actual, expected);
+  return { name, passed, detail: passed ? summary : `${JSON.stringify(actual)}, not ${JSON.stringify(expected)}` };
+}
+
+function features({ calm, actual }: Findings): Check {
+  const [expectedRows, actualRows] = [calm, actual].map(({ featuresCsv }) => featuresCsv.trimEnd().split('\n'));
+  const differing = expectedRows.filter((row, i) => row !== actualRows[i]).length;
+  const users = formatCount(expectedRows.length - 1);
+  const passed = calm.featuresCsv === actual.featuresCsv;
+  const detail = passed
+    ? `identical to the file's, for ${users} users`
+    : `${formatCount(differing)} of ${users} rows differ, and the store has ${formatCount(actualRows.length - 1)}`;
+  return { name: 'features', passed, detail };
+}
+
+function events({ facts, actual }: Findings): Check {
+  const { read, applied, anonymous, rejected, rejectedByReason } = actual.served[0].overview.events;
+  const counted = Object.entries({ applied, anonymous, ...rejectedByReason }).filter(([, count]) => count > 0);
+  const parts = Object.entries({ applied, anonymous, rejected }).map(([name, n]) => `${formatCount(n)} ${name}`);
+  return same('events', Object.fromEntries(counted), facts.outcomes, `${formatCount(read)} = ${parts.join(' + ')}`);
+}
+
+function totals({ calm, actual }: Findings): Check {
+  const of = ({ overview: { users, sessions, cancellations, deadLetters } }: Served) => ({
+    users: users.total,
+    scored: users.scored,
+    sessions,
+    cancellations,
+    deadLetters: deadLetters.kept,
+  });
+  const summary = 'users, sessions, cancellations and dead letters as after ingest';
+  return same('totals', of(actual.served[0]), of(calm.served[0]), summary);
+}
+
+function cohorts({ calm, actual }: Findings): Check {
+  const of = ({ overview, versions, model }: Served) => ({
+    learned: overview.clock.cohortsLearned,
+    versions: versions.map(({ version, cohort }) => `${version}:${cohort}`),
+    latest: model.cohorts.map(({ day }) => day),
+  });
+  const expected = of(calm.served[0]);
+  if (expected.versions.length === 0) return { name: 'cohorts', passed: false, detail: 'the log teaches no model' };
+  const summary = `${expected.learned} learned once each, into ${expected.versions.length} versions, as after ingest`;
+  return same('cohorts', of(actual.served[0]), expected, summary);
+}
+
+function model({ actual: { served } }: Findings): Check {
+  const answers = served.map(({ model, riskiest }) => ({ model, riskiest }));
+  const passed = answers.every((answer) => answer.model.version !== null && isDeepStrictEqual(answer, answers[0]));
+  const versions = answers.map((answer) => answer.model.version).join(', ');
+  const detail = `the workers serve versions ${versions}, ${passed ? 'with' : 'but not'} the same weights and ranking`;
+  return { name: 'model', passed, detail };
+}
+
+export const lagOf = ({ pipeline }: Served['overview']): number | undefined =>
+  pipeline.partitions?.reduce((sum, { lag }) => sum + lag, 0);
+
+function lag({ actual: { served }, topic, facts }: Findings): Check {
+  const found = { ...topic, lags: served.map(({ overview }) => lagOf(overview)) };
+  const { lines } = facts;
+  const expected = { messages: lines, committed: lines, usedPartitions: PARTITIONS.later, lags: served.map(() => 0) };
+  return same('lag', found, expected, `0 on all ${PARTITIONS.later} partitions, by each worker and by Kafka`);
+}
+
+function exits({ workers }: Findings): Check {
+  const codes = workers.flatMap(({ crashes }) => crashes);
+  return same('exits', codes, [], 'no worker ended by itself');
+}
+
+function sigterm({ workers }: Findings): Check {
+  const codes = workers.flatMap(({ drains }) => drains);
+  return same('sigterm', codes, Array(codes.length).fill(0), `exit code 0, all ${codes.length} times`);
+}
+
+export const runChecks = (findings: Findings): Check[] =>
+  [features, events, totals, cohorts, model, lag, exits, sigterm].map((check) => check(findings));
+
+/** Not a check: an event that a fault makes late still counts, but not in an observation that was already made. */
+export const learnedTheSame = ({ calm, actual }: Findings): boolean =>
+  isDeepStrictEqual(calm.served[0].model.weights, actual.served[0].model.weights);

@@ -1,0 +1,71 @@
+import { createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { seededRandom } from '../../src/common/random.js';
+import { DAY_MS, dayOf, midnightOf } from '../../src/common/time.js';
+import type { RejectionReason } from '../../src/events/entry.js';
+import { encodeLines } from '../../src/simulator/encode.js';
+import type { SimulatedRecord } from '../../src/simulator/record.js';
+import { simulate } from '../../src/simulator/simulate.js';
+
+export interface LogShape {
+  seed: number;
+  users: number;
+  /** The log goes on to the first noon after this many. */
+  events: number;
+}
+
+export interface Line {
+  ts: number;
+  /** With its line break. */
+  bytes: Buffer;
+  outcome: 'applied' | 'anonymous' | RejectionReason;
+}
+
+/** Counted as the log is written, so it owes nothing to the code under test. */
+export interface LogFacts {
+  lines: number;
+  outcomes: Partial<Record<Line['outcome'], number>>;
+  firstTs: number;
+  lastTs: number;
+}
+
+const MALFORMED_SHARE = 0.001;
+const WRITE_LINES = 1000;
+
+const DAMAGE: [RejectionReason, (record: SimulatedRecord) => string][] = [
+  ['invalid_json', ({ ts }) => `{"ts":${ts},"userId":oops}`],
+  ['missing_field', (record) => JSON.stringify({ ...record, ts: undefined })],
+  ['invalid_timestamp', (record) => JSON.stringify({ ...record, ts: 'soon' })],
+];
+
+/** The same lines at every call. Ending at noon leaves no doubt about which days must close. */
+export function* logLines({ seed, users, events }: LogShape): Generator<Line, void> {
+  const random = seededRandom(seed, 'damage');
+  let [count, endTs] = [0, Infinity];
+  for (const record of simulate({ users, seed, days: Infinity })) {
+    const { ts, userId } = record;
+    if (ts >= endTs) return;
+    if (++count === events) endTs = midnightOf(dayOf(ts + DAY_MS / 2)) + DAY_MS / 2;
+    yield { ts, bytes: encodeLines([record]), outcome: userId === '' ? 'anonymous' : 'applied' };
+    if (userId === '' || random() >= MALFORMED_SHARE) continue;
+    const [outcome, damage] = DAMAGE[Math.floor(random() * DAMAGE.length)];
+    yield { ts, bytes: Buffer.from(`${damage(record)}\n`), outcome };
+  }
+}
+
+export async function writeLog(shape: LogShape, path: string): Promise<LogFacts> {
+  const facts: LogFacts = { lines: 0, outcomes: {}, firstTs: Infinity, lastTs: 0 };
+  function* chunks(): Generator<Buffer> {
+    const pending: Buffer[] = [];
+    for (const { ts, bytes, outcome } of logLines(shape)) {
+      facts.lines++;
+      facts.outcomes[outcome] = (facts.outcomes[outcome] ?? 0) + 1;
+      facts.firstTs = Math.min(facts.firstTs, ts);
+      facts.lastTs = ts;
+      if (pending.push(bytes) === WRITE_LINES) yield Buffer.concat(pending.splice(0));
+    }
+    yield Buffer.concat(pending);
+  }
+  await pipeline(chunks(), createWriteStream(path));
+  return facts;
+}

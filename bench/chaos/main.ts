@@ -1,0 +1,76 @@
+import { appendFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Command, Option } from 'commander';
+import { note, print } from '../../src/cli/output.js';
+import { messageOf } from '../../src/common/errors.js';
+import { isoTime } from '../../src/common/time.js';
+import { STATE_CHECKS } from './checks.js';
+import { FAULT_KINDS, type FaultKind, planFaults } from './plan.js';
+import { type Report, runChaos } from './run.js';
+import { withUnguardedBuild } from './unguarded-build.js';
+
+interface Flags {
+  seed: string;
+  build: string;
+  short?: boolean;
+  cluster?: boolean;
+  withoutGuard?: boolean;
+  only?: FaultKind[];
+}
+
+// Both leave each fault over two days of events, so that a day closes during every one.
+const FULL = { users: 1000, events: 2_000_000, faultsOfEachKind: 5 };
+const SHORT = { users: 120, events: 80_000, faultsOfEachKind: 1 };
+
+const program = new Command('npm run chaos --')
+  .description('Sends a log through three workers while things break, then checks that nothing was lost or doubled.')
+  .option('--seed <N>', 'chooses the log and the faults', '1')
+  .option('--short', 'a small log, and one fault of each kind')
+  .option('--cluster', 'use Redis Cluster instead of Sentinel')
+  .option('--without-guard', "remove the commit's guard from a copy of the build; succeeds only if a check then fails")
+  .addOption(new Option('--only <KIND...>', 'leave out the other kinds of fault').choices(FAULT_KINDS))
+  .option('--build <DIR>', 'the build to run', 'dist');
+const flags = program.parse().opts<Flags>();
+if (!/^\d+$/.test(flags.seed)) program.error('--seed: expected a whole number');
+if (!existsSync(join(flags.build, 'cli', 'main.js'))) program.error(`--build: there is no build in ${flags.build}`);
+
+const folder = mkdtempSync(join(tmpdir(), 'churnstream-chaos-'));
+
+/** With the time as the workers log it, so that the two can be read side by side. */
+function tell(line: string): void {
+  const timed = `${isoTime(Date.now())} ${line}`;
+  note(timed);
+  appendFileSync(join(folder, 'faults.log'), `${timed}\n`);
+}
+
+function run(build: string): Promise<Report> {
+  const { faultsOfEachKind, ...size } = flags.short ? SHORT : FULL;
+  const [seed, kinds] = [Number(flags.seed), flags.only ?? FAULT_KINDS];
+  const plan = planFaults(seed, faultsOfEachKind * kinds.length, kinds);
+  return runChaos({ build, folder, shape: { seed, ...size }, plan, cluster: flags.cluster ?? false, tell });
+}
+
+async function judge({ checks, evidence, learnedTheSame }: Report): Promise<boolean> {
+  const { repliesCut, staleRefused, staleApplied } = evidence;
+  const lines = checks.map(({ name, passed, detail }) => `${passed ? 'ok    ' : 'FAILED'} ${name.padEnd(8)} ${detail}`);
+  lines.push(
+    `Replies cut after the write: ${repliesCut}. Stale commits refused: ${staleRefused}, applied: ${staleApplied}.`,
+    `The final weights ${learnedTheSame ? 'equal' : 'differ from'} those after ingest.`,
+  );
+  const failed = checks.filter(({ passed }) => !passed);
+  const caught = failed.some(({ name }) => STATE_CHECKS.includes(name));
+  if (flags.withoutGuard) lines.push(`The checks ${caught ? 'noticed' : 'DID NOT NOTICE'} the missing guard.`);
+  await print(lines.join('\n'));
+  return flags.withoutGuard ? caught : failed.length === 0;
+}
+
+const build = resolve(flags.build);
+tell(`Logs are in ${folder}`);
+const succeeded = await (flags.withoutGuard ? withUnguardedBuild(build, run) : run(build))
+  .then(judge)
+  .catch((error: unknown) => tell(`The run broke off: ${messageOf(error)}`));
+if (succeeded) rmSync(folder, { recursive: true });
+else note(`The faults, the workers' logs and both outcomes are kept in ${folder}`);
+// A producer that is still retrying would keep the process alive.
+process.exit(succeeded ? 0 : 1);
