@@ -15,7 +15,8 @@ const ODD_IDS = [
   '%2F',
   'a?b#c;d',
   '<b>x</b>',
-  'a b+c', '2',
+  'a b+c',
+  '2',
 ];
 const LONG_ID = '語'.repeat(256);
 const CROWD = Array.from({ length: 1100 }, (_, i) => `crowd-${i}`);

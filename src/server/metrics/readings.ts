@@ -54,7 +54,7 @@ const PIPELINE: Reading<Overview>[] = [
     help: '1 while the clock follows the wall clock',
     read: ({ clock }) => +clock.followsWallClock,
   },
-  { name: 'days_to_close', help: 'Midnights that are not closed yet', read: ({ clock }) => clock.daysToClose },
+  { name: 'midnights_to_close', help: 'Midnights that are not closed yet', read: ({ clock }) => clock.daysToClose },
   { name: 'cohorts_learned_total', help: 'Labelled days learned from', read: ({ clock }) => clock.cohortsLearned },
   { name: 'dead_letters', help: 'Dead letters that are kept', read: ({ deadLetters }) => deadLetters.kept },
   {

@@ -1,0 +1,188 @@
+# Run with: promtool test rules deploy/prometheus/alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: one worker is down and another is not ready
+    interval: 1m
+    input_series:
+      - series: up{job="churnstream", instance="a"}
+        values: 1x10
+      - series: up{job="churnstream", instance="b"}
+        values: 0x10
+      - series: churnstream_ready{job="churnstream", instance="a"}
+        values: 0x10
+    alert_rule_test:
+      - { eval_time: 1m, alertname: ChurnstreamDown, exp_alerts: [] }
+      - eval_time: 3m
+        alertname: ChurnstreamDown
+        exp_alerts:
+          - exp_labels: { job: churnstream, instance: b, severity: critical }
+            exp_annotations:
+              summary: b cannot be scraped. Check the process and the scrape's token.
+      - { eval_time: 4m, alertname: ChurnstreamNotReady, exp_alerts: [] }
+      - eval_time: 6m
+        alertname: ChurnstreamNotReady
+        exp_alerts:
+          - exp_labels: { job: churnstream, instance: a, severity: critical }
+            exp_annotations:
+              summary: a is not ready. Its /readyz says why.
+
+  - name: lag adds up over partitions, but not over workers
+    interval: 1m
+    input_series:
+      - series: churnstream_consumer_lag{job="churnstream", instance="a", topic="events", partition="0"}
+        values: 40000x60
+      - series: churnstream_consumer_lag{job="churnstream", instance="b", topic="events", partition="0"}
+        values: 40000x60
+      - series: churnstream_consumer_lag{job="churnstream", instance="a", topic="events", partition="1"}
+        values: 40000x29 80000x30
+      - series: churnstream_consumer_lag{job="churnstream", instance="b", topic="events", partition="1"}
+        values: 40000x29 80000x30
+    alert_rule_test:
+      - { eval_time: 29m, alertname: ChurnstreamLagHigh, exp_alerts: [] }
+      - eval_time: 50m
+        alertname: ChurnstreamLagHigh
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: warning }
+            exp_annotations:
+              summary: 120k messages are waiting in Kafka. Add workers, or check the store.
+
+  - name: the clock stops while events arrive
+    interval: 1m
+    input_series:
+      - series: churnstream_events_total{job="churnstream", instance="a", outcome="applied"}
+        values: 0+100x90
+      - series: churnstream_clock_timestamp_seconds{job="churnstream", instance="a"}
+        values: 0+60x40 2400x50
+    alert_rule_test:
+      - { eval_time: 45m, alertname: ChurnstreamClockStalled, exp_alerts: [] }
+      - eval_time: 80m
+        alertname: ChurnstreamClockStalled
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: critical }
+            exp_annotations:
+              summary: Events arrive or wait, but event time stands still. Look for a stuck partition or old timestamps.
+
+  - name: a replay ends, and later a backlog holds the clock
+    interval: 1m
+    input_series:
+      - series: churnstream_events_total{job="churnstream", instance="a", outcome="applied"}
+        values: 500x90
+      - series: churnstream_clock_timestamp_seconds{job="churnstream", instance="a"}
+        values: 2400x90
+      - series: churnstream_consumer_lag{job="churnstream", instance="a", topic="events", partition="0"}
+        values: 0x45 7x45
+    alert_rule_test:
+      - { eval_time: 45m, alertname: ChurnstreamClockStalled, exp_alerts: [] }
+      - eval_time: 80m
+        alertname: ChurnstreamClockStalled
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: critical }
+            exp_annotations:
+              summary: Events arrive or wait, but event time stands still. Look for a stuck partition or old timestamps.
+
+  - name: one day closes in time, and later ones do not
+    interval: 1m
+    input_series:
+      - series: churnstream_midnights_to_close{job="churnstream", instance="a"}
+        values: 1x10 0x10 2x70
+      - series: churnstream_midnights_to_close{job="churnstream", instance="b"}
+        values: 1x10 0x10 2x70
+    alert_rule_test:
+      - { eval_time: 65m, alertname: ChurnstreamDaysNotClosing, exp_alerts: [] }
+      - eval_time: 90m
+        alertname: ChurnstreamDaysNotClosing
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: warning }
+            exp_annotations:
+              summary: 2 days are waiting to be closed, so risks are not ageing.
+
+  - name: duplicates are no fault, but broken records are
+    interval: 1m
+    input_series:
+      - series: churnstream_events_total{job="churnstream", instance="a", outcome="applied"}
+        values: 0+95x80
+      - series: churnstream_events_total{job="churnstream", instance="b", outcome="applied"}
+        values: 0+95x80
+      - series: churnstream_events_total{job="churnstream", instance="a", outcome="rejected"}
+        values: 0+5x80
+      - series: churnstream_events_total{job="churnstream", instance="b", outcome="rejected"}
+        values: 0+5x80
+      - series: churnstream_rejections_total{job="churnstream", instance="a", reason="duplicate"}
+        values: 0+5x40 200x39
+      - series: churnstream_rejections_total{job="churnstream", instance="b", reason="duplicate"}
+        values: 0+5x40 200x39
+      - series: churnstream_rejections_total{job="churnstream", instance="a", reason="invalid_json"}
+        values: 0x40 5+5x39
+      - series: churnstream_rejections_total{job="churnstream", instance="b", reason="invalid_json"}
+        values: 0x40 5+5x39
+    alert_rule_test:
+      - { eval_time: 40m, alertname: ChurnstreamDeadLetters, exp_alerts: [] }
+      - eval_time: 75m
+        alertname: ChurnstreamDeadLetters
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: warning }
+            exp_annotations:
+              summary: 5% of records are rejected. GET /v1/dead-letters says why.
+
+  - name: an old model is stale, unless it is pinned
+    interval: 1m
+    input_series:
+      - series: churnstream_model_age_seconds{job="churnstream", instance="a"}
+        values: 200000x70 300000x160
+      - series: churnstream_model_age_seconds{job="churnstream", instance="b"}
+        values: 200000x70 300000x160
+      - series: churnstream_model_pinned{job="churnstream", instance="a"}
+        values: 0x70 1x80 0x80
+      - series: churnstream_model_pinned{job="churnstream", instance="b"}
+        values: 0x70 1x80 0x80
+    alert_rule_test:
+      - { eval_time: 70m, alertname: ChurnstreamModelStale, exp_alerts: [] }
+      - { eval_time: 150m, alertname: ChurnstreamModelStale, exp_alerts: [] }
+      - eval_time: 230m
+        alertname: ChurnstreamModelStale
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: warning }
+            exp_annotations:
+              summary: No model has been learned for three days, though there should be a new one each day.
+
+  - name: one input drifts
+    interval: 1m
+    input_series:
+      - series: churnstream_input_drift{job="churnstream", instance="a", input="songs"}
+        values: 0.7x70
+      - series: churnstream_input_drift{job="churnstream", instance="b", input="songs"}
+        values: 0.7x70
+      - series: churnstream_input_drift{job="churnstream", instance="a", input="ads"}
+        values: 1.4x70
+      - series: churnstream_input_drift{job="churnstream", instance="b", input="ads"}
+        values: 1.4x70
+    alert_rule_test:
+      - eval_time: 65m
+        alertname: ChurnstreamInputDrift
+        exp_alerts:
+          - exp_labels: { job: churnstream, input: ads, severity: warning }
+            exp_annotations:
+              summary: The mean of ads has moved. Check whether the app or its logging changed.
+
+  - name: risks run low, which counts once there are enough positives
+    interval: 1m
+    input_series:
+      - series: churnstream_calibration_drift{job="churnstream", instance="a"}
+        values: 0.3x70 -0.5x160
+      - series: churnstream_calibration_drift{job="churnstream", instance="b"}
+        values: 0.3x70 -0.5x160
+      - series: churnstream_model_positives{job="churnstream", instance="a", target="churn", model="served"}
+        values: 900x70 400x80 900x80
+      - series: churnstream_model_positives{job="churnstream", instance="b", target="churn", model="served"}
+        values: 900x70 400x80 900x80
+    alert_rule_test:
+      - { eval_time: 70m, alertname: ChurnstreamMiscalibrated, exp_alerts: [] }
+      - { eval_time: 150m, alertname: ChurnstreamMiscalibrated, exp_alerts: [] }
+      - eval_time: 230m
+        alertname: ChurnstreamMiscalibrated
+        exp_alerts:
+          - exp_labels: { job: churnstream, severity: warning }
+            exp_annotations:
+              summary: The mean risk and the true rate differ by more than a factor of 1.5.

@@ -1,0 +1,83 @@
+# Every worker on a store reports that store's totals, so the rules take the max within a job, never the sum.
+groups:
+  - name: churnstream-pipeline
+    rules:
+      - alert: ChurnstreamDown
+        expr: up{job=~"churnstream.*"} == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped. Check the process and the scrape's token."
+
+      - alert: ChurnstreamNotReady
+        expr: churnstream_ready == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} is not ready. Its /readyz says why."
+
+      - alert: ChurnstreamLagHigh
+        expr: sum by (job) (max by (job, topic, partition) (churnstream_consumer_lag)) > 100000
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value | humanize }} messages are waiting in Kafka. Add workers, or check the store."
+
+      # A finished replay has a clock that stands still too, but nothing arrives or waits then.
+      - alert: ChurnstreamClockStalled
+        expr: |
+          (
+            max by (job) (increase(churnstream_events_total{outcome="applied"}[10m])) > 0
+            or max by (job) (churnstream_consumer_lag) > 0
+          )
+          unless max by (job) (changes(churnstream_clock_timestamp_seconds[10m])) > 0
+        for: 20m
+        labels: { severity: critical }
+        annotations:
+          summary: Events arrive or wait, but event time stands still. Look for a stuck partition or old timestamps.
+
+      - alert: ChurnstreamDaysNotClosing
+        expr: max by (job) (churnstream_midnights_to_close) > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} days are waiting to be closed, so risks are not ageing."
+
+      # Dropping a producer's duplicates is what an eventId is for, so those are no fault.
+      - alert: ChurnstreamDeadLetters
+        expr: |
+          sum by (job) (max by (job, reason) (rate(churnstream_rejections_total{reason!="duplicate"}[10m])))
+          / sum by (job) (max by (job, outcome) (rate(churnstream_events_total[10m])))
+          > 0.01
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of records are rejected. GET /v1/dead-letters says why."
+
+  - name: churnstream-model
+    rules:
+      - alert: ChurnstreamModelStale
+        expr: |
+          max by (job) (churnstream_model_age_seconds) > 3 * 86400
+          unless max by (job) (churnstream_model_pinned) == 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: No model has been learned for three days, though there should be a new one each day.
+
+      - alert: ChurnstreamInputDrift
+        expr: max by (job, input) (churnstream_input_drift) > 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "The mean of {{ $labels.input }} has moved. Check whether the app or its logging changed."
+
+      # With fewer positives, chance alone often puts the mean risk this far from the true rate.
+      - alert: ChurnstreamMiscalibrated
+        expr: |
+          exp(abs(max by (job) (churnstream_calibration_drift))) > 1.5
+          and max by (job) (churnstream_model_positives{target="churn", model="served"}) >= 700
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: The mean risk and the true rate differ by more than a factor of 1.5.
