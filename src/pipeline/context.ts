@@ -10,6 +10,7 @@ import type { Identity } from '../state/identity.js';
 import type { RecordedRisks } from '../state/observations.js';
 import type { Store } from '../store/store.js';
 import type { EngineSettings } from './settings.js';
+import { SubmittedTime } from './submitted-time.js';
 
 export interface Observation {
   userId: string;
@@ -52,6 +53,7 @@ export interface Context extends ContextOptions {
   features: Feature[];
   inputs: ModelInputs;
   scorers: ScorerCache;
+  submittedTime: SubmittedTime;
   shards: number[];
   shardOf(userId: string): number;
   retainedDays: number;
@@ -75,6 +77,7 @@ export function createContext(store: Store, identity: Identity, options: Context
     features,
     inputs,
     scorers: new ScorerCache(store, inputs, features),
+    submittedTime: new SubmittedTime(store, options.wallTime),
     shards,
     shardOf: (userId) => hashText(userId) % identity.shards,
     retainedDays: Math.max(options.settings.retention, Math.max(...definitions.windowsDays) + horizonDays + SLACK_DAYS),

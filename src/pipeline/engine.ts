@@ -18,7 +18,7 @@ import { closeDays } from './daily/close-days.js';
 import { forgetOldDays } from './daily/forget.js';
 import { eraseUser } from './erase.js';
 import { type EngineSettings, engineSettings } from './settings.js';
-import { forgetReceipts, readSubmittedTime, type Submission, submit } from './submit.js';
+import { forgetReceipts, type Submission, submit } from './submit.js';
 
 export interface EngineOptions {
   /** Left out, the store must already hold state, and the engine takes the definitions and horizon from there. */
@@ -116,7 +116,7 @@ export class Engine {
     const { store, identity, settings, wallTime } = this.context;
     const [marks, submitted, mayMove] = await Promise.all([
       this.marks(partitions?.map(({ source }) => source) ?? []),
-      readSubmittedTime(this.context),
+      this.context.submittedTime.read(),
       mayMoveClock(store, partitions !== undefined, wallTime()),
       // Sets the store up again if it has come back empty.
       claimIdentity(store, identity),

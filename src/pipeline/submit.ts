@@ -11,7 +11,6 @@ import { type BatchResult, sumResults } from './batch.js';
 import type { Context } from './context.js';
 import { type Portion, PortionFolder, splitByShard } from './fold-entries.js';
 import { editShard } from './shard-edit.js';
-import { advanceSourceTime, type SourceTime, UNHEARD } from './source-time.js';
 
 /** Entries that have no offsets to make them count once: an HTTP request, or a dead letter sent again. */
 export interface Submission {
@@ -43,11 +42,6 @@ interface Receipt {
 const RECEIPT_LIFE_MS = DAY_MS;
 const REJECTIONS_IN_RECEIPT = 20;
 const RETRY_PAUSES_MS = [100, 400, 1000];
-const SUBMITTED_TIME = 'submittedTime';
-
-export async function readSubmittedTime({ store }: Context): Promise<SourceTime> {
-  return (await readJson<SourceTime>(store, CONTROL, 'meta', SUBMITTED_TIME)).value ?? UNHEARD;
-}
 
 /** Each shard keeps a receipt with its part, so that a retry or a lost reply cannot apply that part twice. */
 function submitPortion(
@@ -91,17 +85,13 @@ async function submitOnce(context: Context, submission: Submission, key: string)
     parts.map(({ portion, shard }) => submitPortion(context, shard, portion, key, digest)),
   );
 
-  await updateJson<SourceTime>(store, CONTROL, 'meta', SUBMITTED_TIME, (stored) => {
-    const time = stored ?? UNHEARD;
-    // A retry would otherwise let one bad timestamp vouch for itself.
-    const unseen = entries.filter((entry) => entry.kind === 'rejected' || !time.recent.includes(entry.ts));
-    const next = advanceSourceTime(time, unseen, -Infinity, wallTime());
-    return next === time ? null : next;
-  });
-  if (submission.key === undefined) {
-    // Nobody else knows this key. If removing it fails, it expires.
-    await Promise.allSettled(parts.map(({ shard }) => store.commit(shard, new Change().put('receipts', key, null))));
-  }
+  // Nobody else knows a key that was made here, so its receipts can go. If removing one fails, it expires.
+  const spent = submission.key === undefined ? parts : [];
+  await Promise.all([
+    // The events are stored, so this must not fail the submission. The next one moves the time on.
+    context.submittedTime.advance(entries).catch(() => {}),
+    Promise.allSettled(spent.map(({ shard }) => store.commit(shard, new Change().put('receipts', key, null)))),
+  ]);
   return sumResults(results);
 }
 
