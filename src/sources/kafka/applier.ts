@@ -34,7 +34,7 @@ export class Applier {
     this.running = this.run();
   }
 
-  get isFull(): boolean {
+  private get isFull(): boolean {
     return this.parts.assignment.cursors.reduce((sum, { weight }) => sum + weight, 0) >= MAX_WAITING;
   }
 

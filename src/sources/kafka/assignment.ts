@@ -7,7 +7,7 @@ import type { Mark } from '../../pipeline/apply.js';
 import type { Engine } from '../../pipeline/engine.js';
 import { Cursor } from './cursor.js';
 import { findLoss, type Loss } from './loss.js';
-import { kafkaOffsetOf, nameOf, type Proof, proofOf, sourceOf } from './position.js';
+import { bySource, kafkaOffsetOf, nameOf, type Proof, proofOf, sourceOf } from './position.js';
 import type { Problems } from './problems.js';
 
 export interface AssignmentParts {
@@ -25,8 +25,8 @@ const RECHECK_MS = 2 * SECOND_MS;
 
 /** This worker's partitions. Each has a cursor, or waits to be placed at its mark, or is stopped by a loss. */
 export class Assignment {
-  private partitions: TopicPartition[] = [];
-  private readonly bySource = new Map<string, Cursor>();
+  private partitions = new Map<string, TopicPartition>();
+  private readonly placed = new Map<string, Cursor>();
   private readonly stoppedAt = new Map<string, number>();
   /** The mark at which a log was found cut back. It stays a loss when the log has grown past that offset again. */
   private readonly truncatedAt = new Map<string, number>();
@@ -34,22 +34,33 @@ export class Assignment {
   constructor(private readonly parts: AssignmentParts) {}
 
   get cursors(): Cursor[] {
-    return [...this.bySource.values()];
+    return [...this.placed.values()];
+  }
+
+  /** The cursors that should be fetched for. */
+  get running(): Cursor[] {
+    return this.cursors.filter(({ source }) => !this.isResting(source));
+  }
+
+  /** Whether every partition has been looked at. */
+  get isSettled(): boolean {
+    return [...this.partitions.keys()].every((source) => this.placed.has(source) || this.stoppedAt.has(source));
   }
 
   owns(source: string): boolean {
-    return this.partitions.some((partition) => sourceOf(partition) === source);
+    return this.partitions.has(source);
   }
 
   assign(partitions: TopicPartition[]): void {
+    const before = this.partitions;
+    this.partitions = bySource(partitions);
     for (const cursor of this.cursors) this.rewind(cursor);
-    this.partitions = partitions;
-    for (const source of this.stoppedAt.keys()) if (!this.owns(source)) this.resume(source);
+    for (const source of before.keys()) if (!this.owns(source)) this.resume(source);
   }
 
   /** Drops what the cursor has fetched. The partition will be read again from its mark. */
   rewind(cursor: Cursor): void {
-    if (!cursor.retired) this.bySource.delete(cursor.source);
+    if (!cursor.retired) this.placed.delete(cursor.source);
     cursor.retired = true;
   }
 
@@ -66,37 +77,40 @@ export class Assignment {
 
   /** Called once a partition has been read again. */
   resume(source: string): void {
-    if (this.stoppedAt.delete(source)) this.parts.problems.clear(source);
+    this.stoppedAt.delete(source);
+    this.parts.problems.clear(source);
   }
 
   /** Gives a cursor to each partition that needs one and can have one. */
   async place(): Promise<void> {
     const { engine, connection, topics, groupId, acceptsLoss } = this.parts;
     const assigned = this.partitions;
-    const isDue = (source: string): boolean =>
-      !this.bySource.has(source) && Date.now() - (this.stoppedAt.get(source) ?? 0) > RECHECK_MS;
-    const due = new Set(assigned.map(sourceOf).filter(isDue));
-    if (due.size === 0) return;
+    const due = [...assigned.keys()].filter((source) => !this.placed.has(source) && !this.isResting(source));
+    if (due.length === 0) return;
 
     // The group's offsets follow the store, so they are read first and cannot be newer than the marks.
-    const committed = await committedOffsets(connection, groupId, assigned);
-    const marks = await engine.marks([...due]);
-    const infos = await describeTopics(connection, topics);
-    for (const [i, source] of [...due].entries()) {
+    const committed = bySource(await committedOffsets(connection, groupId, [...assigned.values()]));
+    const marks = await engine.marks(due);
+    const infos = bySource(await describeTopics(connection, topics));
+    for (const [i, source] of due.entries()) {
       if (assigned !== this.partitions) return;
-      const [mark, info] = [marks[i], infos.find((each) => sourceOf(each) === source)];
-      // The topic has come back with fewer partitions.
-      if (!info) continue;
-      const loss = findLoss({
-        info,
-        mark,
-        committed: committed.find((each) => sourceOf(each) === source),
-        truncated: this.truncatedAt.get(source) === mark.offset,
-      });
-      if (!loss) this.bySource.set(source, new Cursor(info, mark));
+      const [mark, info] = [marks[i], infos.get(source)];
+      if (!info) {
+        // The topic has come back with fewer partitions.
+        this.resume(source);
+        this.stoppedAt.set(source, Date.now());
+        continue;
+      }
+      const truncated = this.truncatedAt.get(source) === mark.offset;
+      const loss = findLoss({ info, mark, committed: committed.get(source), truncated });
+      if (!loss) this.placed.set(source, new Cursor(info, mark));
       else if (acceptsLoss) await this.skip(loss, info, mark);
       else this.stop(source, `${loss.what}. Reading of ${nameOf(info)} has stopped. ${loss.remedy}.`);
     }
+  }
+
+  private isResting(source: string): boolean {
+    return Date.now() - (this.stoppedAt.get(source) ?? 0) < RECHECK_MS;
   }
 
   /** The jump is stored by itself, so no event is applied until every shard has made it. */

@@ -8,8 +8,8 @@ import { currentTopicIds } from '../../kafka/topics.js';
 import type { Applier } from './applier.js';
 import type { Assignment } from './assignment.js';
 import type { Cursor } from './cursor.js';
-import { paceLimit } from './pacing.js';
-import { isOtherTopic, sourceOf } from './position.js';
+import { type Progress, paceLimit } from './pacing.js';
+import { bySource, isOtherTopic, sourceOf } from './position.js';
 import type { Problems } from './problems.js';
 import { Wakeup } from './wakeup.js';
 import type { Watch } from './watch.js';
@@ -30,9 +30,14 @@ export interface FetcherParts {
 const IDLE_WAIT_MS = 500;
 /** While a partition waits for a slower one. */
 const PACED_WAIT_MS = 50;
-const RETRY_MS = 250;
+const RETRY_MS = 100;
+/** In entries. A compressed reply can hold far more of them than the applier should. */
+const CHECK_ROOM_EVERY = 1000;
 /** Nobody deletes, recreates and refills a topic faster than this. */
 const IDS_TRUSTED_MS = 100;
+
+const progressOf = ({ time, end, offset }: Cursor): Progress => ({ time, lag: end - offset, movedAt: Date.now() });
+const hasBacklog = ({ offset, end }: Cursor): boolean => offset < end;
 
 /** Keeps one fetch under way at each broker, and reads the replies into the cursors. */
 export class Fetcher {
@@ -67,11 +72,15 @@ export class Fetcher {
       }
       await applier.room();
       if (this.stopped) return;
-      const { cursors } = assignment;
-      const limit = paceLimit([...cursors.map(this.progressOf), ...watch.othersProgress()], Date.now());
+      const cursors = assignment.running;
+      const limit = paceLimit([...cursors.map(progressOf), ...watch.othersProgress()], Date.now());
       const due = cursors.filter(({ time }) => (time ?? -Infinity) <= limit);
       const waitMs = due.length < cursors.length ? PACED_WAIT_MS : IDLE_WAIT_MS;
-      if (due.length < cursors.length) watch.refreshMarksSoon();
+      if (due.length < cursors.length) {
+        watch.refreshMarksSoon();
+        // Other workers judge these partitions by their marks, and may be waiting for them in turn.
+        if (!due.some(hasBacklog)) applier.notify(false);
+      }
       for (const leader of new Set(due.map((cursor) => cursor.leader))) {
         if (!this.busyLeaders.has(leader)) void this.fetch(leader, due, waitMs);
       }
@@ -79,30 +88,28 @@ export class Fetcher {
     }
   }
 
-  private readonly progressOf = ({ time, end, offset }: Cursor) => ({ time, lag: end - offset, movedAt: Date.now() });
-
   private async fetch(leader: number, due: Cursor[], waitMs: number): Promise<void> {
     const { connection, assignment, applier, problems } = this.parts;
     // Those served longest ago come first, so that a full reply starves none.
     const readAt = ({ source }: Cursor): number => this.readAt.get(source) ?? 0;
     const cursors = due.filter((cursor) => cursor.leader === leader).sort((a, b) => readAt(a) - readAt(b));
     const positions = cursors.map(({ topic, partition, fetchOffset }) => ({ topic, partition, offset: fetchOffset }));
-    const bySource = new Map(cursors.map((cursor) => [cursor.source, cursor]));
+    const asked = bySource(cursors);
     this.busyLeaders.add(leader);
     try {
       const replies = await fetchFrom(connection, leader, positions, waitMs);
       const hasBatches = replies.some(({ batches }) => batches.length > 0);
       if (hasBatches) await this.refreshIds();
-      for (const reply of replies) await this.take(bySource.get(sourceOf(reply)) as Cursor, reply);
-      if (hasBatches) applier.notify(cursors.some(({ offset, end }) => offset < end));
-      if (cursors.some(({ retired }) => retired)) await sleep(PACED_WAIT_MS);
-      problems.clear('fetch');
+      for (const reply of replies) await this.take(asked.get(sourceOf(reply)) as Cursor, reply);
+      if (hasBatches) applier.notify(cursors.some(hasBacklog));
     } catch (error) {
       // Placing them again finds new leaders, and checks that the logs are still the same.
-      for (const cursor of cursors) assignment.rewind(cursor);
-      if (!this.stopped) problems.raise('fetch', error);
-      await sleep(RETRY_MS);
+      for (const cursor of cursors.filter(({ retired }) => !retired && !this.stopped)) {
+        assignment.rewind(cursor);
+        problems.raise(cursor.source, error);
+      }
     }
+    if (cursors.some(({ retired }) => retired)) await sleep(RETRY_MS);
     this.busyLeaders.delete(leader);
     this.wake();
   }
@@ -124,14 +131,16 @@ export class Fetcher {
     if (error || (batches.length > 0 && !cursor.continues(batches[0]))) return assignment.rewindTruncated(cursor);
 
     cursor.end = end;
+    let checkedWeight = -Infinity;
     for (const batch of batches) {
-      if (applier.isFull) await applier.room();
+      if (Math.abs(cursor.weight - checkedWeight) >= CHECK_ROOM_EVERY) {
+        await applier.room();
+        checkedWeight = cursor.weight;
+      }
       if (cursor.retired || this.stopped) return;
       try {
         cursor.read(batch, reader, acceptsLoss);
       } catch (damage) {
-        // The batches before it are stored first.
-        if (cursor.isStored) assignment.rewind(cursor);
         return assignment.stop(cursor.source, damage);
       }
     }

@@ -43,7 +43,8 @@ export function findLoss({ info, mark, committed, truncated }: Evidence): Loss |
       resumeAt: start,
     };
   }
-  if (!truncated) return null;
+  // A fetch also fails if the log's start has just moved up to the mark, which loses nothing.
+  if (!truncated || offset === start) return null;
   return {
     what: `Kafka no longer holds the messages just before offset ${offset} of ${name}: its log was cut back or recreated`,
     remedy: 'Use an empty store, or give --accept-kafka-loss once to go on',

@@ -3,6 +3,9 @@ import type { Mark } from '../../pipeline/apply.js';
 
 export const sourceOf = ({ topic, partition }: TopicPartition): string => `kafka:${topic}:${partition}`;
 
+export const bySource = <Item extends TopicPartition>(items: Item[]): Map<string, Item> =>
+  new Map(items.map((item) => [sourceOf(item), item]));
+
 export const nameOf = ({ topic, partition }: TopicPartition): string => `${topic} partition ${partition}`;
 
 /**

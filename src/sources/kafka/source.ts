@@ -40,6 +40,7 @@ export class KafkaSource {
   private readonly committed = new WeakMap<Cursor, number>();
   private committing: Promise<void> | null = null;
   private joined = false;
+  private started = false;
 
   constructor(private readonly options: KafkaSourceOptions) {
     const { settings, logger } = options;
@@ -80,8 +81,8 @@ export class KafkaSource {
   }
 
   status(): PipelineStatus {
-    const started = this.joined && this.watch.hasSeenTopics;
-    const problem = this.problems.first ?? (started ? null : `Joining the consumer group ${this.groupId}`);
+    this.started ||= this.joined && this.assignment.isSettled && this.watch.hasSeenTopics;
+    const problem = this.problems.first ?? (this.started ? null : `Joining the consumer group ${this.groupId}`);
     return { ready: problem === null, problem, partitions: this.watch.lags() };
   }
 

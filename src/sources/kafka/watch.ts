@@ -7,7 +7,7 @@ import { type Mark, NO_MARK } from '../../pipeline/apply.js';
 import type { Engine, PartitionExtent } from '../../pipeline/engine.js';
 import type { Assignment } from './assignment.js';
 import type { Progress } from './pacing.js';
-import { baseOf, isOtherTopic, kafkaOffsetOf, nameOf, nextBaseOf, proofOf, sourceOf } from './position.js';
+import { baseOf, bySource, isOtherTopic, kafkaOffsetOf, nameOf, nextBaseOf, proofOf, sourceOf } from './position.js';
 import type { Problems } from './problems.js';
 
 export interface WatchParts {
@@ -36,7 +36,12 @@ export class Watch {
   }
 
   async refreshTopics(): Promise<void> {
-    this.infos = await describeTopics(this.parts.connection, this.parts.topics);
+    const { connection, topics, assignment } = this.parts;
+    this.infos = await describeTopics(connection, topics);
+    const infos = bySource(this.infos);
+    for (const cursor of assignment.cursors) {
+      if (isOtherTopic(cursor.proof.topicId, infos.get(cursor.source)?.topicId)) assignment.rewind(cursor);
+    }
   }
 
   /** Also rewinds a cursor whose store has gone back, which no batch would show while the stream is idle. */
@@ -54,10 +59,6 @@ export class Watch {
       if (cursor.retired || stored >= applied) continue;
       logger.warn({}, `The store has gone back to offset ${kafkaOffsetOf(stored)} of ${nameOf(cursor)}. Rewinding.`);
       assignment.rewind(cursor);
-    }
-    for (const cursor of assignment.cursors) {
-      const info = this.infos.find((each) => sourceOf(each) === cursor.source);
-      if (isOtherTopic(cursor.proof.topicId, info?.topicId)) assignment.rewind(cursor);
     }
   }
 
@@ -90,10 +91,10 @@ export class Watch {
     const isStuck = (info: PartitionInfo): boolean =>
       this.lagOf(info) > 0 && Date.now() - this.knownOf(info).movedAt > SUSPECT_AFTER_MS;
     const suspects = this.others().filter(isStuck);
-    const committed = suspects.length > 0 ? await committedOffsets(connection, groupId, suspects) : [];
-    if (committed.length > 0) await this.refreshMarks();
+    const committed = bySource(suspects.length > 0 ? await committedOffsets(connection, groupId, suspects) : []);
+    if (committed.size > 0) await this.refreshMarks();
     const foreign = suspects.filter(isStuck).find((info) => {
-      const offset = committed.find((each) => sourceOf(each) === sourceOf(info))?.offset ?? 0;
+      const offset = committed.get(sourceOf(info))?.offset ?? 0;
       const needed = kafkaOffsetOf(this.knownOf(info).mark.offset);
       // If Kafka has deleted what the store needs, the partition's own worker reports that.
       return needed >= info.start && offset > needed;
