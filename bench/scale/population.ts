@@ -1,0 +1,95 @@
+import { markdownTable } from '../../scripts/generated/markdown.js';
+import { startRedis } from '../../scripts/services/index.js';
+import { askRedis } from '../../scripts/services/redis.js';
+import { note } from '../../src/cli/output.js';
+import { formatCount } from '../../src/common/format.js';
+import { dayOf } from '../../src/common/time.js';
+import type { Ranking } from '../../src/views/ranking.js';
+import { figure, percentile, verdict } from '../support/figures.js';
+import { atRate, httpGet } from '../support/load.js';
+import { Log } from '../support/log.js';
+import { Topic } from '../support/topic.js';
+import { infoNumber, Worker } from '../support/worker.js';
+import { measureCosts, timeClose } from './closing.js';
+import { Population } from './copies.js';
+import { feed } from './feed.js';
+import { type Cost, type Findings, megabytes, type Setup } from './setup.js';
+import { Traffic } from './traffic.js';
+
+/** It ends at noon, which leaves room for live events before the next midnight. */
+const SEED_DAYS = 61.5;
+const MAX_USER_BYTES = 2000;
+const RANKING = { limit: 100, perSecond: 20, warmUpRequests: 50 };
+
+async function timeRanking({ url }: Worker, seconds: number): Promise<number[]> {
+  const read = (): Promise<string> => httpGet(`${url}/v1/risk?limit=${RANKING.limit}`);
+  for (let i = 0; i < RANKING.warmUpRequests; i++) {
+    const { users }: Ranking = JSON.parse(await read());
+    if (users.length < RANKING.limit) throw new Error(`Only ${users.length} users are ranked, so raise --seed-users`);
+  }
+  return atRate(RANKING.perSecond, seconds, read);
+}
+
+async function redisMemory(port: number): Promise<{ used: number; rss: number }> {
+  const info = await askRedis(port, 'INFO', 'memory');
+  return { used: infoNumber(info, 'used_memory'), rss: infoNumber(info, 'used_memory_rss') };
+}
+
+function describeStore(originals: number, rows: string[][], userBytes: number): string {
+  const header = ['Users', 'Cancelled', '`used_memory`, MB', 'Bytes a user', 'Redis RSS, MB', 'p50 ms', 'p99 ms'];
+  return [
+    '## Users in Redis',
+    `The pipeline read ${Math.floor(SEED_DAYS)} days of ${formatCount(originals)} simulated users. The others are ` +
+      "copies of their records under new ids, written by the pipeline's own commit. Memory is all that Redis uses " +
+      'beyond an empty server: profiles, recorded risks, both rankings, the roster and the models. The append-only ' +
+      `file is off. The latencies are of \`/v1/risk?limit=${RANKING.limit}\`, ${RANKING.perSecond} times a second.`,
+    markdownTable(header, rows),
+    `At most ${formatCount(MAX_USER_BYTES)} bytes a user: ${verdict(userBytes <= MAX_USER_BYTES)}.`,
+  ].join('\n\n');
+}
+
+/** Grows one store to a hundredth, a tenth and all of `users`, with a fresh worker at each size. */
+export async function measurePopulation(setup: Setup, brokers: string[]): Promise<Findings> {
+  const [topic, redis] = [
+    await Topic.create(brokers, 'population'),
+    await startRedis({ args: ['--appendonly', 'no'] }),
+  ];
+  const withWorker = <Result>(work: (worker: Worker) => Promise<Result>): Promise<Result> =>
+    Worker.use(setup, redis.url, topic, (worker) => worker.ready().then(() => work(worker)));
+  const empty = await redisMemory(redis.port);
+
+  const log = new Log(setup.seedUsers, SEED_DAYS);
+  const lastTs = await withWorker(async (worker) => {
+    await feed(worker, topic, log);
+    const ts = log.last?.ts ?? 0;
+    await worker.hasStored(topic.size);
+    await worker.hasClosed(dayOf(ts));
+    return ts;
+  });
+  const population = await Population.open(redis.url);
+  const traffic = new Traffic(topic, population.activeIds, setup.liveRate, lastTs);
+
+  const [rows, costs, sections]: [string[][], Cost[], string[]] = [[], [], []];
+  for (const share of [0.01, 0.1, 1]) {
+    note(`  growing to ${formatCount(Math.ceil(setup.users * share))} users`);
+    await population.growTo(Math.ceil(setup.users * share));
+    const { used, rss } = await redisMemory(redis.port);
+    await withWorker(async (worker) => {
+      const { total, cancelled } = (await worker.overview()).users;
+      const userBytes = (used - empty.used) / total;
+      const latenciesMs = await timeRanking(worker, setup.seconds);
+      const sizes = [megabytes(used - empty.used), formatCount(Math.round(userBytes)), megabytes(rss)];
+      const latencies = [50, 99].map((percent) => figure(percentile(latenciesMs, percent)));
+      rows.push([formatCount(total), formatCount(cancelled), ...sizes, ...latencies]);
+      if (share === 0.1) costs.push(...(await measureCosts(setup, worker, topic, traffic)));
+      if (share < 1) return;
+      sections.push(describeStore(population.originals, rows, userBytes));
+      note('  closing a day');
+      sections.push(await timeClose(setup, worker, traffic, population.activeIds));
+    });
+  }
+  topic.close();
+  await population.close();
+  await redis.stop();
+  return { sections, costs };
+}

@@ -1,0 +1,72 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startKafka, startRedis } from '../../scripts/services/index.js';
+import { note } from '../../src/cli/output.js';
+import { formatCount } from '../../src/common/format.js';
+import { describeMachine, describeServices, median } from '../support/figures.js';
+import { benchCommand, positive } from '../support/flags.js';
+import { Program } from '../support/program.js';
+import { compareCatchUp } from './catch-up.js';
+import { type Comparison, describeComparisons, valuesOf } from './comparison.js';
+import { compareBacktest, compareFeatures } from './files.js';
+import { withLiveWorker } from './live.js';
+import { compareReads } from './reads.js';
+import type { Setup } from './setup.js';
+import { compareVisibility } from './visibility.js';
+
+const { only, ...flags } = benchCommand('npm run bench --', [
+  'streams',
+  'kafkajs',
+  'backtest',
+  'features',
+  'reads',
+  'visibility',
+])
+  .option('--events <n>', 'size of the log', positive, 4_000_000)
+  .option('--repeats <n>', 'runs of each side', positive, 3)
+  .option('--seconds <n>', 'length of each run of reads and visibility', positive, 6)
+  .option('--request-rate <n>', 'requests a second in reads', positive, 500)
+  .option('--ingest-rate <n>', 'events a second in reads', positive, 20_000)
+  .parse()
+  .opts<Omit<Setup, 'scratch'> & { only: string[] }>();
+
+const setup: Setup = { ...flags, scratch: mkdtempSync(join(tmpdir(), 'churnstream-bench-')) };
+process.on('exit', () => rmSync(setup.scratch, { recursive: true, force: true }));
+const versions = [describeMachine()];
+const comparisons: Comparison[] = [];
+
+/** Whether any of these rows is wanted. If so, says that they begin. */
+function begins(...rows: string[]): boolean {
+  const wanted = rows.filter((row) => only.includes(row));
+  if (wanted.length > 0) note(`At ${Math.round(process.uptime())} s: ${wanted.join(', ')}`);
+  return wanted.length > 0;
+}
+
+async function compareOnKafka(): Promise<void> {
+  // The delay lets all of Kafka Streams' threads join before any starts, so that no rebalance is timed.
+  const properties = { 'group.initial.rebalance.delay.ms': 1000 };
+  const [kafka, redis] = await Promise.all([startKafka({ fullSpeed: true, properties }), startRedis()]);
+  const services = { brokers: kafka.brokers, redis };
+  versions.push(await describeServices(redis.port));
+  if (only.includes('streams')) versions.push((await new Program(['java', '--version']).finish()).split('\n')[0]);
+
+  const catchUps = begins('streams', 'kafkajs') ? await compareCatchUp(setup, services, only) : [];
+  comparisons.push(...catchUps);
+  if (only.includes('reads') || only.includes('visibility')) {
+    await withLiveWorker(setup, services, async (live) => {
+      const topRate = catchUps.length > 0 ? median(valuesOf(catchUps[0].ours)) : live.catchUpRate;
+      if (begins('reads')) comparisons.push(await compareReads(setup, services, live));
+      if (begins('visibility')) comparisons.push(await compareVisibility(setup, live, topRate));
+    });
+  }
+  await Promise.all([kafka.stop(), redis.stop()]);
+}
+
+if (begins('backtest')) comparisons.push(await compareBacktest(setup));
+if (begins('features')) comparisons.push(await compareFeatures(setup));
+if (only.some((row) => row !== 'backtest' && row !== 'features')) await compareOnKafka();
+
+const method = `Medians of ${setup.repeats} alternating runs, with the lowest and highest. No side's CPU includes the broker's.`;
+console.log(`${versions.join(', ')}.\n\n${formatCount(setup.events)} simulated events of 18 fields. ${method}\n`);
+console.log(describeComparisons(comparisons));
