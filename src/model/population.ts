@@ -4,12 +4,12 @@ import type { Sample } from './sample.js';
 
 /** Sums over the users of one cohort, or of several with the older ones faded. */
 export const populationSchema = z.object({
-  users: z.number(),
-  positives: z.number(),
+  users: z.number().nonnegative(),
+  positives: z.number().nonnegative(),
   /** Of each input. */
   sums: z.array(z.number()),
   /** Of each input's squared distance from its own cohort's mean. */
-  spreads: z.array(z.number()),
+  spreads: z.array(z.number().nonnegative()),
 });
 export type Population = z.infer<typeof populationSchema>;
 
@@ -21,6 +21,9 @@ export const nobody = (width: number): Population => ({
   sums: zeros(width),
   spreads: zeros(width),
 });
+
+/** Strictly between 0 and 1. */
+export const baseRateOf = ({ users, positives }: Population): number => (positives + 0.5) / (users + 1);
 
 export const meansOf = ({ users, sums }: Population): number[] => sums.map((sum) => (users > 0 ? sum / users : 0));
 

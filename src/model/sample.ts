@@ -20,7 +20,7 @@ export interface Sample extends LogisticData {
 }
 
 const MAX_POSITIVES = 20_000;
-const MIN_NEGATIVES = 600;
+const MIN_NEGATIVES = 1000;
 const NEGATIVES_PER_POSITIVE = 4;
 
 /** Evenly spaced picks from rows, each with the weight it stands for. */

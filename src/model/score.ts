@@ -6,11 +6,11 @@ import { sigmoid } from './logistic.js';
 import { dot } from './quadratic.js';
 
 export const reasonSchema = z.object({
-  feature: z.string().describe('What the reason is about'),
+  feature: z.string().describe('The model input that the text quotes'),
   text: z.string(),
   value: z.number().describe("The user's own figure, as in the text"),
   typical: z.number().describe("The median user's figure"),
-  contribution: z.number().describe('What it adds to the log-odds of the risk'),
+  contribution: z.number().describe('What this input and those on the same subject add to the log-odds'),
 });
 export type Reason = z.infer<typeof reasonSchema>;
 
@@ -18,23 +18,47 @@ export type Reason = z.infer<typeof reasonSchema>;
 export const riskOf = (model: LogisticModel, inputs: Float32Array, at = 0): number =>
   sigmoid(model.intercept + dot(model.weights, inputs, at));
 
-/** The baseline is the log-odds of a user who is typical in everything. With the contributions it adds up to this user's. */
+const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
+const tidy = (figure: number): number => (figure > 1e-5 ? Math.min(figure, Number.MAX_SAFE_INTEGER) : 0);
+const shown = (figure: number): string => (figure >= 10 ? WHOLE.format(figure) : String(+figure.toPrecision(2)));
+
+/** The plainest input that carries a fair part of the total, so that the words agree with the direction. */
+function clearestOf(members: number[], pushes: number[], total: number): number {
+  const parts = members.map((member) => pushes[member] / total);
+  const fair = Math.min(1 / 3, Math.max(...parts));
+  return members[
+    Math.max(
+      0,
+      parts.findIndex((part) => part >= fair),
+    )
+  ];
+}
+
+/**
+ * The baseline is the log-odds of a user who is typical in everything, and with the contributions it adds up to this
+ * user's. The strongest push upwards comes first. A subject in which the user is typical gives no reason.
+ */
 export function explain(
   model: LogisticModel,
-  modelInputs: ModelInputs,
+  { names, inputs, write }: ModelInputs,
   summary: Summary,
 ): { baseline: number; reasons: Reason[] } {
-  const row = new Float32Array(modelInputs.names.length);
-  modelInputs.write(summary, row, 0);
-  const reasons = modelInputs.inputs.map((input, i): Reason => {
-    const [value, typical] = [input.figure(summary), input.figureOf(model.typical[i])];
-    const text = `${value.toFixed(1)} ${input.unit}; typical is ${typical.toFixed(1)}`;
-    return { feature: input.name, text, value, typical, contribution: model.weights[i] * (row[i] - model.typical[i]) };
+  const row = new Float32Array(names.length);
+  write(summary, row, 0);
+  const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]));
+  const subjects = new Map<string, number[]>();
+  for (const [i, { subject }] of inputs.entries()) subjects.set(subject, [...(subjects.get(subject) ?? []), i]);
+  const reasons = [...subjects.values()].flatMap((members): Reason[] => {
+    const contribution = members.reduce((sum, member) => sum + pushes[member], 0);
+    if (contribution === 0) return [];
+    const chosen = clearestOf(members, pushes, contribution);
+    const { figure, figureOf, describe } = inputs[chosen];
+    const [value, typical] = [tidy(figure(summary)), tidy(figureOf(model.typical[chosen]))];
+    const words = describe(shown(value), shown(typical));
+    return [{ feature: names[chosen], text: words[0].toUpperCase() + words.slice(1), value, typical, contribution }];
   });
-  return {
-    baseline: model.intercept + dot(model.weights, model.typical),
-    reasons: reasons.sort((a, b) => b.contribution - a.contribution),
-  };
+  reasons.sort((a, b) => b.contribution - a.contribution);
+  return { baseline: model.intercept + dot(model.weights, model.typical), reasons };
 }
 
 export function weightsOf({ intercept, inputNames, weights }: LogisticModel): {

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import {
-  dot,
   flatQuadratic,
   minimumOf,
   mix,
@@ -8,7 +7,8 @@ import {
   penalised,
   type Quadratic,
   quadraticSchema,
-  times,
+  rowStart,
+  valueAt,
   zeros,
 } from './quadratic.js';
 import type { LearnerSettings } from './settings.js';
@@ -16,15 +16,17 @@ import type { LearnerSettings } from './settings.js';
 /** What past cohorts said about the weights, faded with one half-life. */
 const memorySchema = z.object({
   /** Null never forgets. */
-  halfLifeDays: z.number().nullable(),
-  cohorts: z.number(),
+  halfLifeDays: z.number().positive().nullable(),
+  cohorts: z.number().nonnegative(),
   loss: quadraticSchema,
 });
 type Memory = z.infer<typeof memorySchema>;
 
 /** A candidate is one memory solved at one strength of regularisation. Lists of them go memory by memory. */
 export const tuningSchema = z.object({
-  memories: z.array(memorySchema),
+  memories: z.array(memorySchema).min(1),
+  /** Days of learning so far. Unlike a date it only goes forward, also after a warm start from another period. */
+  day: z.number(),
   /** Every candidate's weights as of earlier days, oldest first, waiting for a cohort that can judge them. */
   trials: z.array(z.object({ day: z.number(), weights: z.array(z.array(z.number())) })),
   /** How much each candidate's weights lowered the loss of later cohorts, with older verdicts faded. */
@@ -32,23 +34,36 @@ export const tuningSchema = z.object({
 });
 export type Tuning = z.infer<typeof tuningSchema>;
 
-export interface Blend {
+interface Blend {
   weights: number[];
   l2: number;
   halfLifeDays: number | null;
 }
 
-const STRENGTHS = [4, 16, 64, 256, 1024];
-const USUAL_STRENGTH = 64;
+const STRENGTHS = [2, 8, 32, 128, 512];
+const USUAL_STRENGTH = 32;
 const AUTO_HALF_LIVES_IN_HORIZONS = [16, 2, 0.5];
-const VERDICT_HALF_LIFE_IN_HORIZONS = 2;
+const VERDICT_HALF_LIFE_IN_HORIZONS = 1.5;
 const MAX_TRIALS = 7;
+const TRIAL_DIGITS = 5;
+
+/** The unit of the half-lives. Behaviour follows the week, so a shorter horizon does not shorten them. */
+export const paceOf = (horizonDays: number): number => Math.max(7, horizonDays);
 
 export const fadeOver = (days: number, halfLifeDays: number | null): number =>
   halfLifeDays === null ? 1 : 0.5 ** (days / halfLifeDays);
 
+/** Whether every list has the length that this many inputs call for. */
+export function fitsWidth({ memories, trials, gains }: Tuning, width: number): boolean {
+  return (
+    gains.length === memories.length * STRENGTHS.length &&
+    memories.every(({ loss }) => loss.pull.length === width && loss.curvature.length === rowStart(width)) &&
+    trials.every(({ weights }) => weights.length === gains.length && weights.every(({ length }) => length === width))
+  );
+}
+
 function halfLivesOf(forgetting: LearnerSettings['forgetting'], horizonDays: number): (number | null)[] {
-  if (forgetting === 'auto') return AUTO_HALF_LIVES_IN_HORIZONS.map((horizons) => horizons * Math.max(7, horizonDays));
+  if (forgetting === 'auto') return AUTO_HALF_LIVES_IN_HORIZONS.map((horizons) => horizons * paceOf(horizonDays));
   return [forgetting === 'none' ? null : forgetting];
 }
 
@@ -63,7 +78,7 @@ export function tuningFor(
   if (past && String(past.memories.map((memory) => memory.halfLifeDays)) === String(halfLives)) return past;
   const { cohorts, loss } = past?.memories[0] ?? { cohorts: 0, loss: flatQuadratic(width) };
   const memories = halfLives.map((halfLifeDays) => ({ halfLifeDays, cohorts, loss }));
-  return { memories, trials: [], gains: zeros(memories.length * STRENGTHS.length) };
+  return { memories, day: 0, trials: [], gains: zeros(memories.length * STRENGTHS.length) };
 }
 
 /**
@@ -87,8 +102,7 @@ export const firstPenalty = (scales: number[]): Quadratic =>
     scales.map((scale) => USUAL_STRENGTH * scale),
   );
 
-export interface Lesson {
-  day: number;
+interface Lesson {
   daysSinceLast: number;
   horizonDays: number;
   loss: Quadratic;
@@ -103,13 +117,13 @@ export interface Lesson {
  * positive in the cohorts of the 4th to the 10th, so yesterday's weights have already seen most of today's answers.
  */
 export function tune(past: Tuning, lesson: Lesson): { tuning: Tuning; blend: Blend } {
-  const { day, daysSinceLast, horizonDays, loss, scales } = lesson;
+  const { daysSinceLast, horizonDays, loss, scales } = lesson;
+  const day = past.day + daysSinceLast;
   const due = past.trials.findLastIndex((trial) => trial.day <= day - horizonDays);
-  const kept = fadeOver(daysSinceLast, VERDICT_HALF_LIFE_IN_HORIZONS * Math.max(7, horizonDays));
+  const kept = fadeOver(daysSinceLast, VERDICT_HALF_LIFE_IN_HORIZONS * paceOf(horizonDays));
   const gains = past.gains.map((gain, candidate) => {
     if (due < 0) return gain;
-    const weights = past.trials[due].weights[candidate];
-    return kept * gain + (dot(weights, loss.pull) - dot(weights, times(loss.curvature, weights)) / 2) / horizonDays;
+    return kept * gain - valueAt(loss, past.trials[due].weights[candidate]) / horizonDays;
   });
   const memories = past.memories.map((memory) => {
     const share = fadeOver(daysSinceLast, memory.halfLifeDays);
@@ -124,13 +138,14 @@ export function tune(past: Tuning, lesson: Lesson): { tuning: Tuning; blend: Ble
   );
   const trials = past.trials.slice(Math.max(0, due));
   if (day - (trials.at(-1)?.day ?? -Infinity) >= horizonDays / MAX_TRIALS) {
-    trials.push({ day, weights: candidates.map(({ weights }) => weights) });
+    trials.push({ day, weights: candidates.map(({ weights }) => weights.map((w) => +w.toPrecision(TRIAL_DIGITS))) });
   }
-  return { tuning: { memories, trials, gains }, blend: blendOf(candidates, gains) };
+  return { tuning: { memories, day, trials, gains }, blend: blendOf(candidates, gains) };
 }
 
 /** Averages the candidates by how probable their record makes them, which is steadier than picking the best. */
 function blendOf(candidates: Blend[], gains: number[]): Blend {
+  // Until there is a record, the strengths nearest the usual one lead.
   const merits = candidates.map(({ l2 }, i) => gains[i] - Math.log(l2 / USUAL_STRENGTH) ** 2 / 4);
   const best = Math.max(...merits);
   const odds = merits.map((merit) => Math.exp(merit - best));
