@@ -53,6 +53,11 @@ export class EntryCodec {
     this.writeShared(block, entry.gender);
   }
 
+  /** Frees what only writing needs. Garbage is allowed to grow with the live heap, so this saves several times its size. */
+  endWriting(): void {
+    this.numbers.clear();
+  }
+
   read(block: Block, ts: number): Entry {
     const { view, at } = block;
     const kind = view.getUint8(at);

@@ -37,7 +37,8 @@ interface Source {
 }
 
 const NO_JSON = Buffer.alloc(0);
-const STEP_ENTRIES = 50_000;
+/** Larger steps mean fewer commits, but their entries outlive the young heap: 50,000 cost about 55 MB more. */
+const STEP_ENTRIES = 20_000;
 const STEP_REJECTED_CHARACTERS = 8 << 20;
 
 /** The records of some files in a fixed order: rejections, then the rest by time, file and line. Read it once. */
@@ -92,6 +93,7 @@ export class SortedLog {
       this.files.push(report);
       timelines.push(timeline);
     }
+    this.loading.codec.endWriting();
     this.files.sort((a, b) => (a.name < b.name ? -1 : 1));
     this.span = spanOf(timelines);
   }

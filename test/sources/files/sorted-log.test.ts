@@ -64,8 +64,10 @@ describe('a sorted log', () => {
   );
 
   it('cuts a busy day into steps', async () => {
-    const path = tempFile('bot.json', jsonLines([{ ts: T0, userId: 1, page: 'Home' }]).repeat(60_000));
-    expect((await stepsOf([path], { memoryBytes: 1 << 20 })).map(([batch]) => batch.to)).toEqual([50_000, 60_000]);
+    const path = tempFile('bot.json', jsonLines([{ ts: T0, userId: 1, page: 'Home' }]).repeat(45_000));
+    expect((await stepsOf([path], { memoryBytes: 1 << 20 })).map(([batch]) => batch.to)).toEqual([
+      20_000, 40_000, 45_000,
+    ]);
   });
 
   it('says so when it cannot spill', async () => {
