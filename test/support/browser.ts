@@ -28,10 +28,15 @@ afterAll(async () => (await browser)?.close());
 interface PageOptions extends BrowserContextOptions {
   /** Console errors that the test brings about on purpose, such as Chromium's own note of a 404. */
   expectedErrors?: RegExp;
+  /** Lets `page.clock` skip ahead. */
+  movableClock?: boolean;
 }
 
 /** Opens a page for one test, which fails if the page logs an error, opens a dialog or asks for anything beside `url`. */
-export async function openPage(url: string, { expectedErrors, ...options }: PageOptions = {}): Promise<Page> {
+export async function openPage(
+  url: string,
+  { expectedErrors, movableClock, ...options }: PageOptions = {},
+): Promise<Page> {
   browser ??= chromium.launch({ executablePath });
   // A zone far from UTC shows up any time that is formatted locally.
   const context = await (await browser).newContext({ timezoneId: 'Pacific/Honolulu', ...options });
@@ -52,6 +57,7 @@ export async function openPage(url: string, { expectedErrors, ...options }: Page
     await context.close();
     expect(problems).toEqual([]);
   });
+  if (movableClock) await page.clock.install();
   await page.goto(url);
   return page;
 }

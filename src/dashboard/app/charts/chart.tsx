@@ -15,13 +15,17 @@ register([BarChart, LineChart, GridComponent, MarkLineComponent, TooltipComponen
 function themeFor(element: Element): object {
   const text = { color: MUTED_COLOR };
   const rule = { lineStyle: { color: RULE_COLOR } };
-  const axis = { axisLine: rule, splitLine: rule, nameTextStyle: text, axisLabel: { ...text, hideOverlap: true } };
+  const axis = {
+    axisLine: rule,
+    splitLine: rule,
+    nameTextStyle: text,
+    axisLabel: { ...text, hideOverlap: true, margin: 11 },
+  };
   return {
     color: SERIES_COLORS,
     textStyle: { fontFamily: getComputedStyle(element).fontFamily },
     categoryAxis: axis,
-    timeAxis: axis,
-    valueAxis: axis,
+    valueAxis: { ...axis, axisLine: { show: false }, axisTick: { show: false } },
   };
 }
 
@@ -73,8 +77,7 @@ export function Chart({ summary, table, option, legend }: ChartProps): VNode {
   useLayoutEffect(() => {
     const whole: EChartsOption = {
       animation: false,
-      useUTC: true,
-      grid: { left: 44, right: 20, top: 14, bottom: 26 },
+      grid: { left: 44, right: 20, top: 14, bottom: 28 },
       tooltip: {
         trigger: 'axis',
         confine: true,

@@ -11,13 +11,22 @@ export const dayAxis = (days: string[]): XAXisComponentOption => ({
   axisLabel: { formatter: shortDate },
 });
 
-export const timeAxis = ([min, max]: [number, number]): XAXisComponentOption => ({
-  type: 'time',
-  min,
-  max,
-  minInterval: DAY_MS,
-  axisLabel: { formatter: (time: number) => shortDate(time) },
-});
+/** A horizontal axis whose ends and steps are set by the chart. */
+export const STEPPED_AXIS = { type: 'value', containShape: false, splitLine: { show: false } } as const;
+
+const TIME_STEPS = 4;
+
+/** Equal steps of whole days that end at `max`. ECharts' own time axis starts its steps afresh each month. */
+export function timeAxis([min, max]: [number, number]): XAXisComponentOption {
+  const interval = Math.ceil((max - min) / DAY_MS / TIME_STEPS) * DAY_MS;
+  return {
+    ...STEPPED_AXIS,
+    min: max - TIME_STEPS * interval,
+    max,
+    interval,
+    axisLabel: { formatter: (time: number) => shortDate(time) },
+  };
+}
 
 export const COUNT_AXIS = { type: 'value', minInterval: 1, splitNumber: 4 } satisfies YAXisComponentOption;
 
@@ -28,9 +37,13 @@ export const PERCENT_AXIS = {
   axisLabel: { formatter: roundPercent },
 } satisfies YAXisComponentOption;
 
-export const LINE = { type: 'line', symbol: 'circle', symbolSize: 6, lineStyle: { width: 2 } } as const;
-
-export const BARS = { type: 'bar', barMaxWidth: 36, itemStyle: { borderRadius: 2 } } as const;
+export const LINE = {
+  type: 'line',
+  symbol: 'circle',
+  symbolSize: 6,
+  showAllSymbol: true,
+  lineStyle: { width: 2 },
+} as const;
 
 /** Dashed and labelled lines to compare with, such as a threshold. */
 export const references = (...data: NonNullable<MarkLineComponentOption['data']>): MarkLineComponentOption => ({

@@ -18,15 +18,16 @@ interface BarListProps {
 
 const SHOWN_AT_FIRST = 8;
 
-/** The largest first, whatever their sign. */
+/** Begins with the largest few, whatever their sign, and lists them from the highest value down. */
 export function BarList({ bars, signed, fullAt = Number.MIN_VALUE }: BarListProps): VNode {
   const [showsAll, setShowsAll] = useState(false);
   const sorted = bars.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  const shown = sorted.slice(0, showsAll ? undefined : SHOWN_AT_FIRST).sort((a, b) => b.value - a.value);
   const full = Math.max(fullAt, Math.abs(sorted[0]?.value ?? 0)) * (signed ? 2 : 1);
   return (
     <>
       <ul class="bars">
-        {sorted.slice(0, showsAll ? undefined : SHOWN_AT_FIRST).map(({ label, value, text }) => (
+        {shown.map(({ label, value, text }) => (
           <li>
             <span>{label}</span>
             <span class={signed ? `track signed ${value > 0 ? 'up' : 'down'}` : 'track'}>

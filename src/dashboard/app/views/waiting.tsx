@@ -37,7 +37,7 @@ export function NoUsers({ overview: { events } }: { overview: OverviewReply }): 
 }
 
 export const WarmingUp = ({ reason }: { reason: string }): VNode => (
-  <Notice tone="info" title="No risks yet.">
-    {reason} Risks appear by themselves once it has learned enough.
+  <Notice tone="info" title="No scores yet.">
+    {reason} Scores will appear by themselves.
   </Notice>
 );

@@ -38,7 +38,7 @@ export function WeightsCard({ report }: { report: ModelReport }): VNode {
 export function DriftCard({ drift: { inputs, calibration } }: Pick<ModelReport, 'drift'>): VNode {
   const bars = inputs.map(({ input, score }) => ({ label: inWords(input), value: score, text: fixed(score, 2) }));
   return (
-    <Card title="Drift" hint="How far each input has moved from its recent average, in standard deviations">
+    <Card title="Drift" hint="How far each input has lately moved beyond chance, in standard deviations">
       {bars.length > 0 ? <BarList bars={bars} fullAt={0.5} /> : <Blank>No day has been learned from yet.</Blank>}
       {calibration !== null && (
         <p class="muted small">

@@ -3,7 +3,7 @@ import type { Quality } from '../../../../model/quality.js';
 import type { ModelReport } from '../../../../views/model-report.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import { counted, date, fixed, percent, roundPercent, times } from '../../format.js';
-import { Notice, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
+import { Message, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
 import { WarmingUp } from '../waiting.js';
 import { DriftCard, WeightsCard } from './inputs.js';
 import { CalibrationCard, DailyCards, LiftCard } from './plots.js';
@@ -40,10 +40,13 @@ function Report({ report }: { report: ModelReport }): VNode {
   return (
     <>
       {unscoredReason && <WarmingUp reason={unscoredReason} />}
-      {!unscoredReason && !judged && (
-        <Notice tone="info" title="Quality is not known yet.">
-          A risk can be judged only when its {counted(report.horizonDays, 'day')} have passed.
-        </Notice>
+      {!judged && (
+        <Message title="Quality is not known yet">
+          <p>
+            A risk is judged once its {counted(report.horizonDays, 'day')} have passed. Calibration, lift and quality by
+            day appear here from then on.
+          </p>
+        </Message>
       )}
       {judged && <Figures quality={quality} threshold={report.alertThreshold} />}
       {challenger && <ChallengerCard challenger={challenger} />}

@@ -7,7 +7,7 @@ import { ALARM_COLOR, CALM_COLOR, dayAxis, diagonal, LINE, PERCENT_AXIS, referen
 import { counted, date, fixed, percent, roundPercent, times } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
-const NAMED_GRID = { left: 58, right: 20, top: 14, bottom: 44 };
+const NAMED_GRID = { left: 62, right: 20, top: 14, bottom: 48 };
 
 const namedAxis = (name: string, nameGap: number, max: number) =>
   ({ ...PERCENT_AXIS, name, nameGap, nameLocation: 'middle', max, interval: max / 4 }) as const;
@@ -30,8 +30,8 @@ export function CalibrationCard({ quality: { calibration, meanRisk, baseRate } }
         }}
         option={{
           grid: NAMED_GRID,
-          xAxis: namedAxis('Risk given', 28, end),
-          yAxis: namedAxis('Share who cancelled', 42, end),
+          xAxis: namedAxis('Risk given', 32, end),
+          yAxis: namedAxis('Share who cancelled', 46, end),
           series: {
             ...LINE,
             data: calibration.map((group) => [group.meanRisk, group.rate]),
@@ -48,7 +48,7 @@ export function LiftCard({ quality: { lift, topDecileLift } }: { quality: Qualit
   return (
     <Card title="Lift" hint="The share of cancellations you reach by contacting the riskiest users first">
       {lift.length === 0 ? (
-        <Blank>Nobody with a risk has cancelled on these days.</Blank>
+        <Blank>No scored user has cancelled on these days.</Blank>
       ) : (
         <Chart
           summary={`Lift plot. The riskiest tenth of users cancelled ${times(topDecileLift)} as often as the average`}
@@ -62,8 +62,8 @@ export function LiftCard({ quality: { lift, topDecileLift } }: { quality: Qualit
           }}
           option={{
             grid: NAMED_GRID,
-            xAxis: namedAxis('Users contacted', 28, 1),
-            yAxis: namedAxis('Cancellations reached', 42, 1),
+            xAxis: namedAxis('Users contacted', 32, 1),
+            yAxis: namedAxis('Cancellations reached', 46, 1),
             series: {
               ...LINE,
               showSymbol: false,

@@ -30,7 +30,7 @@ const Comparison = ({ label, sides }: { label: string; sides: [string, Quality][
 );
 
 export const QualityCard = ({ report }: { report: ModelReport }): VNode => (
-  <Card title="Rolling quality" hint="Each user counts once for each day on which they had a risk">
+  <Card title="Rolling quality" hint="Each user counts once for each day on which they were scored">
     <Comparison
       label="Quality of both risks"
       sides={[

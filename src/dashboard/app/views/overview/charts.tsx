@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { formatCount } from '../../../../common/format.js';
 import type { OverviewReply } from '../../api/replies.js';
 import { Chart } from '../../charts/chart.js';
-import { ALARM_COLOR, BARS, CALM_COLOR, COUNT_AXIS, dayAxis, references } from '../../charts/options.js';
+import { ALARM_COLOR, CALM_COLOR, COUNT_AXIS, dayAxis, references, STEPPED_AXIS } from '../../charts/options.js';
 import { counted, date, percent, roundPercent } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
@@ -13,7 +13,7 @@ export function CancellationsCard({ overview }: { overview: OverviewReply }): VN
   return (
     <Card title="Cancellations over time" hint="Users who cancelled on each day">
       {days.length === 0 ? (
-        <Blank>Nobody has cancelled so far.</Blank>
+        <Blank>No cancellations so far.</Blank>
       ) : (
         <Chart
           summary={`Bar chart of ${counted(total, 'cancellation')} over ${counted(days.length, 'day')}, from ${date(days[0].day)}`}
@@ -28,10 +28,11 @@ export function CancellationsCard({ overview }: { overview: OverviewReply }): VN
             xAxis: dayAxis(days.map(({ day }) => day)),
             yAxis: COUNT_AXIS,
             series: {
-              ...BARS,
+              type: 'bar',
+              barMaxWidth: 36,
               data: days.map(({ day, cancellations }) => ({
                 value: cancellations,
-                itemStyle: { opacity: isOpen(day) ? 0.45 : 1 },
+                itemStyle: { borderRadius: 2, opacity: isOpen(day) ? 0.45 : 1 },
               })),
             },
           }}
@@ -58,7 +59,7 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
   return (
     <Card title="Risk distribution" hint={`Users by their chance of cancelling within ${counted(horizonDays, 'day')}`}>
       {users.scored === 0 ? (
-        <Blank>Nobody has a risk yet.</Blank>
+        <Blank>Nobody is scored yet.</Blank>
       ) : (
         <Chart
           summary={`Bar chart of ${counted(users.scored, 'user')} by risk. The largest group has ${nameOf(fullest)}`}
@@ -69,14 +70,13 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
           option={{
             // The bands differ in width, so the axis counts bands and is labelled at their edges.
             xAxis: {
-              type: 'value',
+              ...STEPPED_AXIS,
               min: 0,
               max: bands.length,
               interval: 1,
-              splitLine: { show: false },
               axisLabel: { formatter: (edge: number) => roundPercent(riskBands[edge]?.from ?? 1) },
             },
-            yAxis: { ...COUNT_AXIS, axisLine: { show: false }, axisTick: { show: false } },
+            yAxis: COUNT_AXIS,
             series: {
               type: 'bar',
               barWidth: '92%',

@@ -58,7 +58,7 @@ function HighestRisk({ overview }: { overview: OverviewReply }): VNode {
       {!reply ? (
         <Pending error={error} />
       ) : reply.users.length === 0 ? (
-        <Blank>Nobody has a risk yet.</Blank>
+        <Blank>Nobody is scored yet.</Blank>
       ) : (
         <RankingTable users={reply.users} threshold={overview.alertThreshold} brief />
       )}

@@ -52,7 +52,7 @@ function NoMatch({ reply, search }: { reply: Ranking; search: string | null }): 
   if (reply.nextCursor) return <Blank>No match among the users searched so far. Next searches further.</Blank>;
   return (
     <Blank>
-      Nobody in the ranking matches. Users who have cancelled or have no risk are not ranked.{' '}
+      Nobody in the ranking matches. Users who have cancelled or are not scored are left out.{' '}
       {search && <a href={userLink(search)}>Open the user “{search}”</a>}
     </Blank>
   );

@@ -13,7 +13,7 @@ interface RankingTableProps {
 }
 
 export function RankingTable({ users, threshold, brief }: RankingTableProps): VNode {
-  // A row that moved or left would take the keyboard's place with it, so the list holds still while it has the focus.
+  // A row that moved or left would take the keyboard's place with it, so the list holds still while that is in it.
   const [held, setHeld] = useState<RankedUser[] | null>(null);
   const shown = held ?? users;
   const fullAt = Math.max(threshold, shown[0]?.risk ?? 0);
@@ -21,7 +21,7 @@ export function RankingTable({ users, threshold, brief }: RankingTableProps): VN
     <table
       class={brief ? 'ranking brief' : 'ranking'}
       aria-label="Users, highest risk first"
-      onFocusIn={() => setHeld(shown)}
+      onFocusIn={(event) => setHeld(event.currentTarget.querySelector(':focus-visible') && shown)}
       onFocusOut={(event) => event.currentTarget.contains(event.relatedTarget as Node | null) || setHeld(null)}
     >
       <thead>

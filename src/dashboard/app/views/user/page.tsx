@@ -65,7 +65,7 @@ function Details({ user, path, overview }: { user: UserView; path: string; overv
         </Notice>
       ) : (
         user.unscoredReason && (
-          <Notice tone="info" title="This user has no risk.">
+          <Notice tone="info" title="This user is not scored.">
             {user.unscoredReason}
           </Notice>
         )

@@ -1,15 +1,17 @@
 import type { VNode } from 'preact';
 import type { Reason } from '../../../../scoring/risk-model.js';
-import { fixed } from '../../format.js';
+import { times } from '../../format.js';
 import { BarList } from '../../parts/bar-list.js';
 import { Blank, Card } from '../../parts/layout.js';
 
-/** In log-odds. Anything smaller would be shown as 0%. */
-const LEAST_CONTRIBUTION = 0.005;
+/** In log-odds. Anything smaller would be shown as 1.00×. */
+const LEAST_CONTRIBUTION = 0.006;
 
-/** A contribution adds to the log-odds, so it multiplies the odds: 0.4 becomes +49%. */
-const changeInOdds = (contribution: number): string =>
-  `${contribution > 0 ? '+' : '−'}${fixed(Math.abs(Math.expm1(contribution)) * 100, 0)}%`;
+/** A contribution adds to the log-odds, so it multiplies the odds: 0.4 becomes 1.49×. */
+function changeInOdds(contribution: number): string {
+  const factor = Math.exp(contribution);
+  return times(factor, factor < 10 ? 2 : 0);
+}
 
 export function ReasonsCard({ outcome, reasons }: { outcome: 'cancel' | 'downgrade'; reasons: Reason[] }): VNode {
   const bars = reasons
@@ -18,7 +20,7 @@ export function ReasonsCard({ outcome, reasons }: { outcome: 'cancel' | 'downgra
   return (
     <Card
       title={`Why they might ${outcome}`}
-      hint="How each habit moves the odds against a typical user. These are patterns, not proven causes."
+      hint="What multiplies their odds, against a typical user. Patterns, not proven causes."
     >
       {bars.length > 0 ? <BarList bars={bars} signed fullAt={0.2} /> : <Blank>Nothing sets this user apart.</Blank>}
     </Card>

@@ -117,7 +117,7 @@ export function Timelines({ user, past, threshold }: { user: UserView; past: His
         {points.length > 0 ? (
           <RiskChart points={points} span={span} threshold={threshold} />
         ) : (
-          <Blank>No risk has been recorded for this user.</Blank>
+          <Blank>This user has not been scored on any recent day.</Blank>
         )}
       </Card>
       <Card title="Sessions" hint="Each bar is a recent session, as tall as its number of events">
