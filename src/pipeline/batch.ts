@@ -1,3 +1,4 @@
+import { ChurnstreamError } from '../common/errors.js';
 import type { Entry, Outcomes, RejectionReason } from '../events/entry.js';
 
 /** A stretch of one source, such as a Kafka partition or a file. */
@@ -42,14 +43,12 @@ export function sumResults(results: BatchResult[]): BatchResult {
 }
 
 /** The store holds less of a source than the batch assumes, because it lost data. Read again from its position. */
-export class PositionGapError extends Error {
-  override readonly name = 'PositionGapError';
-
+export class PositionGapError extends ChurnstreamError {
   constructor(
     readonly source: string,
     stored: number,
     from: number,
   ) {
-    super(`The store has ${source} only up to offset ${stored}, but the next batch starts at ${from}`);
+    super('conflict', `The store has lost data: it has ${source} up to ${stored}, not ${from}. It must be read again.`);
   }
 }

@@ -1,6 +1,6 @@
 import { MINUTE_MS, SECOND_MS } from '../common/time.js';
-import { readJson, updateJson } from '../store/json.js';
-import { CONTROL, type Store } from '../store/store.js';
+import { readJson, type Stored, toBytes, updateJson } from '../store/json.js';
+import { Change, CONTROL, type Store } from '../store/store.js';
 import type { EngineSettings } from './settings.js';
 import { NEAR_MS, type SourceTime, witnessed } from './source-time.js';
 
@@ -64,21 +64,28 @@ export function readingOf(sources: SourceState[], settings: ClockSettings, wallT
   return at(now, confirmed);
 }
 
-export async function readClock(store: Store): Promise<Clock | null> {
-  return (await readJson<Clock>(store, CONTROL, 'meta', 'clock')).value;
-}
+export const readStoredClock = (store: Store): Promise<Stored<Clock>> => readJson(store, CONTROL, 'meta', 'clock');
+
+export const readClock = async (store: Store): Promise<Clock | null> => (await readStoredClock(store)).value;
 
 /** An idle stream would otherwise write to the store at every tick. */
 const WALL_STEP_MS = 5 * SECOND_MS;
 
-export function moveClock(store: Store, reading: Clock): Promise<Clock | null> {
-  return updateJson<Clock>(store, CONTROL, 'meta', 'clock', (stored) => {
-    if (!stored) return reading;
-    const step = reading.followsWall && stored.followsWall ? WALL_STEP_MS : 0;
-    if (reading.now <= stored.now + step && reading.complete <= stored.complete + step) return null;
-    const [now, complete] = [Math.max(stored.now, reading.now), Math.max(stored.complete, reading.complete)];
-    return { now, complete, followsWall: reading.followsWall };
-  });
+/**
+ * Moves the clock on from `stored`. Returns false if it is no longer that: another worker moved it, or the store came
+ * back with older data, and a reading made from the newer data would close days whose events are missing.
+ */
+export async function moveClock(
+  store: Store,
+  { value: stored, bytes }: Stored<Clock>,
+  reading: Clock,
+): Promise<boolean> {
+  const step = reading.followsWall && stored?.followsWall ? WALL_STEP_MS : 0;
+  if (stored && reading.now <= stored.now + step && reading.complete <= stored.complete + step) return true;
+  const now = Math.max(stored?.now ?? -Infinity, reading.now);
+  const complete = Math.max(stored?.complete ?? -Infinity, reading.complete);
+  const next = toBytes({ now, complete, followsWall: reading.followsWall } satisfies Clock);
+  return store.commit(CONTROL, new Change().expect('meta', 'clock', bytes).put('meta', 'clock', next));
 }
 
 const WATCHED_FOR_MS = MINUTE_MS;

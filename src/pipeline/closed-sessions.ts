@@ -5,6 +5,7 @@ import { timedUserId, timeKey } from '../state/order-keys.js';
 import { enqueue } from '../state/outbox.js';
 import type { UserRecord } from '../state/user-record.js';
 import { SCAN_PAGE } from '../store/store.js';
+import { readClock } from './clock.js';
 import type { Context } from './context.js';
 import { stableId } from './rescore.js';
 import { editShard } from './shard-edit.js';
@@ -25,11 +26,13 @@ export function scheduleSessions({ rules }: Context, record: UserRecord, session
   }
 }
 
-/** Queues every session that no event at or after `time` could continue. */
-export async function publishClosedSessions(context: Context, time: number): Promise<void> {
+/** Queues every session that the clock has passed. */
+export async function publishClosedSessions(context: Context): Promise<void> {
   if (!context.destinations.has('sessionsTopic')) return;
+  const clock = await readClock(context.store);
+  if (!clock) return;
   for (const shard of context.shards) {
-    while (await publishPage(context, shard, time));
+    while (await publishPage(context, shard, clock.complete));
   }
 }
 

@@ -11,7 +11,7 @@ import { Outbox } from '../state/outbox.js';
 import { Change, CONTROL, type Store } from '../store/store.js';
 import { applyBatches, type Mark, readMarks } from './apply.js';
 import type { Batch, BatchResult } from './batch.js';
-import { type Clock, mayMoveClock, moveClock, readClock, readingOf } from './clock.js';
+import { type Clock, mayMoveClock, moveClock, readClock, readingOf, readStoredClock } from './clock.js';
 import { publishClosedSessions } from './closed-sessions.js';
 import { type Context, createContext, type Observer } from './context.js';
 import { closeDays } from './daily/close-days.js';
@@ -78,7 +78,11 @@ export class Engine {
 
   /** Picks up the clock and models that other workers have stored. */
   async refresh(): Promise<void> {
-    [this.clock] = await Promise.all([readClock(this.context.store), this.context.scorers.refresh()]);
+    await Promise.all([this.refreshClock(), this.context.scorers.refresh()]);
+  }
+
+  private async refreshClock(): Promise<void> {
+    this.clock = await readClock(this.context.store);
   }
 
   /** Safe to repeat after any failure. Throws `PositionGapError` if the store has lost earlier batches. */
@@ -103,7 +107,9 @@ export class Engine {
   async advanceTo(time: number): Promise<void> {
     const dayBefore = this.clock && dayOf(this.clock.complete);
     const now = Math.min(time, this.context.wallTime());
-    this.clock = await moveClock(this.context.store, { now, complete: now, followsWall: false });
+    const { store } = this.context;
+    while (!(await moveClock(store, await readStoredClock(store), { now, complete: now, followsWall: false })));
+    await this.refreshClock();
     if (this.learning) await this.waitForClose();
     else if (dayBefore !== null) await forgetOldDays(this.context, dayBefore, dayOf(now));
   }
@@ -114,7 +120,8 @@ export class Engine {
    */
   async tick(partitions?: PartitionExtent[]): Promise<void> {
     const { store, identity, settings, wallTime } = this.context;
-    const [marks, submitted, mayMove] = await Promise.all([
+    const [stored, marks, submitted, mayMove] = await Promise.all([
+      readStoredClock(store),
       this.marks(partitions?.map(({ source }) => source) ?? []),
       this.context.submittedTime.read(),
       mayMoveClock(store, partitions !== undefined, wallTime()),
@@ -128,15 +135,15 @@ export class Engine {
     }));
     const reading =
       mayMove && readingOf([...sources, { time: submitted, backlog: false, ordered: false }], settings, wallTime());
-    this.clock = await (reading ? moveClock(store, reading) : readClock(store));
+    if (reading) await moveClock(store, stored, reading);
+    await this.refreshClock();
   }
 
   /** Closes the sessions and days that the clock has passed. Returns false if another worker is at it. */
   async closeDue(signal?: AbortSignal): Promise<boolean> {
-    const complete = this.clock?.complete ?? null;
-    if (complete !== null) await publishClosedSessions(this.context, complete);
-    const done = await closeDays(this.context, complete === null ? null : dayOf(complete), signal);
-    await this.context.scorers.refresh();
+    await publishClosedSessions(this.context);
+    const done = await closeDays(this.context, signal);
+    await this.refresh();
     return done;
   }
 

@@ -73,6 +73,8 @@ export class Upkeep {
     await engine.refresh();
     const partitions = await this.hooks.partitions?.();
     if (partitions !== null) await engine.tick(partitions);
+    // An attempt that has lasted a whole tick has got past whatever stopped the last one.
+    if (this.closing) this.problems.delete('close');
     // Not awaited: closing a day can take minutes, and the clock and the status must go on meanwhile.
     this.closing ??= this.attempt('close', () => this.close()).finally(() => {
       this.closing = null;

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { DAY_MS, dayOf, HOUR_MS } from '../../src/common/time.js';
+import { MemoryStore } from '../../src/store/memory.js';
 import { viewHistory } from '../../src/views/user.js';
 import { Driver } from '../support/driver.js';
 import { at, burst, event } from '../support/events.js';
@@ -78,6 +79,18 @@ describe('the clock', () => {
     await driver.engine.submit({ entries: burst('a', at(5)), locate: () => '', digest: '' });
     await driver.engine.tick();
     expect(driver.engine.clock).toBeNull();
+  });
+
+  it('is not carried over into a store that has come back empty', async () => {
+    const [before, emptied] = [new MemoryStore(), new MemoryStore()];
+    let current = before;
+    const store = new Proxy(before, { get: (_, name) => Reflect.get(current, name) });
+    const driver = await Driver.open({}, store);
+    await driver.send(burst('a', at(5, 1)));
+    await driver.settle();
+    current = emptied;
+    await driver.engine.closeDue();
+    expect([driver.engine.clock, driver.closedDay]).toEqual([null, null]);
   });
 
   it('closes a day only after the grace period', async () => {

@@ -1,6 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { dayOf } from '../../common/time.js';
 import { NOTHING_SCORED, readScoring } from '../../scoring/records.js';
 import { Lease, LeaseLostError } from '../../state/lease.js';
+import { readClock } from '../clock.js';
 import type { Context } from '../context.js';
 import { learnNextDay } from './learn-day.js';
 import { readSwept, sweepShard } from './sweep.js';
@@ -8,23 +10,25 @@ import { readSwept, sweepShard } from './sweep.js';
 const YIELD_AFTER_MS = 10;
 
 /** The next step is always worked out from the store, so any worker can carry on from wherever another died. */
-async function findWork(context: Context, lastDay: number | null) {
-  const [stored, ...swept] = await Promise.all([
+async function findWork(context: Context) {
+  const [clock, stored, ...swept] = await Promise.all([
+    readClock(context.store),
     readScoring(context.store),
     ...context.shards.map((shard) => readSwept(context, shard)),
   ]);
   const { revision, day } = stored.value ?? NOTHING_SCORED;
   const unswept = context.shards.filter((shard) => swept[shard].revision !== revision);
+  const lastDay = clock && dayOf(clock.complete);
   const dayIsDue = lastDay !== null && (day === null || day < lastDay);
-  return unswept.length > 0 || dayIsDue ? { stored, swept, unswept, revision } : null;
+  return unswept.length > 0 || dayIsDue ? { stored, swept, unswept, revision, lastDay } : null;
 }
 
 /**
- * Closes each midnight up to the one that opens `lastDay`: first learns the cohort whose horizon ends there, then
+ * Closes each midnight that the clock has passed: first learns the cohort whose horizon ends there, then
  * observes and ranks every user. Returns false if there is work left because another worker has the lease.
  */
-export async function closeDays(context: Context, lastDay: number | null, signal?: AbortSignal): Promise<boolean> {
-  if (!(await findWork(context, lastDay))) return true;
+export async function closeDays(context: Context, signal?: AbortSignal): Promise<boolean> {
+  if (!(await findWork(context))) return true;
   const lease = new Lease(context.store, 'learner', context.settings.lease);
   let yieldedAt = performance.now();
   const keepAlive = async (): Promise<void> => {
@@ -37,13 +41,13 @@ export async function closeDays(context: Context, lastDay: number | null, signal
   };
 
   return lease.whileHeld(async () => {
-    for (let work = await findWork(context, lastDay); work; work = await findWork(context, lastDay)) {
+    for (let work = await findWork(context); work; work = await findWork(context)) {
       await keepAlive();
       const scorer = await context.scorers.refresh();
       if (scorer.scoring.revision !== work.revision) continue;
       for (const shard of work.unswept) await sweepShard(context, shard, scorer, work.swept[shard], keepAlive);
-      if (work.unswept.length === 0 && lastDay !== null)
-        await learnNextDay(context, work.stored, lastDay, lease, keepAlive);
+      if (work.unswept.length === 0 && work.lastDay !== null)
+        await learnNextDay(context, work.stored, work.lastDay, lease, keepAlive);
     }
   });
 }
