@@ -1,6 +1,4 @@
 # A demonstration on simulated data. Nothing in it is secured, so every port is published on loopback only.
-name: churnstream
-
 services:
   kafka:
     image: apache/kafka:4.1.0

@@ -16,8 +16,12 @@ const LARGE_BODY_BYTES = 1 << 20;
 const SLICE_BYTES = 1 << 13;
 const TURN_MS = 2;
 
-/** Size alone does not bound the memory that a body takes: two bytes can make a dead letter. */
+/** Size alone does not bound the work that a body makes: a few bytes can be a user, and two a dead letter. */
 export const MAX_RECORDS = 250_000;
+export const MAX_REJECTIONS = 20_000;
+
+const tooMany = (limit: number, what: string, advice: string): ChurnstreamError =>
+  new ChurnstreamError('too_large', `The body has over ${formatCount(limit)} ${what}, so none was stored. ${advice}`);
 
 /** Null if it would be larger than `maxBytes`. */
 async function inflate(body: Buffer, maxBytes: number): Promise<Buffer | null> {
@@ -68,12 +72,12 @@ export class BodyReader {
     const { head, chunks } = await toUtf8(await peek(slicesOf(body)));
     const hash = createHash('sha256');
     const entries: Entry[] = [];
+    let rejections = 0;
     const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) => {
-      if (entries.length === MAX_RECORDS) {
-        const limit = formatCount(MAX_RECORDS);
-        throw new ChurnstreamError('too_large', `The body has more than ${limit} records. Send it in parts.`);
-      }
+      if (entries.length === MAX_RECORDS) throw tooMany(MAX_RECORDS, 'records', 'Send it in parts.');
       const entry = reader.fromJson(bytes, start, end, line);
+      if (entry.kind === 'rejected' && ++rejections > MAX_REJECTIONS)
+        throw tooMany(MAX_REJECTIONS, 'bad records', `At line ${line}: ${entry.message}`);
       entry.offset = entries.length;
       entries.push(entry);
     });

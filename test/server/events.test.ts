@@ -1,12 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { resolveSettings } from '../../src/config/resolve.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
-import { BodyReader, MAX_RECORDS } from '../../src/server/bodies.js';
-import { jsonLines } from '../support/files.js';
-import { event, START, serve } from './harness.js';
+import { BodyReader, MAX_RECORDS, MAX_REJECTIONS } from '../../src/server/bodies.js';
+import { startCli } from '../support/cli.js';
+import { jsonLines, tempDir } from '../support/files.js';
+import { clientOf, event, START, serve } from './harness.js';
 
 const two = [event('1'), event('1', { ts: START + 1000 })];
 const eventsOf = async (call, id) => (await call(`GET /v1/users/${id}`)).body.features.events;
@@ -95,9 +96,9 @@ describe('POST /v1/events', () => {
 
   test('reading a large body leaves turns for other work', async () => {
     const bodies = new BodyReader(createEntryReader(inputConfigOf(resolveSettings(inputSettings))), 1e8);
-    const reading = bodies.readEvents(Buffer.from(jsonLines([event('1')]).repeat(100_000)));
+    const reading = bodies.readEvents(Buffer.from(jsonLines([event('1')]).repeat(20_000)));
     expect(await Promise.race([reading.then(() => 'the body'), nextTurn('other work')])).toBe('other work');
-    expect((await reading).entries).toHaveLength(100_000);
+    expect((await reading).entries).toHaveLength(20_000);
   });
 });
 
@@ -114,10 +115,26 @@ describe('limits', () => {
     expect((await call('POST /v1/events', two)).status).toBe(200);
   });
 
-  test('a body of too many records is refused whole', async () => {
+  test.each([
+    ['records', jsonLines([event('1')]), MAX_RECORDS, 'in parts'],
+    ['bad records', '{}\n', MAX_REJECTIONS, 'ts is missing'],
+  ])('a body of too many %s is refused whole', async (_, line, limit, cause) => {
     const { call } = await serve();
-    expect((await call('POST /v1/events', '{}\n'.repeat(MAX_RECORDS + 1))).status).toBe(413);
+    const { status, body } = await call('POST /v1/events', line.repeat(limit + 1));
+    expect([status, body.error.message]).toEqual([413, expect.stringContaining(cause)]);
     expect((await call('GET /v1/overview')).body.events.read).toBe(0);
+  });
+
+  test('a worker with a small heap refuses the worst bodies and carries on', async () => {
+    const args = ['serve', '--data', tempDir(), '--port', '0', '--max-body-bytes', `${16e6}`];
+    const { child, output, done } = startCli(args, { nodeFlags: ['--max-old-space-size=96'] });
+    onTestFinished(() => child.kill('SIGKILL') && done);
+    await expect.poll(() => output.stderr, { timeout: 60_000 }).toContain('http://');
+    const call = clientOf(/http:[\d/.:]+/.exec(output.stderr)[0]);
+    const bomb = Buffer.concat(Array(200).fill(gzipSync(Buffer.alloc(5e6, ' '))));
+    const bodies = [bomb, bomb, bomb, '{}\n'.repeat(5e6), '['.repeat(15e6), two];
+    const replies = await Promise.all(bodies.map((body) => call('POST /v1/events', body)));
+    expect(replies.map(({ status }) => status)).toEqual([413, 413, 413, 413, 400, 200]);
   });
 
   test('past the rate limit requests are refused, but never probes', async () => {
