@@ -16,10 +16,11 @@ interface Flags {
   short?: boolean;
   cluster?: boolean;
   withoutGuard?: boolean;
+  keepLogs?: boolean;
   only?: FaultKind[];
 }
 
-// Both leave each fault over two days of events, so that a day closes during every one.
+// Both leave each fault about two days of events, so that a day closes during every one.
 const FULL = { users: 1000, events: 2_000_000, faultsOfEachKind: 5 };
 const SHORT = { users: 120, events: 80_000, faultsOfEachKind: 1 };
 
@@ -30,6 +31,7 @@ const program = new Command('npm run chaos --')
   .option('--cluster', 'use Redis Cluster instead of Sentinel')
   .option('--without-guard', "remove the commit's guard from a copy of the build; succeeds only if a check then fails")
   .addOption(new Option('--only <KIND...>', 'leave out the other kinds of fault').choices(FAULT_KINDS))
+  .option('--keep-logs', 'keep the logs of a run that succeeds too')
   .option('--build <DIR>', 'the build to run', 'dist');
 const flags = program.parse().opts<Flags>();
 if (!/^\d+$/.test(flags.seed)) program.error('--seed: expected a whole number');
@@ -70,7 +72,7 @@ tell(`Logs are in ${folder}`);
 const succeeded = await (flags.withoutGuard ? withUnguardedBuild(build, run) : run(build))
   .then(judge)
   .catch((error: unknown) => tell(`The run broke off: ${messageOf(error)}`));
-if (succeeded) rmSync(folder, { recursive: true });
+if (succeeded && !flags.keepLogs) rmSync(folder, { recursive: true });
 else note(`The faults, the workers' logs and both outcomes are kept in ${folder}`);
 // A producer that is still retrying would keep the process alive.
 process.exit(succeeded ? 0 : 1);

@@ -65,7 +65,9 @@ export async function clusterSetup(): Promise<RedisSetup> {
     // Every other node answers MOVED.
     primaryOf: (key) => Promise.any(nodes.map((node) => askRedis(node.port, 'EXISTS', key).then(() => node))),
     async allowFailover(allowed) {
-      for (const { port } of nodes) await askRedis(port, 'CONFIG', 'SET', 'cluster-node-timeout', downAfterMs(allowed));
+      const settings = ['cluster-node-timeout', downAfterMs(allowed), 'cluster-replica-validity-factor', '0'];
+      // One of them may be down.
+      await Promise.allSettled(nodes.map(({ port }) => askRedis(port, 'CONFIG', 'SET', ...settings)));
     },
     heal: () =>
       waitUntil('the Redis cluster to heal', async () => {

@@ -31,11 +31,17 @@ async function chooseTarget({ redis, random }: Strike): Promise<Target> {
   return { tag, witness, primary: await redis.primaryOf(witness) };
 }
 
-async function writeThenKill({ proxy, at }: Strike, { primary, witness }: Target, waitMs: number): Promise<void> {
-  await askRedis(primary.port, 'SET', witness, '1');
-  await proxy.pass(at);
-  await sleep(waitMs);
-  await primary.kill();
+/** `doom` makes sure that the commit which the fault waits for, and all after it, will be lost. */
+async function killPrimary({ proxy, at }: Strike, target: Target, doom?: () => Promise<unknown>): Promise<void> {
+  const held = await proxy.hold(at);
+  try {
+    await doom?.();
+    await askRedis(target.primary.port, 'SET', target.witness, '1');
+  } finally {
+    held.release();
+  }
+  if (doom) await sleep(DOOMED_WRITES_MS);
+  await target.primary.kill();
 }
 
 async function bringBack({ redis }: Strike, { primary, witness, tag }: Target, mustLose: boolean): Promise<string> {
@@ -49,15 +55,14 @@ async function bringBack({ redis }: Strike, { primary, witness, tag }: Target, m
 
 export const redisRestart: Fault = async (strike) => {
   const target = await chooseTarget(strike);
-  await writeThenKill(strike, target, 0);
+  await killPrimary(strike, target);
   return bringBack(strike, target, false);
 };
 
 /** With its append-only file switched off for a while, Redis comes back as it was when that happened. */
 export const redisOlderData: Fault = async (strike) => {
   const target = await chooseTarget(strike);
-  await askRedis(target.primary.port, 'CONFIG', 'SET', 'appendonly', 'no');
-  await writeThenKill(strike, target, DOOMED_WRITES_MS);
+  await killPrimary(strike, target, () => askRedis(target.primary.port, 'CONFIG', 'SET', 'appendonly', 'no'));
   return bringBack(strike, target, true);
 };
 
@@ -68,9 +73,10 @@ export const failover: Fault = async (strike) => {
   const followers = await replication(target.primary);
   const replica = redis.nodes.find(({ port }) => followers.includes(`port=${port},`));
   if (!replica) throw new Error('The primary has no replica');
-  await askRedis(replica.port, 'CONFIG', 'SET', 'masterauth', 'not-the-password');
-  await askRedis(replica.port, 'CLIENT', 'KILL', 'TYPE', 'master');
-  await writeThenKill(strike, target, DOOMED_WRITES_MS);
+  await killPrimary(strike, target, async () => {
+    await askRedis(replica.port, 'CONFIG', 'SET', 'masterauth', 'not-the-password');
+    await askRedis(replica.port, 'CLIENT', 'KILL', 'TYPE', 'master');
+  });
   await redis.allowFailover(true);
   await waitUntil('the replica to take over', async () => (await redis.primaryOf(target.witness)) === replica);
   await redis.allowFailover(false);
