@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
-import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { type Browser, type BrowserContext, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 
 const executablePath =
@@ -25,6 +25,25 @@ export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, ha
 let browser: Promise<Browser> | undefined;
 afterAll(async () => (await browser)?.close());
 
+async function newContext(options: BrowserContextOptions): Promise<BrowserContext> {
+  browser ??= chromium.launch({ executablePath });
+  // A zone far from UTC shows up any time that is formatted locally.
+  const context = await (await browser).newContext({ timezoneId: 'Pacific/Honolulu', ...options });
+  context.setDefaultTimeout(30_000);
+  return context;
+}
+
+let plain: BrowserContext | undefined;
+
+/** A window takes about a second to open, so pages without options are tabs in one, which a blank tab keeps open. */
+async function plainContext(): Promise<BrowserContext> {
+  if (!plain) {
+    plain = await newContext({});
+    await plain.newPage();
+  }
+  return plain;
+}
+
 interface PageOptions extends BrowserContextOptions {
   /** Console errors that the test brings about on purpose, such as Chromium's own note of a 404. */
   expectedErrors?: RegExp;
@@ -37,10 +56,8 @@ export async function openPage(
   url: string,
   { expectedErrors, movableClock, ...options }: PageOptions = {},
 ): Promise<Page> {
-  browser ??= chromium.launch({ executablePath });
-  // A zone far from UTC shows up any time that is formatted locally.
-  const context = await (await browser).newContext({ timezoneId: 'Pacific/Honolulu', ...options });
-  context.setDefaultTimeout(30_000);
+  const isPlain = !movableClock && Object.keys(options).length === 0;
+  const context = await (isPlain ? plainContext() : newContext(options));
   const page = await context.newPage();
   const folder = new URL('.', url).href;
   const problems: string[] = [];
@@ -54,7 +71,7 @@ export async function openPage(
     if (message.type() === 'error' && !expectedErrors?.test(message.text())) problems.push(message.text());
   });
   onTestFinished(async () => {
-    await context.close();
+    await (isPlain ? page : context).close();
     expect(problems).toEqual([]);
   });
   if (movableClock) await page.clock.install();

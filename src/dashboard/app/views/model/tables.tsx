@@ -46,7 +46,7 @@ export function ChallengerCard({ challenger }: { challenger: NonNullable<ModelRe
   return (
     <Card
       title="Challenger"
-      hint={`Version ${version} beside the logistic model, on the same users and days`}
+      hint={`Version ${version} beside the logistic model, since it was added`}
       aside={<Status tone={promoted ? 'good' : 'info'}>{promoted ? 'Promoted and serving' : 'On trial'}</Status>}
     >
       {quality.observations === 0 ? (
