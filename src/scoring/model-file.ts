@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { ChurnstreamError, refuseNewerFormat } from '../common/errors.js';
+import type { ModelInputs } from '../model/inputs.js';
 import { learnerStateSchema, logisticModelSchema } from '../model/learner.js';
+import { logisticRiskModel } from './risk-model.js';
 
 export const MODEL_FILE_FORMAT = 'churnstream-model';
 export const MODEL_FILE_VERSION = 1;
@@ -24,7 +26,7 @@ export type ModelFile = z.infer<typeof modelFileSchema>;
 export const formatOf = (file: unknown): unknown => (file as { format?: unknown } | null)?.format;
 
 /** Refuses a model that was made for another question or other inputs. */
-export function parseModelFile(file: unknown, horizonDays: number, inputNames: string[]): ModelFile {
+export function parseModelFile(file: unknown, horizonDays: number, inputs: ModelInputs): ModelFile {
   refuseNewerFormat('The model file', Number((file as { version?: unknown }).version) || 0, MODEL_FILE_VERSION);
   const parsed = modelFileSchema.safeParse(file);
   if (!parsed.success) {
@@ -35,16 +37,7 @@ export function parseModelFile(file: unknown, horizonDays: number, inputNames: s
   if (!churn)
     throw new ChurnstreamError('bad_input', 'The model file has no churn model: it was saved while still warming up');
   refuseOtherHorizon(parsed.data.horizonDays, horizonDays);
-  for (const model of downgrade ? [churn, downgrade] : [churn]) {
-    if (String(model.inputNames) === String(inputNames)) continue;
-    const odd = [...model.inputNames, ...inputNames].find(
-      (name) => model.inputNames.includes(name) !== inputNames.includes(name),
-    );
-    throw new ChurnstreamError(
-      'bad_input',
-      `The model's inputs differ from this stream's (${odd ?? 'in order'}). Make it with the same config.`,
-    );
-  }
+  for (const model of downgrade ? [churn, downgrade] : [churn]) logisticRiskModel(model, inputs);
   return parsed.data;
 }
 

@@ -94,8 +94,7 @@ export class ModelRegistry {
    */
   async import(file: unknown): Promise<VersionInfo> {
     const { identity, inputs, store } = this.context;
-    const logistic =
-      formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity.horizonDays, inputs.names) : null;
+    const logistic = formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity.horizonDays, inputs) : null;
     if (!logistic) await this.checkChallenger(file);
     const body: VersionBody = logistic
       ? { kind: 'logistic', churn: logistic.churn, downgrade: logistic.downgrade }

@@ -28,7 +28,16 @@ export interface RiskModel {
   explain(summary: Summary): Explanation;
 }
 
+/** Refuses a model whose weights are for other inputs. */
 export function logisticRiskModel(model: LogisticModel, inputs: ModelInputs): RiskModel {
+  const [had, has] = [model.inputNames, inputs.names];
+  if (String(had) !== String(has)) {
+    const odd = [...had, ...has].find((name) => had.includes(name) !== has.includes(name)) ?? 'their order';
+    throw new ChurnstreamError(
+      'bad_input',
+      `The model's inputs differ from this stream's (${odd}). Make it with the same config.`,
+    );
+  }
   return { risk: (_summary, row) => riskOf(model, row), explain: (summary) => explain(model, inputs, summary) };
 }
 

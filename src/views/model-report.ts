@@ -84,7 +84,10 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
   });
   const [servedModels, onlineModels] = [served, online].map((body) => (body?.kind === 'logistic' ? body : null));
   const { challenger } = scoring;
-  const contested = cohorts.filter(({ day }) => day >= (challenger?.firstDay ?? Infinity));
+  // Only the days that both have scored.
+  const contested = cohorts.filter(
+    ({ day, tallies }) => day >= (challenger?.firstDay ?? Infinity) && tallies.online.risk > 0,
+  );
 
   return {
     version,
