@@ -1,0 +1,81 @@
+import { ChurnstreamError } from '../../common/errors.js';
+import { onOff, text } from '../../config/setting.js';
+import { inputConfigOf, inputSettings } from '../../input/settings.js';
+import { scoringSettings } from '../../pipeline/settings.js';
+import { defineCommand } from '../command.js';
+import { note, type Output, openOutput, print, printJson, progressReporter, writeOutput } from '../output.js';
+import { reportRead } from '../read-summary.js';
+
+const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
+
+/** Opens at the first write, so that a log which cannot be read leaves an earlier result as it was. */
+function lateOutput(path: string): Output {
+  let output: Output | undefined;
+  return {
+    async write(line) {
+      output ??= await openOutput(path);
+      await output.write(line);
+    },
+    close: async () => output?.close(),
+  };
+}
+
+export const backtestCommand = defineCommand({
+  usage: 'backtest <file...>',
+  summary: 'replay logs through the live pipeline, and report how its risks would have done',
+  details: `A file may also be a folder, or - for standard input. Nothing is stored.
+
+Examples:
+  churnstream backtest events.json --whole-history --report backtest.html
+  churnstream backtest events.json --predictions risks.csv --table training.csv --save model.json`,
+  settings: {
+    predictions: file('write each prediction as a CSV row'),
+    table: file('write the point-in-time training table as CSV'),
+    save: file('write the final model, to import later'),
+    report: file('write an HTML report'),
+    wholeHistory: { schema: onOff, default: false, help: 'also score whole histories, as published studies do' },
+    json: { schema: onOff, default: false, help: 'print the results as JSON' },
+    ...scoringSettings,
+    ...inputSettings,
+  },
+  async run(settings, paths) {
+    const [{ runBacktest }, { textReport }, { replayFiles }, { checkDestinations }] = await Promise.all([
+      import('../../backtest/backtest.js'),
+      import('../../backtest/text-report.js'),
+      import('../../sources/files/replay.js'),
+      import('../../workbench/destinations.js'),
+    ]);
+    const destinations = [settings.predictions, settings.table, settings.save, settings.report];
+    checkDestinations(destinations, paths);
+    const onStdout = destinations.filter((path) => path === '-').length;
+    if (onStdout + Number(settings.json) > 1) {
+      throw new ChurnstreamError(
+        'bad_setting',
+        'Only one result can go to standard output. Name a file for the others.',
+      );
+    }
+    const config = inputConfigOf(settings);
+    const [predictions, table] = [settings.predictions, settings.table].map((path) =>
+      path ? lateOutput(path) : undefined,
+    );
+    const { result, engine } = await runBacktest(
+      { definitions: config.definitions, settings, wholeHistory: settings.wholeHistory, predictions, table },
+      async (target) => reportRead(await replayFiles(paths, config, target, { onProgress: progressReporter() })),
+    );
+    await Promise.all([predictions?.close(), table?.close()]);
+    if (settings.report) {
+      const { htmlReport } = await import('../../backtest/html-report.js');
+      await writeOutput(settings.report, await htmlReport(result));
+    }
+    if (onStdout > 0) note(textReport(result));
+    else await (settings.json ? printJson(result) : print(textReport(result)));
+    if (!settings.save) return;
+    if (!engine.context.scorers.current.models.churn) {
+      throw new ChurnstreamError(
+        'bad_input',
+        `${settings.save} was not written: the log is too small to learn a model from.`,
+      );
+    }
+    await writeOutput(settings.save, `${JSON.stringify(await engine.models.export())}\n`);
+  },
+});
