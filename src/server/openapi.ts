@@ -15,7 +15,7 @@ const SECURITY: Record<Route['access'], object[]> = {
   write: [{ writeToken: [] }, {}],
 };
 
-function jsonSchemaOf(schema: z.ZodType, io: Direction): z.core.JSONSchema.BaseSchema {
+export function jsonSchemaOf(schema: z.ZodType, io: Direction): z.core.JSONSchema.BaseSchema {
   const { $schema: _dialect, ...converted } = z.toJSONSchema(schema, {
     io,
     override({ jsonSchema }) {
