@@ -3,13 +3,12 @@ import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startRedis } from '../../scripts/services/index.js';
 import { note } from '../../src/cli/output.js';
 import { formatCount } from '../../src/common/format.js';
-import { dayOf, HOUR_MS } from '../../src/common/time.js';
 import { figure, verdict } from '../support/figures.js';
 import { Log } from '../support/log.js';
 import { commandOf, countsIn } from '../support/product.js';
 import { Program, secondsSince } from '../support/program.js';
 import { Topic } from '../support/topic.js';
-import { Worker } from '../support/worker.js';
+import { usageBetween, Worker } from '../support/worker.js';
 import { feed, LEAD_EVENTS } from './feed.js';
 import { type Cost, type Findings, megabytes, type Setup } from './setup.js';
 
@@ -36,7 +35,7 @@ function describeRuns(title: string, tenth: Run, full: Run): string {
   return `## ${title}\n\n${table}\n\n${small} ${flat}`;
 }
 
-async function consume(setup: Setup, brokers: string[], events: number): Promise<Run & { cost: Cost }> {
+async function consume(setup: Setup, brokers: string[], events: number): Promise<Run & { costs: Cost[] }> {
   note(`  ${formatCount(events)} events through Kafka`);
   const [topic, redis, log] = [await Topic.create(brokers, `log-${events}`), await startRedis(), Log.sizedFor(events)];
   await topic.fill(log.groups(Math.min(events, LEAD_EVENTS)));
@@ -45,9 +44,14 @@ async function consume(setup: Setup, brokers: string[], events: number): Promise
       worker.catchUp(events),
       feed(worker, topic, log, events),
     ]);
-    await worker.hasClosed(dayOf((log.last?.ts ?? 0) - HOUR_MS));
-    const cost: Cost = { work: 'Catching up, days closing meanwhile', unit: 'event', count: records, usage };
-    return { events, seconds, peakRssBytes: worker.program.peakRssBytes, cost };
+    const [storedAt, whenStored] = [performance.now(), await worker.usage()];
+    await worker.hasClosed(log.openedDay);
+    const closing = usageBetween(whenStored, await worker.usage());
+    const costs: Cost[] = [
+      { work: 'Catching up, until the last event is stored', unit: 'event', count: records, usage },
+      { work: 'Then closing the days that were left', unit: 'event', count: events, usage: closing },
+    ];
+    return { events, seconds: seconds + secondsSince(storedAt), peakRssBytes: worker.program.peakRssBytes, costs };
   });
   topic.close();
   await redis.stop();
@@ -57,8 +61,8 @@ async function consume(setup: Setup, brokers: string[], events: number): Promise
 export async function measureWorker(setup: Setup, brokers: string[]): Promise<Findings> {
   const tenth = await consume(setup, brokers, Math.ceil(setup.events / 10));
   const full = await consume(setup, brokers, setup.events);
-  const title = 'One worker from Kafka into Redis, with the producer on the same cores';
-  return { sections: [describeRuns(title, tenth, full)], costs: [full.cost] };
+  const title = 'One worker from Kafka into Redis until every day is closed, with the producer on the same cores';
+  return { sections: [describeRuns(title, tenth, full)], costs: full.costs };
 }
 
 const RSS_POLL_MS = 50;

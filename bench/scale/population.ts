@@ -3,7 +3,7 @@ import { startRedis } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
 import { note } from '../../src/cli/output.js';
 import { formatCount } from '../../src/common/format.js';
-import { dayOf } from '../../src/common/time.js';
+import { SECOND_MS } from '../../src/common/time.js';
 import type { Ranking } from '../../src/views/ranking.js';
 import { figure, percentile, verdict } from '../support/figures.js';
 import { atRate, httpGet } from '../support/load.js';
@@ -19,15 +19,19 @@ import { Traffic } from './traffic.js';
 /** It ends at noon, which leaves room for live events before the next midnight. */
 const SEED_DAYS = 61.5;
 const MAX_USER_BYTES = 2000;
-const RANKING = { limit: 100, perSecond: 20, warmUpRequests: 50 };
+const RANKING = { limit: 100, perSecond: 10, warmUpRequests: 50 };
 
-async function timeRanking({ url }: Worker, seconds: number): Promise<number[]> {
+/** The p50, the p99 and the worker's CPU time for a request, in milliseconds. */
+async function timeRanking({ url, program }: Worker, seconds: number): Promise<number[]> {
   const read = (): Promise<string> => httpGet(`${url}/v1/risk?limit=${RANKING.limit}`);
   for (let i = 0; i < RANKING.warmUpRequests; i++) {
     const { users }: Ranking = JSON.parse(await read());
     if (users.length < RANKING.limit) throw new Error(`Only ${users.length} users are ranked, so raise --seed-users`);
   }
-  return atRate(RANKING.perSecond, seconds, read);
+  const cpuBefore = program.cpuSeconds;
+  const latenciesMs = await atRate(RANKING.perSecond, seconds, read);
+  const cpuMs = ((program.cpuSeconds - cpuBefore) * SECOND_MS) / latenciesMs.length;
+  return [percentile(latenciesMs, 50), percentile(latenciesMs, 99), cpuMs];
 }
 
 async function redisMemory(port: number): Promise<{ used: number; rss: number }> {
@@ -36,14 +40,14 @@ async function redisMemory(port: number): Promise<{ used: number; rss: number }>
 }
 
 function describeStore(originals: number, rows: string[][], userBytes: number): string {
-  const header = ['Users', 'Cancelled', '`used_memory`, MB', 'Bytes a user', 'Redis RSS, MB', 'p50 ms', 'p99 ms'];
+  const header = ['Users', 'Cancelled', '`used_memory`, MB', 'Bytes a user', 'Redis RSS, MB'];
   return [
     '## Users in Redis',
     `The pipeline read ${Math.floor(SEED_DAYS)} days of ${formatCount(originals)} simulated users. The others are ` +
       "copies of their records under new ids, written by the pipeline's own commit. Memory is all that Redis uses " +
       'beyond an empty server: profiles, recorded risks, both rankings, the roster and the models. The append-only ' +
       `file is off. The latencies are of \`/v1/risk?limit=${RANKING.limit}\`, ${RANKING.perSecond} times a second.`,
-    markdownTable(header, rows),
+    markdownTable([...header, 'Ranking p50 ms', 'p99 ms', 'CPU ms'], rows),
     `At most ${formatCount(MAX_USER_BYTES)} bytes a user: ${verdict(userBytes <= MAX_USER_BYTES)}.`,
   ].join('\n\n');
 }
@@ -59,15 +63,13 @@ export async function measurePopulation(setup: Setup, brokers: string[]): Promis
   const empty = await redisMemory(redis.port);
 
   const log = new Log(setup.seedUsers, SEED_DAYS);
-  const lastTs = await withWorker(async (worker) => {
+  await withWorker(async (worker) => {
     await feed(worker, topic, log);
-    const ts = log.last?.ts ?? 0;
     await worker.hasStored(topic.size);
-    await worker.hasClosed(dayOf(ts));
-    return ts;
+    await worker.hasClosed(log.openedDay);
   });
   const population = await Population.open(redis.url);
-  const traffic = new Traffic(topic, population.activeIds, setup.liveRate, lastTs);
+  const traffic = new Traffic(topic, population.activeIds, setup.liveRate, log.lastTs);
 
   const [rows, costs, sections]: [string[][], Cost[], string[]] = [[], [], []];
   for (const share of [0.01, 0.1, 1]) {
@@ -77,10 +79,9 @@ export async function measurePopulation(setup: Setup, brokers: string[]): Promis
     await withWorker(async (worker) => {
       const { total, cancelled } = (await worker.overview()).users;
       const userBytes = (used - empty.used) / total;
-      const latenciesMs = await timeRanking(worker, setup.seconds);
+      const rankingMs = await timeRanking(worker, setup.seconds);
       const sizes = [megabytes(used - empty.used), formatCount(Math.round(userBytes)), megabytes(rss)];
-      const latencies = [50, 99].map((percent) => figure(percentile(latenciesMs, percent)));
-      rows.push([formatCount(total), formatCount(cancelled), ...sizes, ...latencies]);
+      rows.push([formatCount(total), formatCount(cancelled), ...sizes, ...rankingMs.map(figure)]);
       if (share === 0.1) costs.push(...(await measureCosts(setup, worker, topic, traffic)));
       if (share < 1) return;
       sections.push(describeStore(population.originals, rows, userBytes));

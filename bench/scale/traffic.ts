@@ -1,4 +1,5 @@
 import { seededRandom } from '../../src/common/random.js';
+import { SECOND_MS } from '../../src/common/time.js';
 import { SPARKIFY } from '../../src/events/sparkify.js';
 import type { SimulatedRecord } from '../../src/simulator/record.js';
 import { atRate, type Duration } from '../support/load.js';
@@ -38,7 +39,7 @@ export class Traffic {
   }
 
   private nextRecords(): SimulatedRecord[] {
-    this.now += 1000 / PARCELS_PER_SECOND;
+    this.now += SECOND_MS / PARCELS_PER_SECOND;
     return this.log.take(Math.ceil(this.eventsPerSecond / PARCELS_PER_SECOND)).map((record) => ({
       ...record,
       ts: this.now,

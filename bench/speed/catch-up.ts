@@ -1,10 +1,10 @@
 import { askRedis } from '../../scripts/services/redis.js';
 import { note } from '../../src/cli/output.js';
-import { DAY_MS, isoTime } from '../../src/common/time.js';
+import { dayOf, isoTime } from '../../src/common/time.js';
 import { spread } from '../support/figures.js';
 import { Log } from '../support/log.js';
 import { commandOf } from '../support/product.js';
-import { Program } from '../support/program.js';
+import { Program, secondsSince } from '../support/program.js';
 import { Topic } from '../support/topic.js';
 import { Worker } from '../support/worker.js';
 import { type Counts, checkCounts, checkTables } from './agreement.js';
@@ -15,20 +15,29 @@ import { startStreams } from './streams.js';
 const WARM_UP_EVENTS = 1_500_000;
 const WORK = { work: 'Kafka to stored features', unit: 'events/s' };
 
-async function filledTopic(brokers: string[], name: string, events: number): Promise<{ topic: Topic; asOf: number }> {
+interface Backlog {
+  topic: Topic;
+  asOf: number;
+  openedDay: number;
+}
+
+async function filledTopic(brokers: string[], name: string, events: number): Promise<Backlog> {
   const [topic, log] = [await Topic.create(brokers, name), Log.sizedFor(events)];
   await topic.fill(log.groups(events));
   topic.close();
-  return { topic, asOf: midnightAfter(log.last?.ts ?? 0) };
+  return { topic, asOf: midnightAfter(log.lastTs), openedDay: log.openedDay };
 }
 
-async function runWorker(setup: Setup, { redis }: Services, topic: Topic, asOf: number) {
+async function runWorker(setup: Setup, { redis }: Services, { topic, asOf, openedDay }: Backlog) {
   await askRedis(redis.port, 'FLUSHALL');
   const result = await Worker.use(setup, redis.url, topic, async (worker) => {
     const { records, seconds, workerCpuSeconds, redisCpuSeconds } = await worker.catchUp(topic.size);
+    const storedAt = performance.now();
     const { events, clock } = await worker.overview();
-    const openDays = (asOf - Date.parse(clock.lastClosedDay ?? '')) / DAY_MS - 1;
-    return { value: records / seconds, cpuSeconds: workerCpuSeconds + redisCpuSeconds, events, openDays };
+    const openDays = openedDay - dayOf(Date.parse(clock.lastClosedDay ?? ''));
+    await worker.hasClosed(openedDay);
+    const closedRate = records / (seconds + secondsSince(storedAt));
+    return { value: records / seconds, cpuSeconds: workerCpuSeconds + redisCpuSeconds, events, openDays, closedRate };
   });
   const features = commandOf({ build: setup.build }, 'features', '--redis', redis.url, '--as-of', isoTime(asOf));
   return { ...result, table: await new Program(features).finish() };
@@ -53,14 +62,15 @@ async function warmStreams({ events, scratch }: Setup, brokers: string[]) {
 
 /** Every side reads one full topic from its start. The two comparisons share our runs. */
 export async function compareCatchUp(setup: Setup, services: Services, only: string[]): Promise<Comparison[]> {
-  const { topic, asOf } = await filledTopic(services.brokers, 'backlog', setup.events);
+  const backlog = await filledTopic(services.brokers, 'backlog', setup.events);
+  const { topic, asOf } = backlog;
   const peer = only.includes('streams') ? await warmStreams(setup, services.brokers) : null;
   const runStreams = async ({ read }: NonNullable<typeof peer>) => {
     const result = await read(topic, asOf);
     return { ...result, value: topic.size / result.seconds };
   };
   const { ours, streams, kafkajs } = await alternate(setup.repeats, {
-    ours: () => runWorker(setup, services, topic, asOf),
+    ours: () => runWorker(setup, services, backlog),
     ...(peer && { streams: () => runStreams(peer) }),
     ...(only.includes('kafkajs') && { kafkajs: () => runBareConsumer(topic) }),
   });
@@ -68,7 +78,10 @@ export async function compareCatchUp(setup: Setup, services: Services, only: str
 
   const comparisons: Comparison[] = [];
   const openDays = spread(ours.map((run) => run.openDays));
-  const ourWork = `Ours also learns and scores, with ${openDays} days left to close at the end, and its CPU includes Redis's.`;
+  const ourWork =
+    `Ours also learns and scores as it closes days, and the peer does not. ${openDays} days were still to close when ` +
+    `the last event was stored; counting until they were, our rate is ${spread(ours.map((run) => run.closedRate))}. ` +
+    "Our CPU includes Redis's.";
   if (streams) {
     const [agreement] = ours.map(({ table }, i) => checkTables(table, streams[i].table, 'Kafka Streams'));
     const remark = `exactly once, with RocksDB, a changelog and a warm JVM. ${ourWork} ${agreement}`;

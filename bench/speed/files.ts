@@ -44,9 +44,9 @@ export async function compareBacktest(setup: Setup): Promise<Comparison> {
 }
 
 function lastTimeOf(events: number): number {
-  let ts = 0;
-  for (const records of Log.sizedFor(events).groups(events)) ts = records[records.length - 1].ts;
-  return ts;
+  const log = Log.sizedFor(events);
+  for (const _ of log.groups(events));
+  return log.lastTs;
 }
 
 export async function compareFeatures(setup: Setup): Promise<Comparison> {

@@ -1,5 +1,4 @@
 import { askRedis } from '../../scripts/services/redis.js';
-import { dayOf, MINUTE_MS } from '../../src/common/time.js';
 import type { SimulatedRecord } from '../../src/simulator/record.js';
 import { Log } from '../support/log.js';
 import { PARCELS_PER_SECOND } from '../support/markers.js';
@@ -20,9 +19,6 @@ export interface Live {
   settle(): Promise<void>;
 }
 
-/** A day closes only when the clock is some way past its end. */
-const PAST_GRACE_MS = 60 * MINUTE_MS;
-
 export async function withLiveWorker<Result>(
   setup: Setup,
   { brokers, redis }: Services,
@@ -35,7 +31,7 @@ export async function withLiveWorker<Result>(
     const { records, seconds } = await worker.catchUp(topic.size);
     const settle = async (): Promise<void> => {
       await worker.hasStored(topic.size);
-      await worker.hasClosed(dayOf((log.last?.ts ?? 0) - PAST_GRACE_MS));
+      await worker.hasClosed(log.openedDay);
     };
     await settle();
     const { unscoredReason } = await worker.overview();

@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { note } from '../../src/cli/output.js';
 import { hashText } from '../../src/common/hash.js';
+import { dayOf, HOUR_MS } from '../../src/common/time.js';
 import { encodeLines } from '../../src/simulator/encode.js';
 import type { SimulatedRecord } from '../../src/simulator/record.js';
 import { simulate } from '../../src/simulator/simulate.js';
@@ -17,8 +18,8 @@ const GROUP_RECORDS = 1200;
 
 /** A simulated log that is read a piece at a time. The same arguments give the same log. */
 export class Log {
-  /** The last record handed out. */
-  last: SimulatedRecord | null = null;
+  /** The time of the last record handed out. */
+  lastTs = 0;
   private readonly records: Iterator<SimulatedRecord, void>;
 
   constructor(users: number, days = Infinity) {
@@ -34,6 +35,11 @@ export class Log {
     return new Log(Log.usersFor(events));
   }
 
+  /** The latest day that the records so far make a worker open. The hour covers its grace period. */
+  get openedDay(): number {
+    return dayOf(this.lastTs - HOUR_MS);
+  }
+
   take(count: number): SimulatedRecord[] {
     const records: SimulatedRecord[] = [];
     while (records.length < count) {
@@ -41,7 +47,7 @@ export class Log {
       if (done) break;
       records.push(value);
     }
-    this.last = records.at(-1) ?? this.last;
+    this.lastTs = records.at(-1)?.ts ?? this.lastTs;
     return records;
   }
 
