@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { ChurnstreamError } from '../common/errors.js';
 import { DAY_MS } from '../common/time.js';
 import type { Entry } from '../events/entry.js';
@@ -41,6 +41,8 @@ interface Receipt {
 
 const RECEIPT_LIFE_MS = DAY_MS;
 const REJECTIONS_IN_RECEIPT = 20;
+/** The shards of a larger one are folded one at a time, so that other requests are served in between. */
+const LARGE_SUBMISSION = 2000;
 const RETRY_PAUSES_MS = [100, 400, 1000];
 
 /** Each shard keeps a receipt with its part, so that a retry or a lost reply cannot apply that part twice. */
@@ -81,8 +83,12 @@ async function submitOnce(context: Context, submission: Submission, key: string)
   const parts = splitByShard(context, submission, entries)
     .map((portion, shard) => ({ portion, shard }))
     .filter(({ portion }) => portion.byUser.size + portion.others.length > 0);
+  const inTurns = entries.length > LARGE_SUBMISSION;
   const results = await allShards(
-    parts.map(({ portion, shard }) => submitPortion(context, shard, portion, key, digest)),
+    parts.map(async ({ portion, shard }, i) => {
+      for (let turn = 0; inTurns && turn < i; turn++) await nextTurn();
+      return submitPortion(context, shard, portion, key, digest);
+    }),
   );
 
   // Nobody else knows a key that was made here, so its receipts can go. If removing one fails, it expires.

@@ -4,6 +4,7 @@ import { SECOND_MS } from '../common/time.js';
 import type { EntryReader } from '../input/entry-reader.js';
 import { destinationsOf } from '../outputs/settings.js';
 import type { Engine } from '../pipeline/engine.js';
+import { refuseOpenAccess } from '../server/access.js';
 import { startServer } from '../server/server.js';
 import { Background } from './background.js';
 import { createLogger } from './json-logger.js';
@@ -37,6 +38,8 @@ function answerProbes({ host, port }: ServeSettings): Server {
 
 /** Runs one worker until SIGTERM or SIGINT, then drains it. */
 export async function serve(settings: ServeSettings, feed?: Feed): Promise<void> {
+  // Before anything listens, even the probes.
+  refuseOpenAccess(settings);
   const logger = createLogger(settings.logLevel);
   const stopping = new AbortController();
   const { signal } = stopping;

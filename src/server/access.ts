@@ -32,7 +32,7 @@ function isFromOtherOrigin({ origin, host, 'sec-fetch-site': site }: IncomingHtt
   return origin !== undefined && origin !== `http://${host}` && origin !== `https://${host}`;
 }
 
-function refuseUnsafe({ host, readToken, writeToken, allowOpenAccess }: AccessSettings): void {
+export function refuseOpenAccess({ host, readToken, writeToken, allowOpenAccess }: AccessSettings): void {
   if (readToken !== undefined && readToken === writeToken) {
     throw new ChurnstreamError('bad_setting', '--read-token and --write-token must differ, or readers could write');
   }
@@ -45,7 +45,7 @@ function refuseUnsafe({ host, readToken, writeToken, allowOpenAccess }: AccessSe
 
 /** Decides who may read and write. Throws if the settings would leave the server open by accident. */
 export function createGate(settings: AccessSettings): Gate {
-  refuseUnsafe(settings);
+  refuseOpenAccess(settings);
   const { host, readToken, writeToken, allowOpenAccess } = settings;
   const [readDigest, writeDigest] = [readToken, writeToken].map((token) => (token ? digestOf(token) : null));
   const needsToken = {

@@ -17,6 +17,8 @@ export const putDeadLetter = (change: Change, letter: DeadLetter): Change =>
 export const removeDeadLetter = (change: Change, id: string): Change =>
   change.put('deadLetters', id, null).setMember('deadLetterOrder', id, false);
 
+/** Small, because a letter can be as large as the largest record. */
+const READ_PAGE = 50;
 const JSON_OBJECT = Buffer.from('{');
 
 export class DeadLetters {
@@ -30,14 +32,14 @@ export class DeadLetters {
     for (let cursor = after; ; ) {
       const members = await mergedRange(this.store, this.shards, 'deadLetterOrder', {
         after: cursor,
-        limit: SCAN_PAGE,
+        limit: READ_PAGE,
       });
       const values = await readMembers(this.store, 'deadLetters', members);
       for (const [i, { shard }] of members.entries()) {
         const letter = fromBytes<DeadLetter>(values[i]);
         if (letter) yield { shard, letter };
       }
-      if (members.length < SCAN_PAGE) return;
+      if (members.length < READ_PAGE) return;
       cursor = members[members.length - 1].member;
     }
   }

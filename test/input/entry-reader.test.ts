@@ -1,8 +1,8 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DAY_MS } from '../../src/common/time.js';
-import { readBody } from '../../src/input/body.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { sparkifyEventSchema } from '../../src/input/event-schema.js';
+import { BodyReader } from '../../src/server/bodies.js';
 import { configOf, readJson, readRecord, T0 } from './support.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -117,7 +117,9 @@ describe('request bodies', () => {
   const event = { ts: T0, userId: 'é', page: 'Home', tags: [{ a: '}' }] };
   const line = JSON.stringify(event);
   const kinds = async (body: string | Buffer) =>
-    (await readBody(Buffer.from(body), createEntryReader(configOf()))).map((entry) => entry.reason ?? entry.userId);
+    (await new BodyReader(createEntryReader(configOf()), 1 << 20).readEvents(Buffer.from(body))).entries.map(
+      (entry) => entry.reason ?? entry.userId,
+    );
 
   it.each([
     [line, ['é']],
