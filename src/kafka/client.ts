@@ -5,6 +5,7 @@ import { MINUTE_MS, SECOND_MS } from '../common/time.js';
 import './internals.js';
 import type { KafkaAccess } from './settings.js';
 
+const GIVEN_UP = 'the connection was given up';
 const CONNECT_TIMEOUT_MS = 5 * SECOND_MS;
 export const REQUEST_TIMEOUT_MS = 30 * SECOND_MS;
 
@@ -46,13 +47,13 @@ export class Client {
   }
 
   /** Fails every request under way, and every later one. */
-  destroy(reason = 'the connection was given up'): void {
+  destroy(): void {
     this.destroyed = true;
-    for (const socket of this.sockets) socket.destroy(new Error(reason));
+    for (const socket of this.sockets) socket.destroy(new Error(GIVEN_UP));
   }
 
   private openSocket({ host, port, onConnect }: Parameters<ISocketFactory>[0]): Socket {
-    if (this.destroyed) throw new Error('the connection was given up');
+    if (this.destroyed) throw new Error(GIVEN_UP);
     const { tls } = this.access;
     const socket = tls
       ? connectTls({ ...tls, host, port, servername: isIP(host) ? undefined : host }, onConnect)

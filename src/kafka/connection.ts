@@ -7,26 +7,35 @@ import type { KafkaAccess } from './settings.js';
 /** For small requests, so that a frozen broker is noticed soon. */
 export const PROMPT_MS = 8 * SECOND_MS;
 
+interface Link {
+  client: Client;
+  cluster: Cluster;
+  /** Why it was given up. Other requests that were under way on it report the same. */
+  failure?: unknown;
+}
+
 /** Connects when first used, and afresh after any failure that may have left kafkajs in a doubtful state. */
 export class Connection {
-  private current: { client: Client; cluster: Cluster } | null = null;
+  private current: Link | null = null;
   private closed = false;
 
   constructor(private readonly access: KafkaAccess) {}
 
   /** Fails only with a `ChurnstreamError`. */
   async use<Result>(work: (cluster: Cluster) => Promise<Result>, timeoutMs = REQUEST_TIMEOUT_MS): Promise<Result> {
-    const { client, cluster } = this.open();
+    const link = this.open();
+    const { client, cluster } = link;
     try {
       const connected = cluster.connect().then(() => work(cluster));
       return await within(timeoutMs, connected);
     } catch (error) {
       const type = errorTypeOf(error);
       if (!type || type.includes('SASL')) {
+        link.failure ??= error;
         client.destroy();
-        if (this.current?.client === client) this.current = null;
+        if (this.current === link) this.current = null;
       }
-      throw translate(this.access, error);
+      throw translate(this.access, link.failure ?? error);
     }
   }
 
@@ -49,7 +58,7 @@ export class Connection {
     this.current?.client.destroy();
   }
 
-  private open(): { client: Client; cluster: Cluster } {
+  private open(): Link {
     if (this.current) return this.current;
     const client = new Client(this.access);
     if (this.closed) client.destroy();

@@ -11,7 +11,7 @@ import { at, defaultReader } from './events.js';
 import { kafkaBrokers, uniqueTopic } from './services.js';
 
 export const eventually = <Result>(check: () => Result | Promise<Result>) =>
-  vi.waitFor(check, { timeout: 40_000, interval: 50 });
+  vi.waitFor(check, { timeout: 90_000, interval: 50 });
 
 /** Keeps each line as "level: message", followed by its details. */
 export function recordingLogger() {

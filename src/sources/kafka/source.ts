@@ -41,6 +41,7 @@ export class KafkaSource {
   private committing: Promise<void> | null = null;
   private joined = false;
   private started = false;
+  private stopping = false;
 
   constructor(private readonly options: KafkaSourceOptions) {
     const { settings, logger } = options;
@@ -75,7 +76,7 @@ export class KafkaSource {
       this.problems.clear('extents');
       return this.watch.extents();
     } catch (error) {
-      this.problems.raise('extents', error);
+      if (!this.stopping) this.problems.raise('extents', error);
       throw error;
     }
   }
@@ -88,6 +89,7 @@ export class KafkaSource {
 
   /** Stores what has been fetched, commits its offsets and leaves the group. */
   async stop(): Promise<void> {
+    this.stopping = true;
     clearInterval(this.commitTimer);
     this.fetcher.stop();
     await this.applier.drain();
