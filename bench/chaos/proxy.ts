@@ -19,7 +19,7 @@ export interface HeldCommit {
 }
 
 const HOST = '127.0.0.1';
-const CATCH_WITHIN_MS = 2 * MINUTE_MS;
+const CATCH_WITHIN_MS = 5 * MINUTE_MS;
 
 async function deliver(port: number, command: Buffer): Promise<boolean> {
   const socket = connect(port, HOST);

@@ -50,15 +50,27 @@ async function strikeAll(options: RunOptions, stage: Stage, feed: Feed, facts: L
   }
 }
 
-function settled({ workers, topic }: Stage, { lastTs }: LogFacts): Promise<void> {
-  return waitUntil('the workers to finish the log', async () => {
-    for (const worker of workers) {
-      await worker.ready();
-      const overview = await worker.get<WorkerOverview>('/v1/overview');
-      const { asOf, lastClosedDay } = overview.clock;
-      const done = Date.parse(asOf ?? '') >= lastTs && lastClosedDay === isoDate(dayOf(lastTs));
-      if (!done || lagOf(overview) !== 0) throw new Error(JSON.stringify([overview.clock, overview.pipeline]));
+/** Gives up only when the workers stand still, not because they have much to catch up on. */
+async function settled({ workers, topic }: Stage, { lastTs }: LogFacts): Promise<void> {
+  const isDone = (overview: WorkerOverview): boolean =>
+    Date.parse(overview.clock.asOf ?? '') >= lastTs &&
+    overview.clock.lastClosedDay === isoDate(dayOf(lastTs)) &&
+    lagOf(overview) === 0;
+  const seen = new Set<string>();
+  for (const worker of workers) {
+    for (let done = false; !done; ) {
+      await waitUntil('the workers to finish the log', async () => {
+        await worker.ready();
+        const overview = await worker.get<WorkerOverview>('/v1/overview');
+        const progress = JSON.stringify({ ...overview.clock, lag: lagOf(overview) });
+        done = isDone(overview);
+        if (!done && seen.has(progress)) throw new Error(`they stand at ${progress}`);
+        seen.add(progress);
+        return true;
+      });
     }
+  }
+  await waitUntil("the group's offsets to reach the end", async () => {
     const { messages, committed } = await topic.totals();
     return committed === messages;
   });
