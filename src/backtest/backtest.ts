@@ -10,7 +10,7 @@ import type { TargetResult } from './outcomes.js';
 import { type Exports, Recorder } from './recorder.js';
 import { scoreWholeHistory, type WholeHistoryResult } from './whole-history.js';
 
-export interface BacktestOptions extends Exports {
+interface BacktestOptions extends Exports {
   definitions: Definitions;
   settings: Pick<EngineSettings, 'horizon' | 'alertThreshold'> & Partial<EngineSettings>;
   wholeHistory?: boolean;
@@ -73,7 +73,7 @@ export async function runBacktest(
     if (models[target])
       return 'Too little data: the model began to give risks less than a horizon before the log ends.';
     if (learning[target]?.day === null && target === 'downgrade') return 'Nobody in the log was on the paid level.';
-    return `Too little data: no risk was given before the log ends. ${warmUpReason(learning[target])}`;
+    return `Too little data: no risk was given before the log ends. ${warmUpReason(learning[target], verb)}`;
   };
   const reportOn = (target: 'churn' | 'downgrade'): TargetReport => {
     const result = recorder[target].result(alertThreshold);

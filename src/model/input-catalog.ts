@@ -116,7 +116,8 @@ const USER_INPUTS: Input[] = [
     read: (s) => (s.paid ? Math.log1p(eventsPerDay(s) / 10) : 0),
     figure: (s) => (s.paid ? eventsPerDay(s) : 0),
     figureOf: (input) => 10 * Math.expm1(input),
-    describe: followedBy('events a day as a paying user'),
+    // The typical value counts free users as 0, so it would only confuse.
+    describe: (figure) => (figure === '0' ? 'not paying' : `paying, with ${figure} events a day`),
   },
 ];
 

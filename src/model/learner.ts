@@ -159,12 +159,12 @@ export function modelOf(state: LearnerState | null): LogisticModel | null {
   return state && Math.min(state.positivesSeen, state.negativesSeen) >= MIN_OF_EACH_CLASS ? state.model : null;
 }
 
-/** Why `modelOf` is null. */
-export function warmUpReason(state: LearnerState | null): string {
+/** Why `modelOf` is null. `outcome` is what a positive did. */
+export function warmUpReason(state: LearnerState | null, outcome = 'left'): string {
   if (state === null || state.day === null) {
     return 'The model is warming up: nobody has been followed for a whole horizon yet, so no outcome is known.';
   }
   const [seen, kind] =
-    state.positivesSeen < MIN_OF_EACH_CLASS ? [state.positivesSeen, 'left'] : [state.negativesSeen, 'stayed'];
+    state.positivesSeen < MIN_OF_EACH_CLASS ? [state.positivesSeen, outcome] : [state.negativesSeen, 'stayed'];
   return `The model is warming up: it needs ${MIN_OF_EACH_CLASS} users who ${kind}, and has learned from about ${Math.floor(seen)}.`;
 }

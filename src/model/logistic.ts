@@ -26,7 +26,7 @@ export interface LogisticFit {
   weights: number[];
 }
 
-export interface LogisticOptions {
+interface LogisticOptions {
   /** Adds ½·l2·‖weights‖² to the summed loss, so it is scikit-learn's 1/C. The intercept is never penalised. */
   l2?: number;
   /** A further penalty on the weights, such as what earlier data said about them. */

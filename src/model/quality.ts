@@ -1,14 +1,13 @@
 import { z } from 'zod';
 
-export const qualityTallySchema = z.object({
-  /** Observations and positives, by band of risk. Only bands that have any are listed. */
-  bands: z.record(z.string(), z.tuple([z.number(), z.number()])),
-  /** In whole units of 1/`SUM_SCALE`, so that the order of addition changes nothing. */
-  risk: z.number(),
-  logLoss: z.number(),
-  squaredError: z.number(),
-});
-export type QualityTally = z.infer<typeof qualityTallySchema>;
+export interface QualityTally {
+  /** By band of risk. Only bands that have observations are listed. */
+  bands: Record<string, [observations: number, positives: number]>;
+  /** These sums are in whole units of 1/`SUM_SCALE`, so that the order of addition changes nothing. */
+  risk: number;
+  logLoss: number;
+  squaredError: number;
+}
 
 const figure = (meaning: string) => z.number().nullable().describe(meaning);
 

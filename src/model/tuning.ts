@@ -32,7 +32,7 @@ export const tuningSchema = z.object({
   /** How much each candidate's weights lowered the loss of later cohorts, with older verdicts faded. */
   gains: z.array(z.number()),
 });
-export type Tuning = z.infer<typeof tuningSchema>;
+type Tuning = z.infer<typeof tuningSchema>;
 
 interface Blend {
   weights: number[];
@@ -44,6 +44,8 @@ const STRENGTHS = [2, 8, 32, 128, 512];
 const USUAL_STRENGTH = 32;
 const AUTO_HALF_LIVES_IN_HORIZONS = [16, 2, 0.5];
 const VERDICT_HALF_LIFE_IN_HORIZONS = 1.5;
+/** In nats. A sudden change makes bold candidates lose heavily, and without a limit they would need months to recover. */
+const MAX_ARREARS = 8;
 const MAX_TRIALS = 7;
 const TRIAL_DIGITS = 5;
 
@@ -121,10 +123,12 @@ export function tune(past: Tuning, lesson: Lesson): { tuning: Tuning; blend: Ble
   const day = past.day + daysSinceLast;
   const due = past.trials.findLastIndex((trial) => trial.day <= day - horizonDays);
   const kept = fadeOver(daysSinceLast, VERDICT_HALF_LIFE_IN_HORIZONS * paceOf(horizonDays));
-  const gains = past.gains.map((gain, candidate) => {
+  const earned = past.gains.map((gain, candidate) => {
     if (due < 0) return gain;
     return kept * gain - valueAt(loss, past.trials[due].weights[candidate]) / horizonDays;
   });
+  const floor = Math.max(...earned) - MAX_ARREARS;
+  const gains = earned.map((gain) => Math.max(gain, floor));
   const memories = past.memories.map((memory) => {
     const share = fadeOver(daysSinceLast, memory.halfLifeDays);
     return { ...memory, cohorts: share * memory.cohorts + 1, loss: mixQuadratics(memory.loss, share, loss, 1) };
