@@ -14,24 +14,18 @@ if (!folder) {
 const tables = benchTables(folder);
 
 /** Runs the steps one at a time, prints their table and returns what fell short. */
-async function run(header: string[], steps: (() => Promise<Outcome>)[]): Promise<string[]> {
+async function run(header: string[], steps: (() => Promise<Outcome | Outcome[]>)[]): Promise<string[]> {
   const outcomes: Outcome[] = [];
   for (const step of steps) {
-    const outcome = await step();
-    console.error(`done: ${outcome.row[0]}`);
-    outcomes.push(outcome);
+    const finished = [await step()].flat();
+    for (const { row } of finished) console.error(row.join('  '));
+    outcomes.push(...finished);
   }
   console.log(`${textTable([header, ...outcomes.map(({ row }) => row)])}\n`);
   return outcomes.flatMap(({ misses }) => misses);
 }
 
-const qualitySteps = tables.flatMap((table) =>
-  Object.entries(table.targets).map(
-    ([model, targets]) =>
-      () =>
-        measureQuality(table, model, targets),
-  ),
-);
+const qualitySteps = tables.map((table) => () => measureQuality(table));
 const correlationSteps = tables.map((table) => () => checkCorrelations(table));
 const speedSteps = tables.flatMap((table) =>
   TIMED_FITS.map(

@@ -64,13 +64,11 @@ def fit(request: Request) -> dict[str, Any]:
             random_state=1,
         )
     rows, labels = np.array(request["rows"], dtype=float), np.array(request["labels"])
-    seconds = []
-    for _ in range(request["repeats"]):
-        start = time.process_time()
-        model.fit(rows, labels)
-        seconds.append(time.process_time() - start)
+    start = time.process_time()
+    model.fit(rows, labels)
+    seconds = time.process_time() - start
     scores = model.predict_proba(np.array(request["validation"], dtype=float))[:, 1]
-    return {"cpuSeconds": min(seconds), "scores": scores.tolist()}
+    return {"cpuSeconds": seconds, "scores": scores.tolist()}
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { numberOf } from '../../src/workbench/data/cells.js';
 import { type Frame, readFrame, requireColumn } from '../../src/workbench/data/frame.js';
 import type { ExploreReport } from '../../src/workbench/explore/explore.js';
+import type { ModelReport } from '../../src/workbench/training/assess.js';
 import type { TrainReport } from '../../src/workbench/training/compare.js';
 import { runPython } from '../support/python.js';
 import { type BenchTable, type Outcome, PEER, runOn } from './tables.js';
@@ -11,7 +12,7 @@ import { type BenchTable, type Outcome, PEER, runOn } from './tables.js';
 const TOLERANCE = 1e-9;
 const SHOWN = ['accuracy', 'positive.f1', 'rocAuc', 'prAuc'];
 
-export const QUALITY_HEADER = ['table, model', 'accuracy', 'F1', 'ROC-AUC', 'PR-AUC', 'seconds', 'off scikit-learn by'];
+export const QUALITY_HEADER = ['table, model', 'accuracy', 'F1', 'ROC-AUC', 'PR-AUC'];
 
 const numbersIn = (frame: Frame, name: string): number[] =>
   requireColumn(frame, name, 'the benchmark reads').cells.map(numberOf);
@@ -19,43 +20,53 @@ const numbersIn = (frame: Frame, name: string): number[] =>
 const figureAt = (figures: unknown, path: string): number =>
   Number(path.split('.').reduce((value, key) => (value as Record<string, unknown>)[key], figures));
 
-/** Trains with no flag but the model's name. The figures shown are scikit-learn's, from the predictions file. */
-export async function measureQuality(
-  table: BenchTable,
-  model: string,
-  targets: Record<string, number>,
-): Promise<Outcome> {
+function againstTargets(table: BenchTable, { name, test }: ModelReport): Outcome {
+  const targets = table.targets[name] ?? {};
+  const title = `${table.name}, ${name}`;
+  const misses = Object.entries(targets)
+    .filter(([figure, least]) => !(figureAt(test, figure) >= least))
+    .map(([figure, least]) => `${title}: ${figure} is ${figureAt(test, figure).toFixed(4)}, below ${least}`);
+  const shown = SHOWN.map((path) => figureAt(test, path).toFixed(4) + (path in targets ? ` (≥ ${targets[path]})` : ''));
+  return { row: [title, ...shown], misses };
+}
+
+/** scikit-learn works out every figure again, from the winner's predictions file. */
+async function againstScikitLearn(table: BenchTable, report: TrainReport, predictions: Frame): Promise<Outcome> {
+  const theirs = runPython<Record<string, number>>(PEER, ['figures'], {
+    labels: numbersIn(await readFrame(table.test), 'churn'),
+    scores: numbersIn(predictions, 'score'),
+    predictions: numbersIn(predictions, 'prediction'),
+  });
+  const ours = report.models.find(({ name }) => name === report.winner)?.test;
+  const gapIn = (path: string): number => Math.abs(figureAt(ours, path) - theirs[path]);
+  const differing = Object.keys(theirs).filter((path) => !(gapIn(path) <= TOLERANCE));
+  return {
+    row: [`${table.name}, ${report.winner}, off scikit-learn by`, ...SHOWN.map((path) => gapIn(path).toExponential(0))],
+    misses: differing.map((path) => `${table.name}: ${path} differs from scikit-learn's by ${gapIn(path)}`),
+  };
+}
+
+/** Trains with default settings. One run serves all the models, since each comes out as it would alone. */
+export async function measureQuality(table: BenchTable): Promise<Outcome[]> {
   const folder = mkdtempSync(join(tmpdir(), 'churnstream-bench-'));
   const path = join(folder, 'predictions.csv');
-  const start = performance.now();
+  const models = Object.keys(table.targets).join();
   const report = runOn<TrainReport>(
     'train',
     table.train,
     '--test',
     table.test,
     '--model',
-    model,
+    models,
     '--predictions',
     path,
   );
-  const seconds = (performance.now() - start) / 1000;
   const predictions = await readFrame(path);
   rmSync(folder, { recursive: true });
-
-  const theirs = runPython<Record<string, number>>(PEER, ['figures'], {
-    labels: numbersIn(await readFrame(table.test), 'churn'),
-    scores: numbersIn(predictions, 'score'),
-    predictions: numbersIn(predictions, 'prediction'),
-  });
-  const ours = report.models.find(({ name }) => name === model)?.test;
-  const gap = Math.max(...Object.entries(theirs).map(([name, value]) => Math.abs(figureAt(ours, name) - value)));
-  const title = `${table.name}, ${model}`;
-  const misses = Object.entries(targets)
-    .filter(([name, least]) => theirs[name] < least)
-    .map(([name, least]) => `${title}: ${name} is ${theirs[name].toFixed(4)}, below ${least}`);
-  if (!(gap <= TOLERANCE)) misses.push(`${title}: a figure differs from scikit-learn's by ${gap}`);
-  const shown = SHOWN.map((name) => theirs[name].toFixed(4) + (name in targets ? ` (≥ ${targets[name]})` : ''));
-  return { row: [title, ...shown, seconds.toFixed(0), gap.toExponential(0)], misses };
+  return [
+    ...report.models.map((model) => againstTargets(table, model)),
+    await againstScikitLearn(table, report, predictions),
+  ];
 }
 
 export const CORRELATION_HEADER = ['table', 'Pearson off SciPy by', 'Kendall off SciPy by'];

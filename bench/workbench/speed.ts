@@ -10,7 +10,6 @@ import { runPython } from '../support/python.js';
 import { type BenchTable, type Outcome, PEER } from './tables.js';
 
 const MAX_RATIO = 3;
-const REPEATS = 2;
 
 /** Settings that both libraries have. scikit-learn's boosting cannot sample rows, so ours is told not to. */
 const BOOST = { trees: 200, rate: 0.04, depth: 6, minLeaf: 5, l2: 3, rowShare: 1 };
@@ -32,21 +31,17 @@ export async function timeFit(table: BenchTable, model: 'forest' | 'boost', para
   const settings = resolveSettings(trainSettings, { flags: { label: 'churn' } });
   const { inputs, train, test } = prepare(await readFrame(table.train), null, settings);
   const examples = { ...train, columns: inputs, weights: train.labels.map(() => 1) };
-  const fits = Array.from({ length: REPEATS }, () => {
-    const start = cpuSeconds();
-    const state = FAMILIES[model].fit(examples, params, { random: seededRandom(1) });
-    return { state, seconds: cpuSeconds() - start };
-  });
-  const seconds = Math.min(...fits.map((fit) => fit.seconds));
+  const start = cpuSeconds();
+  const state = FAMILIES[model].fit(examples, params, { random: seededRandom(1) });
+  const seconds = cpuSeconds() - start;
   const theirs = runPython<{ cpuSeconds: number; scores: number[] }>(PEER, ['fit'], {
     model,
     params,
-    repeats: REPEATS,
     rows: train.rows.map((row) => Array.from(row)),
     labels: train.labels,
     validation: test.rows.map((row) => Array.from(row)),
   });
-  const aucs = [test.rows.map(FAMILIES[model].scorer(fits[0].state)), theirs.scores].map((scores) =>
+  const aucs = [test.rows.map(FAMILIES[model].scorer(state)), theirs.scores].map((scores) =>
     rocAuc(scores, test.labels.map(Number)),
   );
   const ratio = seconds / theirs.cpuSeconds;

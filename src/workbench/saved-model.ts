@@ -44,9 +44,17 @@ const savedModelSchema = headerSchema
 export type SavedModel = z.infer<typeof savedModelSchema>;
 
 function parseOrRefuse<Value>(schema: z.ZodType<Value>, value: unknown, within: string[] = []): Value {
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
+  let fault: { path: PropertyKey[]; message: string };
+  try {
+    const result = schema.safeParse(value);
+    if (result.success) return result.data;
+    [fault] = result.error.issues;
+  } catch (error) {
+    // zod overflows the stack when it gathers a few hundred thousand faults.
+    if (!(error instanceof RangeError)) throw error;
+    fault = { path: [], message: 'too many of its values are wrong' };
+  }
+  const { path, message } = fault;
   const place = [...within, ...path.map(String)].join('.');
   throw new ChurnstreamError(
     'bad_input',

@@ -9,8 +9,8 @@ import {
   structured,
   text,
 } from '../config/setting.js';
-import { fileSettings } from '../input/file-settings.js';
 import { inputSettings } from '../input/settings.js';
+import { tableSettings } from '../input/table.js';
 import { scoringSettings } from '../pipeline/settings.js';
 import { MODEL_NAMES } from './names.js';
 
@@ -31,7 +31,7 @@ export const exploreSettings = {
   positive: { schema: word.optional(), argument: 'VALUE', help: 'the label that means churn, if not 1, true or yes' },
   drop: columnList('columns to leave out'),
   categorical: columnList('numeric columns to treat as categories'),
-  ...fileSettings,
+  ...tableSettings,
 } satisfies SettingGroup;
 
 export const trainSettings = {
@@ -82,7 +82,7 @@ export const trainSettings = {
     help: 'predict churn from this risk up; by default, the best for F1',
   },
   seed: { schema: integer(0), argument: 'N', default: 1, help: 'seed for random choices' },
-  ...fileSettings,
+  ...tableSettings,
   dateOrder: inputSettings.dateOrder,
 } satisfies SettingGroup;
 

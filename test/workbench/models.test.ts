@@ -115,3 +115,10 @@ it('prints rules that say where missing values go', () => {
     expect.stringMatching(/^age > 40: stay \(risk/),
   ]);
 });
+
+it('gives a model the same figures alone as beside others', () => {
+  const [alone, beside] = ['boost', 'forest,boost'].map((model) =>
+    trained(train, test, { model }).report.models.at(-1),
+  );
+  expect(beside).toEqual(alone);
+});

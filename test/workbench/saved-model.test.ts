@@ -57,3 +57,9 @@ it.each(['logistic', 'forest', 'boost', 'mlp'])(
     expect(refused).toBeGreaterThan(200);
   },
 );
+
+it('refuses a model in which a great many values are wrong', () => {
+  const saved = savedOf('forest');
+  saved.blend.members[0].state[0].values = new Array(150_000).fill(null);
+  expect(() => parseSavedModel(saved)).toThrow('not a model saved by');
+});

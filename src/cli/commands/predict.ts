@@ -1,5 +1,5 @@
 import { text } from '../../config/setting.js';
-import { fileSettings } from '../../input/file-settings.js';
+import { tableSettings } from '../../input/table.js';
 import { checkDestinations } from '../../workbench/destinations.js';
 import { remarkLines } from '../../workbench/present/figures.js';
 import { trainSettings } from '../../workbench/settings.js';
@@ -13,7 +13,7 @@ export const predictCommand = defineCommand({
   settings: {
     out: { schema: text, argument: 'FILE', default: '-', help: 'where to write; - is standard output' },
     threshold: trainSettings.threshold,
-    ...fileSettings,
+    ...tableSettings,
   },
   async run(settings, [modelPath, tablePath]) {
     checkDestinations([settings.out], [modelPath, tablePath]);

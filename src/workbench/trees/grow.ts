@@ -69,7 +69,10 @@ function partition({ rows, targets, weights }: Sample, node: Node, bins: Uint8Ar
   return middle;
 }
 
-/** The one builder behind the decision tree, the forest and boosting. It reorders `sample`. */
+/**
+ * The one builder behind the decision tree, the forest and boosting. It reorders `sample`.
+ * ml-random-forest is far too slow to tune with; docs/workbench.md has the measurement.
+ */
 export function growTree(columns: BinnedColumn[], sample: Sample, options: GrowOptions, random: Random): Tree {
   const tree: Tree = { tests: [], columns: [], values: [], rights: [] };
   const finder = new SplitFinder(columns, sample, options.minLeafRows, options.l2);
