@@ -1,36 +1,20 @@
-import { fromBytes, toBytes } from '../store/json.js';
+import { allShards } from './across-shards.js';
 import { type Batch, type BatchResult, PositionGapError, sumResults } from './batch.js';
 import type { Context } from './context.js';
 import { PortionFolder, splitByShard } from './fold-entries.js';
+import { markAdvancer, type StoredMark, storedMark } from './marks.js';
 import { editShard } from './shard-edit.js';
-import { advanceSourceTime, type SourceTime, UNHEARD } from './source-time.js';
 
-/** How much of a source one shard has applied. It is written in the same commit as the events. */
-export interface Mark {
-  /** The next offset to apply. */
-  offset: number;
-  proof?: string;
-  time: SourceTime;
-}
-
-export const NO_MARK: Mark = { offset: 0, time: UNHEARD };
-
-/** Waits for every shard, even after one has failed, so that no write is still under way when the caller retries. */
-export async function allShards<Result>(edits: Promise<Result>[]): Promise<Result[]> {
-  await Promise.allSettled(edits);
-  return Promise.all(edits);
-}
-
-/** Shards nearly always hold the same mark, so the next one is worked out once for all of them. */
-function markAdvancer(batch: Batch, wallTime: number): (mark: Mark) => Buffer {
-  const byOffset = new Map<number, Buffer>();
-  return ({ offset, time }) => {
-    const next =
-      byOffset.get(offset) ??
-      toBytes({ offset: batch.to, proof: batch.proof, time: advanceSourceTime(time, batch.entries, offset, wallTime) });
-    byOffset.set(offset, next);
-    return next;
-  };
+/**
+ * The marks that this thread last wrote, if every batch carries straight on from them. They need not be read, since
+ * the commit's guard finds out if they are out of date.
+ */
+function expectedMarks({ lastMarks }: Context, batches: Batch[]): StoredMark[] | null {
+  const marks = batches.flatMap(({ source, from, to }) => {
+    const last = lastMarks.get(source);
+    return last?.mark.offset === from && to > from ? last : [];
+  });
+  return marks.length === batches.length ? marks : null;
 }
 
 /**
@@ -42,35 +26,32 @@ export async function applyBatches(context: Context, batches: Batch[]): Promise<
   if (new Set(sources).size < sources.length) throw new Error('Each batch must be of a different source');
   const split = batches.map((batch) => splitByShard(context, batch, batch.entries));
   const advancers = batches.map((batch) => markAdvancer(batch, context.wallTime()));
+  const expected = expectedMarks(context, batches);
+  const written = new Map<string, StoredMark>();
 
   const edits = context.shards.map((shard) =>
-    editShard(context, shard, async (edit) => {
+    editShard(context, shard, async (edit, attempt) => {
       const portions = split.map((byShard) => byShard[shard]);
-      const [stored, folder] = await Promise.all([
-        context.store.read(shard, 'marks', sources),
+      const [marks, folder] = await Promise.all([
+        (attempt === 0 && expected) ||
+          context.store.read(shard, 'marks', sources).then((values) => values.map(storedMark)),
         PortionFolder.load(edit, portions),
       ]);
       for (const [i, { source, from, to }] of batches.entries()) {
-        const mark = fromBytes<Mark>(stored[i]) ?? NO_MARK;
+        const { mark, bytes } = marks[i];
         if (mark.offset < from) throw new PositionGapError(source, mark.offset, from);
-        edit.change.expect('marks', source, stored[i]);
-        if (mark.offset < to) edit.change.put('marks', source, advancers[i](mark));
+        edit.change.expect('marks', source, bytes);
         folder.add(portions[i], mark.offset);
+        if (mark.offset >= to) continue;
+        const next = advancers[i](mark);
+        edit.change.put('marks', source, next.bytes);
+        written.set(source, next);
       }
       return folder.finish();
     }),
   );
-  return sumResults(await allShards(edits));
+  const results = await allShards(edits);
+  for (const [source, mark] of written) context.lastMarks.set(source, mark);
+  return sumResults(results);
 }
-
-/** For each source, the mark of the shard that has applied least. Reading resumes there. */
-export async function readMarks({ store, shards }: Context, sources: string[]): Promise<Mark[]> {
-  if (sources.length === 0) return [];
-  const byShard = await Promise.all(shards.map((shard) => store.read(shard, 'marks', sources)));
-  return sources.map((_, i) => {
-    const [first, ...others] = byShard.map((values) => values[i]);
-    const distinct = [first, ...others.filter((bytes) => !(bytes && first?.equals(bytes)))];
-    const marks = distinct.map((bytes) => fromBytes<Mark>(bytes) ?? NO_MARK);
-    return marks.reduce((least, mark) => (mark.offset < least.offset ? mark : least));
-  });
-}
+export { type Mark, NO_MARK } from './marks.js';

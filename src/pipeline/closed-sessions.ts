@@ -5,6 +5,7 @@ import { timedUserId, timeKey } from '../state/order-keys.js';
 import { enqueue } from '../state/outbox.js';
 import type { UserRecord } from '../state/user-record.js';
 import { SCAN_PAGE } from '../store/store.js';
+import { forEachShard } from './across-shards.js';
 import { readClock } from './clock.js';
 import type { Context } from './context.js';
 import { stableId } from './rescore.js';
@@ -31,9 +32,9 @@ export async function publishClosedSessions(context: Context): Promise<void> {
   if (!context.destinations.has('sessionsTopic')) return;
   const clock = await readClock(context.store);
   if (!clock) return;
-  for (const shard of context.shards) {
+  await forEachShard(context.shards, async (shard) => {
     while (await publishPage(context, shard, clock.complete));
-  }
+  });
 }
 
 async function publishPage(context: Context, shard: number, time: number): Promise<boolean> {

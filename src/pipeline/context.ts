@@ -9,6 +9,7 @@ import { ScorerCache } from '../scoring/scorer.js';
 import type { Identity } from '../state/identity.js';
 import type { RecordedRisks } from '../state/observations.js';
 import type { Store } from '../store/store.js';
+import type { StoredMark } from './marks.js';
 import type { EngineSettings } from './settings.js';
 import { SubmittedTime } from './submitted-time.js';
 
@@ -57,6 +58,8 @@ export interface Context extends ContextOptions {
   shards: number[];
   shardOf(userId: string): number;
   retainedDays: number;
+  /** By source, as this thread last wrote them. */
+  lastMarks: Map<string, StoredMark>;
   /** The tail of each shard's queue of edits in this thread. */
   editQueues: Promise<unknown>[];
 }
@@ -81,6 +84,7 @@ export function createContext(store: Store, identity: Identity, options: Context
     shards,
     shardOf: (userId) => hashText(userId) % identity.shards,
     retainedDays: Math.max(options.settings.retention, Math.max(...definitions.windowsDays) + horizonDays + SLACK_DAYS),
+    lastMarks: new Map(),
     editQueues: shards.map(() => Promise.resolve()),
   };
 }

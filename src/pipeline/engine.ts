@@ -9,7 +9,7 @@ import { DeadLetters } from '../state/dead-letters.js';
 import { claimIdentity, readIdentity } from '../state/identity.js';
 import { Outbox } from '../state/outbox.js';
 import { Change, CONTROL, type Store } from '../store/store.js';
-import { applyBatches, type Mark, readMarks } from './apply.js';
+import { applyBatches } from './apply.js';
 import type { Batch, BatchResult } from './batch.js';
 import { type Clock, mayMoveClock, moveClock, readClock, readingOf, readStoredClock } from './clock.js';
 import { publishClosedSessions } from './closed-sessions.js';
@@ -17,6 +17,7 @@ import { type Context, createContext, type Observer } from './context.js';
 import { closeDays } from './daily/close-days.js';
 import { forgetOldDays } from './daily/forget.js';
 import { eraseUser } from './erase.js';
+import { type Mark, readMarks } from './marks.js';
 import { type EngineSettings, engineSettings } from './settings.js';
 import { forgetReceipts, type Submission, submit } from './submit.js';
 
@@ -96,7 +97,7 @@ export class Engine {
 
   /** Where to resume each source. */
   marks(sources: string[]): Promise<Mark[]> {
-    return readMarks(this.context, sources);
+    return readMarks(this.context.store, this.context.shards, sources);
   }
 
   erase(userId: string): Promise<boolean> {

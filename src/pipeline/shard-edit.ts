@@ -80,10 +80,10 @@ const MAX_PAUSE_MS = 50;
 export async function editShard<Result>(
   context: Context,
   shard: number,
-  work: (edit: ShardEdit) => Promise<Result>,
+  work: (edit: ShardEdit, attempt: number) => Promise<Result>,
 ): Promise<Result> {
   for (let attempt = 0; ; attempt++) {
-    const done = await tryEdit(context, shard, work);
+    const done = await tryEdit(context, shard, (edit) => work(edit, attempt));
     if (done) return done.result;
     if (attempt > 0) await sleep(Math.random() * Math.min(MAX_PAUSE_MS, 2 ** attempt));
   }

@@ -6,7 +6,7 @@ import type { Entry } from '../events/entry.js';
 import { fromBytes, readJson, toBytes, updateJson } from '../store/json.js';
 import { scanTable } from '../store/scan.js';
 import { Change, CONTROL } from '../store/store.js';
-import { allShards } from './apply.js';
+import { allShards } from './across-shards.js';
 import { type BatchResult, sumResults } from './batch.js';
 import type { Context } from './context.js';
 import { type Portion, PortionFolder, splitByShard } from './fold-entries.js';

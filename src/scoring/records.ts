@@ -32,8 +32,8 @@ export interface CohortResult {
 export interface Learning {
   churn: LearnerState | null;
   downgrade: LearnerState | null;
-  /** The latest, oldest first. */
-  cohorts: CohortResult[];
+  /** The days of the cohorts behind the rolling quality, oldest first. */
+  cohortDays: number[];
 }
 
 export const versionInfoSchema = z.object({
@@ -70,11 +70,28 @@ export function putScoring(change: Change, previous: Stored<Scoring>, updates: P
 
 export async function readLearning(store: Store): Promise<Learning> {
   const { value } = await readJson<Learning>(store, CONTROL, 'meta', 'learning');
-  return value ?? { churn: null, downgrade: null, cohorts: [] };
+  return value ?? { churn: null, downgrade: null, cohortDays: [] };
 }
 
 export const putLearning = (change: Change, learning: Learning): Change =>
   change.put('meta', 'learning', toBytes(learning));
+
+/** How many cohorts the rolling quality covers. */
+const ROLLING_COHORTS = 28;
+const cohortKey = (day: number): string => `cohort:${day}`;
+
+/** Stores a cohort's result and drops the oldest. Returns the new `cohortDays`. */
+export function putCohort(change: Change, cohortDays: number[], result: CohortResult): number[] {
+  const days = [...cohortDays, result.day];
+  for (const day of days.splice(0, days.length - ROLLING_COHORTS)) change.put('meta', cohortKey(day), null);
+  change.put('meta', cohortKey(result.day), toBytes(result));
+  return days;
+}
+
+export async function readCohorts(store: Store, { cohortDays }: Learning): Promise<CohortResult[]> {
+  const values = await store.read(CONTROL, 'meta', cohortDays.map(cohortKey));
+  return values.flatMap((bytes) => fromBytes<CohortResult>(bytes) ?? []);
+}
 
 export function putVersion(change: Change, info: VersionInfo, body: VersionBody): Change {
   return change

@@ -8,6 +8,7 @@ import { riskSchema, type Target } from '../outputs/messages.js';
 import type { Engine } from '../pipeline/engine.js';
 import {
   type CohortResult,
+  readCohorts,
   readLearning,
   readVersionBody,
   readVersionInfos,
@@ -74,7 +75,7 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     readVersionBody(store, version),
     readVersionBody(store, scoring.online),
   ]);
-  const { cohorts } = learning;
+  const cohorts = await readCohorts(store, learning);
   const qualityOver = (results: CohortResult[], series: Series): Quality =>
     qualityOf(mergeQualityTallies(results.map(({ tallies }) => tallies[series])), settings.alertThreshold);
   const describe = (target: Target, model: LogisticModel | null, series: Series) => ({

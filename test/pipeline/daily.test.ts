@@ -12,6 +12,7 @@ import { emptyProfile } from '../../src/profile/profile.js';
 import { compileRules } from '../../src/profile/rules.js';
 import { readLearning } from '../../src/scoring/records.js';
 import { Change, CONTROL } from '../../src/store/store.js';
+import { viewModel } from '../../src/views/model-report.js';
 import { viewHistory } from '../../src/views/user.js';
 import { Driver } from '../support/driver.js';
 import { at, CANCELLED, event, simulatedEntries } from '../support/events.js';
@@ -23,7 +24,13 @@ const END = (log.at(-1) as Event).ts;
 async function outcomeOf(driver: Driver) {
   const { users } = await driver.ranking({ limit: 1000 });
   const histories = await Promise.all(users.map(({ userId }) => viewHistory(driver.engine, userId)));
-  return { users, histories, learning: await readLearning(driver.store), overview: await driver.overview() };
+  return {
+    users,
+    histories,
+    learning: await readLearning(driver.store),
+    quality: (await viewModel(driver.engine)).quality,
+    overview: await driver.overview(),
+  };
 }
 
 const reference = await Driver.open();

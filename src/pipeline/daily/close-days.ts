@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { dayOf } from '../../common/time.js';
 import { NOTHING_SCORED, readScoring } from '../../scoring/records.js';
 import { Lease, LeaseLostError } from '../../state/lease.js';
+import { forEachShard } from '../across-shards.js';
 import { readClock } from '../clock.js';
 import type { Context } from '../context.js';
 import { learnNextDay } from './learn-day.js';
@@ -45,8 +46,11 @@ export async function closeDays(context: Context, signal?: AbortSignal): Promise
       await keepAlive();
       const scorer = await context.scorers.refresh();
       if (scorer.scoring.revision !== work.revision) continue;
-      for (const shard of work.unswept) await sweepShard(context, shard, scorer, work.swept[shard], keepAlive);
-      if (work.unswept.length === 0 && work.lastDay !== null)
+      const { swept, unswept } = work;
+      // An observer gets its observations one group at a time, in the same order on every run.
+      const atOnce = context.observer.observed ? 1 : undefined;
+      await forEachShard(unswept, (shard) => sweepShard(context, shard, scorer, swept[shard], keepAlive), atOnce);
+      if (unswept.length === 0 && work.lastDay !== null)
         await learnNextDay(context, work.stored, work.lastDay, lease, keepAlive);
     }
   });

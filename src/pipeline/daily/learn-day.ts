@@ -2,6 +2,7 @@ import { isoDate, isoTime } from '../../common/time.js';
 import { learn, modelOf, warmUpReason } from '../../model/learner.js';
 import {
   NOTHING_SCORED,
+  putCohort,
   putLearning,
   putScoring,
   putVersion,
@@ -14,9 +15,6 @@ import type { Stored } from '../../store/json.js';
 import { Change, CONTROL } from '../../store/store.js';
 import type { Context } from '../context.js';
 import { type Survey, surveyUsers } from './survey.js';
-
-/** How many cohorts the rolling quality covers. */
-export const ROLLING_COHORTS = 28;
 
 async function learnCohort(
   context: Context,
@@ -32,7 +30,7 @@ async function learnCohort(
   };
   const churn = learn(past.churn, cohort.build('churn'), options);
   const downgrade = learn(past.downgrade, cohort.build('downgrade'), options);
-  putLearning(change, { churn, downgrade, cohorts: [...past.cohorts, result].slice(-ROLLING_COHORTS) });
+  putLearning(change, { churn, downgrade, cohortDays: putCohort(change, past.cohortDays, result) });
   change.add(COUNTER.cohortsLearned, 1);
 
   const models = { churn: modelOf(churn), downgrade: modelOf(downgrade) };

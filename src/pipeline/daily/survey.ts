@@ -6,6 +6,7 @@ import { DOWNGRADES_SLOT } from '../../profile/rules.js';
 import type { CohortResult } from '../../scoring/records.js';
 import { observedOn } from '../../state/observations.js';
 import { decodeUser, type UserRecord } from '../../state/user-record.js';
+import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { CohortBuilder } from './cohort-builder.js';
 
@@ -65,7 +66,7 @@ export async function surveyUsers(context: Context, day: number, keepAlive: () =
     cohort: new CohortBuilder(cohortDay, context.inputs),
     nextNeededDay: Infinity,
   };
-  for (const shard of context.shards) {
+  await forEachShard(context.shards, async (shard) => {
     for await (const userIds of store.keys(shard, 'roster')) {
       for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries()) {
         if (!bytes) continue;
@@ -76,6 +77,6 @@ export async function surveyUsers(context: Context, day: number, keepAlive: () =
       }
       await keepAlive();
     }
-  }
+  });
   return survey;
 }

@@ -1,6 +1,7 @@
 import { midnightOf } from '../../common/time.js';
 import { compact } from '../../profile/compact.js';
 import { lastEventBefore } from '../../profile/profile.js';
+import { readScoring } from '../../scoring/records.js';
 import type { Scorer } from '../../scoring/scorer.js';
 import { LeaseLostError } from '../../state/lease.js';
 import { noObservations, withObservation } from '../../state/observations.js';
@@ -93,7 +94,7 @@ export async function sweepShard(
   const { revision, day } = scorer.scoring;
   const previous = await readJson<ShardRevision>(store, shard, 'meta', 'revision');
   // Read after the shard's revision: if ours is still the current one, we cannot be putting an older one back.
-  if ((await context.scorers.refresh()).scoring.revision !== revision) return;
+  if ((await readScoring(store)).value?.revision !== revision) return;
   const marker = toBytes({ revision });
   if (
     !(await store.commit(

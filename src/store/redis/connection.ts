@@ -48,6 +48,14 @@ function serverInfo(client: RedisClient): Promise<string[]> {
   return Promise.all(masters.map((node) => node.info().catch(() => '')));
 }
 
+/** Commands for all shards are issued together; holding the socket back sends them in one system call. */
+function gatherWrites(client: RedisClient): void {
+  const socket = client instanceof Cluster ? null : client.stream;
+  if (!socket || socket.writableCorked > 0) return;
+  socket.cork();
+  process.nextTick(() => socket.uncork());
+}
+
 export async function connectRedis(url: string, settings: StoreSettings, logger: Logger): Promise<RedisConnection> {
   const address = parseRedisAddress(url);
   const name = `Redis at ${address.nodes.map(({ host, port }) => `${host}:${port}`).join(',')}`;
@@ -67,9 +75,11 @@ export async function connectRedis(url: string, settings: StoreSettings, logger:
   return {
     name,
     client,
-    run: (command) =>
-      command(client).catch((error) => {
+    run(command) {
+      gatherWrites(client);
+      return command(client).catch((error) => {
         throw translate(name, error);
-      }),
+      });
+    },
   };
 }
