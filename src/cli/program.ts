@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { readConfigFile } from '../config/config-file.js';
-import { flagName, resolveSettings } from '../config/resolve.js';
+import { flagName, resolveSettings, type SettingSources } from '../config/resolve.js';
 import type { Setting } from '../config/setting.js';
 import type { CommandDefinition } from './command.js';
+import { loadCommands } from './command-list.js';
 
 const { version, description } = createRequire(import.meta.url)('churnstream/package.json');
 
@@ -29,8 +29,12 @@ function placeCommand(program: Command, usage: string): Command {
   return command;
 }
 
+async function loadConfig(path: string): Promise<SettingSources['file']> {
+  const [{ readConfigFile }, commands] = await Promise.all([import('../config/config-file.js'), loadCommands()]);
+  return readConfigFile(path, [...new Set(commands.flatMap(({ settings }) => Object.keys(settings)))]);
+}
+
 export function buildProgram(definitions: CommandDefinition[]): Command {
-  const knownKeys = [...new Set(definitions.flatMap(({ settings }) => Object.keys(settings)))];
   const program = new Command('churnstream')
     .description(description)
     .version(version)
@@ -44,10 +48,10 @@ export function buildProgram(definitions: CommandDefinition[]): Command {
     for (const [key, setting] of Object.entries(definition.settings)) addSetting(command, key, setting);
     command.option('--config <FILE>', 'read settings from a YAML or JSON file');
     if (definition.details) command.addHelpText('after', `\n${definition.details}`);
-    command.action(() => {
+    command.action(async () => {
       const flags = command.opts();
       const configPath: string | undefined = flags.config ?? process.env.CHURNSTREAM_CONFIG;
-      const file = configPath ? readConfigFile(configPath, knownKeys) : undefined;
+      const file = configPath ? await loadConfig(configPath) : undefined;
       return definition.run(resolveSettings(definition.settings, { flags, env: process.env, file }), command.args);
     });
   }

@@ -54,4 +54,3 @@ export async function applyBatches(context: Context, batches: Batch[]): Promise<
   for (const [source, mark] of written) context.lastMarks.set(source, mark);
   return sumResults(results);
 }
-export { type Mark, NO_MARK } from './marks.js';

@@ -35,7 +35,9 @@ export function standingOf(context: Context, profile: Profile, closedDay: number
   const midnight = closedDay === null ? -Infinity : midnightOf(closedDay);
   if (profile.cancelledAt !== null) return { status: 'cancelled', scoredAt: profile.cancelledAt };
   const ledger = modelLedger(profile);
-  const lastTs = lastEventBefore(ledger, closedDay === null ? Infinity : midnightOf(closedDay + LEAD_DAYS));
+  const present = lastEventBefore(ledger, closedDay === null ? Infinity : midnightOf(closedDay + LEAD_DAYS));
+  // In a catch-up, a new user's events can all be far ahead of the closed days. They are ranked all the same.
+  const lastTs = present > -Infinity ? present : lastEventBefore(ledger, Infinity);
   const dormant = lastTs > -Infinity && isDormant(context, lastTs, midnight);
   return { status: dormant ? 'dormant' : 'active', scoredAt: Math.max(0, midnight, including(lastTs)) };
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { SECOND_MS } from '../common/time.js';
 import type { EntryReader } from '../input/entry-reader.js';
+import { kafkaAccessOf, topicsOf } from '../kafka/settings.js';
 import { destinationsOf } from '../outputs/settings.js';
 import type { Engine } from '../pipeline/engine.js';
 import { refuseOpenAccess } from '../server/access.js';
@@ -38,8 +39,12 @@ function answerProbes({ host, port }: ServeSettings): Server {
 
 /** Runs one worker until SIGTERM or SIGINT, then drains it. */
 export async function serve(settings: ServeSettings, feed?: Feed): Promise<void> {
-  // Before anything listens, even the probes.
+  // Settings that could never work are refused before anything listens or is stored.
   refuseOpenAccess(settings);
+  if (settings.kafka || settings.topic) {
+    kafkaAccessOf(settings);
+    topicsOf(settings);
+  }
   const logger = createLogger(settings.logLevel);
   const stopping = new AbortController();
   const { signal } = stopping;

@@ -92,7 +92,8 @@ export function scoresOf(context: Context, scorer: Scorer, { profile }: UserReco
     if (standing.status === 'dormant')
       return unscored(`The user has been silent for over ${context.settings.dormantAfter} days.`);
     if (!model) return unscored(warmUpOf(scorer, target));
-    if (!summary || !risks) return unscored('The user has no activity up to the last closed day.');
+    if (!summary || !risks)
+      return unscored('The user has no events but steps towards cancelling, which the model may not see.');
     if (risks[target] === null) return unscored('The user is not on the paid level.');
     return { risk: risks[target], unscoredReason: null, ...model.explain(summary) };
   };

@@ -4,8 +4,8 @@ import type { EntryReader } from '../../input/entry-reader.js';
 import { Problem } from '../../input/problem.js';
 import { type RecordBatch, readRecords } from '../../kafka/record-batches.js';
 import type { PartitionInfo, TopicPartition } from '../../kafka/topics.js';
-import type { Mark } from '../../pipeline/apply.js';
 import type { Batch } from '../../pipeline/batch.js';
+import type { Mark } from '../../pipeline/marks.js';
 import { advanceSourceTime, UNHEARD } from '../../pipeline/source-time.js';
 import { baseOf, kafkaOffsetOf, nameOf, type Proof, proofOf, sourceOf } from './position.js';
 

@@ -1,6 +1,6 @@
 import type { GroupOffset } from '../../kafka/group.js';
 import type { PartitionInfo } from '../../kafka/topics.js';
-import type { Mark } from '../../pipeline/apply.js';
+import type { Mark } from '../../pipeline/marks.js';
 import { baseOf, isOtherTopic, kafkaOffsetOf, nameOf, nextBaseOf, originIn, proofOf } from './position.js';
 
 /** Kafka can no longer give what the store needs next. */

@@ -1,5 +1,5 @@
 import type { TopicPartition } from '../../kafka/topics.js';
-import type { Mark } from '../../pipeline/apply.js';
+import type { Mark } from '../../pipeline/marks.js';
 
 export const sourceOf = ({ topic, partition }: TopicPartition): string => `kafka:${topic}:${partition}`;
 

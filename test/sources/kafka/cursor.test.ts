@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { NO_MARK } from '../../../src/pipeline/apply.js';
+import { NO_MARK } from '../../../src/pipeline/marks.js';
 import { Cursor } from '../../../src/sources/kafka/cursor.js';
 import { defaultReader } from '../../support/events.js';
 
