@@ -4,7 +4,7 @@ import { logit } from '../../src/model/logistic.js';
 import { MODEL_NAMES } from '../../src/workbench/names.js';
 import { loadModel, parseSavedModel } from '../../src/workbench/saved-model.js';
 import { mean, sum } from '../../src/workbench/statistics.js';
-import { customers, trained } from './tables.js';
+import { customers, observations, trained } from './tables.js';
 
 const train = customers(700);
 const test = customers(600, 2);
@@ -121,4 +121,9 @@ it('gives a model the same figures alone as beside others', () => {
     trained(train, test, { model }).report.models.at(-1),
   );
   expect(beside).toEqual(alone);
+});
+
+it('holds boosting back on a point-in-time table, except where the grid says otherwise', () => {
+  const { model } = trained(observations(50), null, { model: 'boost', grid: { boost: { trees: [5], l2: [7] } } });
+  expect(model.params).toMatchObject({ depth: 2, l2: 7 });
 });

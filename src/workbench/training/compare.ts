@@ -4,7 +4,7 @@ import { SAVED_MODEL_FORMAT, SAVED_MODEL_VERSION, type SavedModel } from '../sav
 import type { TrainSettings } from '../settings.js';
 import { sum } from '../statistics.js';
 import { assess, type ModelReport } from './assess.js';
-import { checkGrid } from './grid.js';
+import { checkGrid, forPointInTime } from './grid.js';
 import type { Prepared } from './prepare.js';
 import { type TrainedModel, Trainer, type TrainerOptions } from './trainer.js';
 
@@ -50,7 +50,7 @@ export function compareModels(
   onProgress?: TrainerOptions['onProgress'],
 ): Comparison {
   const { inputs, train, test, folds, horizonDays } = prepared;
-  const { grid = {} } = settings;
+  const grid = horizonDays ? forPointInTime(settings.grid ?? {}) : (settings.grid ?? {});
   checkGrid(grid);
   const trainer = new Trainer({ columns: inputs, ...train }, folds, { ...settings, grid, onProgress });
   const isAsked = (name: ModelName): boolean => settings.model.includes(name) || settings.model.includes('all');

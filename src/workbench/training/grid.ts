@@ -31,3 +31,9 @@ export function candidatesOf(family: FamilyName, grid: Grid): Params[] {
     [{}],
   );
 }
+
+/** A user recurs day after day in a point-in-time table, so deep boosted trees with small leaves learn who, not why. */
+export const forPointInTime = (grid: Grid): Grid => ({
+  ...grid,
+  boost: { depth: [2], minLeaf: [300, 20], l2: [50], columnShare: [0.2], ...grid.boost },
+});
