@@ -12,15 +12,19 @@ import { logOddsOfShare } from './tree.js';
 /** Rounds without a better validation loss before a fold's fit stops. */
 const PATIENCE = 40;
 
-/** The risks of a set of rows, kept current as trees are added. */
-function runningRisks({ rows }: Examples, start: number): { risks: Float64Array; add(tree: Tree): void } {
+/** The risks of a set of rows, kept current as trees are added. `known` spares the walk for rows where it is not NaN. */
+function runningRisks(
+  { rows }: Examples,
+  start: number,
+  known?: Float64Array,
+): { risks: Float64Array; add(tree: Tree): void } {
   const logOdds = new Float64Array(rows.length).fill(start);
   const risks = logOdds.map(sigmoid);
   return {
     risks,
     add(tree) {
       for (let row = 0; row < rows.length; row++) {
-        logOdds[row] += treeValue(tree, rows[row]);
+        logOdds[row] += known && !Number.isNaN(known[row]) ? known[row] : treeValue(tree, rows[row]);
         risks[row] = sigmoid(logOdds[row]);
       }
     },
@@ -43,6 +47,7 @@ export const boost: Family<{ start: number; trees: Tree[] }> = {
     const { labels, weights } = examples;
     const columns = binColumns(examples);
     const start = logOddsOfShare(churnShare(examples));
+    const results = new Float64Array(labels.length);
     const options: GrowOptions = {
       maxDepth: params.depth,
       minLeafRows: params.minLeaf,
@@ -50,8 +55,9 @@ export const boost: Family<{ start: number; trees: Tree[] }> = {
       l2: params.l2,
       splitCost: 0,
       valueOf: ({ target, weight }) => (params.rate * target) / (weight + params.l2),
+      results,
     };
-    const training = runningRisks(examples, start);
+    const training = runningRisks(examples, start, results);
     const heldOut = validation && runningRisks(validation, start);
     const gradients = new Float64Array(labels.length);
     const curvatures = new Float64Array(labels.length);
@@ -64,6 +70,7 @@ export const boost: Family<{ start: number; trees: Tree[] }> = {
         curvatures[row] = weights[row] * risk * (1 - risk);
       }
       const sample = sampleOf(gradients, curvatures, () => Number(random() < params.rowShare));
+      results.fill(NaN);
       const tree = growTree(columns, sample, options, random);
       trees.push(tree);
       training.add(tree);

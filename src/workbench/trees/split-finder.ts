@@ -1,4 +1,5 @@
 import { type BinnedColumn, MISSING_BIN } from './bins.js';
+import { HISTOGRAM_SIZE, LARGE_NODE_ROWS } from './histograms.js';
 import { AT_MOST, AT_MOST_OR_MISSING, EQUALS, IS_MISSING, LEAF } from './tree.js';
 
 /** The rows of a growing tree. Each node owns a stretch of these arrays, which are reordered together. */
@@ -28,8 +29,8 @@ export interface Split {
  * with gradients and curvatures it is the gain of second-order boosting.
  */
 export class SplitFinder {
-  /** Target, weight and row count for each bin. It is all zeros between columns. */
-  private readonly histogram = new Float64Array(3 * (MISSING_BIN + 1));
+  /** It is all zeros between columns. */
+  private readonly histogram = new Float64Array(HISTOGRAM_SIZE);
   /** One bit for each bin in use. Most nodes of a deep tree use few, and skipping the rest keeps forests quick. */
   private readonly used = new Int32Array((MISSING_BIN + 1) / 32);
 
@@ -40,22 +41,31 @@ export class SplitFinder {
     private readonly l2: number,
   ) {}
 
-  /** Tries the first `wanted` candidates, and more only while none of them can split the node. */
-  find(node: Node, candidates: number[], wanted: number): Split | null {
+  /**
+   * Tries the first `wanted` candidates, and more only while none of them can split the node. `sums` are the node's
+   * `Histograms`, if they are known.
+   */
+  find(node: Node, candidates: number[], wanted: number, sums?: Float64Array): Split | null {
     const unsplit = node.target ** 2 / (node.weight + this.l2);
     const best: Split = { gain: unsplit * (1 + 1e-12) + 1e-12, test: LEAF, column: 0, bin: 0 };
     for (let i = 0; i < candidates.length && (i < wanted || best.test === LEAF); i++) {
-      this.fill(node, this.columns[candidates[i]].bins);
+      if (sums) this.copy(sums, candidates[i]);
+      else this.fill(node, this.columns[candidates[i]].bins);
       this.scan(node, candidates[i], best);
     }
     best.gain -= unsplit;
     return best.test === LEAF ? null : best;
   }
 
+  private copy(sums: Float64Array, column: number): void {
+    this.histogram.set(sums.subarray(column * HISTOGRAM_SIZE, (column + 1) * HISTOGRAM_SIZE));
+    this.used.fill(-1);
+  }
+
   private fill({ start, end }: Node, bins: Uint8Array): void {
     const { histogram, used } = this;
     const { rows, targets, weights } = this.sample;
-    const small = end - start < 512;
+    const small = end - start < LARGE_NODE_ROWS;
     used.fill(small ? 0 : -1);
     for (let i = start; i < end; i++) {
       const bin = bins[rows[i]];
