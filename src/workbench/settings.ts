@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  fileSetting,
   integer,
   listOf,
   number,
@@ -15,7 +16,6 @@ import { scoringSettings } from '../pipeline/settings.js';
 import { MODEL_NAMES } from './names.js';
 
 const columnList = (help: string) => ({ schema: listOf(text).optional(), argument: 'COL,COL', help });
-const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
 const MODEL_CHOICES = [...MODEL_NAMES, 'all'] as const;
 
 /** A label or a column may well be named by a number in a config file. */
@@ -23,7 +23,7 @@ const word = z.coerce.string().min(1, 'expected text');
 
 export const outputSettings = {
   json: { schema: onOff, default: false, help: 'print the results as JSON' },
-  report: file('write an HTML report'),
+  report: fileSetting('write an HTML report'),
 } satisfies SettingGroup;
 
 export const exploreSettings = {
@@ -87,8 +87,8 @@ export const trainSettings = {
 } satisfies SettingGroup;
 
 export const trainOutputSettings = {
-  predictions: file("write the winner's score and prediction for each test row, as CSV"),
-  save: file('write the winner as JSON, for predict or as a challenger'),
+  predictions: fileSetting("write the winner's score and prediction for each test row, as CSV"),
+  save: fileSetting('write the winner as JSON, for predict or as a challenger'),
   ...outputSettings,
 } satisfies SettingGroup;
 

@@ -80,6 +80,28 @@ describe('columns', () => {
     ]);
   });
 
+  it.each([
+    ['formula errors in most rows', (row) => (row % 3 ? '#DIV/0!' : row % 4), '(133), such as "#DIV/0!" on line 3'],
+    ['a unit above zeros and ones', (row) => (row ? row % 2 : 'flag'), '(1), such as "flag" on line 2'],
+    ['a word in a fifth of the rows', (row) => (row % 5 ? row % 37 : 'unknown'), '(40), such as "unknown" on line 2'],
+  ])('reads numbers despite %s, and says where', (_, cellAt, said) => {
+    const table = adding((_, row) => ({ extra: cellAt(row) }));
+    const { inputs, notes } = prepared(table, table);
+    expect(inputs.at(-1)).toMatchObject({ name: 'extra', categories: null });
+    expect(notes).toContain(`Cells of extra that are not numbers count as missing ${said}.`);
+  });
+
+  it.each([
+    [[1, 2, '3 or more'], true],
+    [['$5', '$10', '$15'], true],
+    [['Yes', 'No', 'No phone service'], false],
+  ])('reads %j as categories, and says so if they may be quantities', (values, said) => {
+    const table = adding((_, row) => ({ extra: values[row % 3] }));
+    const { inputs, notes } = prepared(table, table);
+    expect(inputs.at(-1).categories).toEqual(values.map(String));
+    expect(notes.some((note) => note.startsWith('extra is read as text'))).toBe(said);
+  });
+
   it('matches a test table that orders and spells things differently', () => {
     const test = rows.map(({ calls, plan, rating, noise, churn }) => ({
       Churn: churn ? 'True' : 'False',

@@ -4,8 +4,8 @@ import { pearson, quantile, sortedPresent } from '../statistics.js';
 import { binColumn } from '../trees/bins.js';
 import { type Cell, encoderOf, isMissing } from './cells.js';
 import type { InputColumn, Row } from './examples.js';
-import { type Frame, type FrameColumn, listed, type Remarks, requireColumn } from './frame.js';
-import { profileOf } from './kinds.js';
+import { type Frame, listed, type Remarks, requireColumn } from './frame.js';
+import { mixedCellNotes, profileOf } from './kinds.js';
 
 export const MAX_COLUMNS = 2000;
 /** Rarer categories than these are treated like one never seen. */
@@ -38,7 +38,7 @@ function isCopy(values: Float64Array, original: Float64Array): boolean {
 }
 
 /** Decides, from training rows, which columns are inputs and whether each is a number or a category. */
-export function chooseInputs(columns: FrameColumn[], choices: InputChoices, { notes }: Remarks): Input[] {
+export function chooseInputs({ columns, lines }: Frame, choices: InputChoices, { notes }: Remarks): Input[] {
   if (columns.length > MAX_COLUMNS)
     throw new ChurnstreamError('too_large', `The table has more than ${MAX_COLUMNS} columns`);
   const leftOut = new Map<string, string[]>();
@@ -52,6 +52,7 @@ export function chooseInputs(columns: FrameColumn[], choices: InputChoices, { no
     const { name } = column;
     const kept = choices.keep.has(name);
     const profile = profileOf(column, choices.categorical.has(name) ? 'category' : kept ? 'usable' : undefined);
+    notes.push(...mixedCellNotes(column, profile, lines));
     if (profile.kind === 'category') {
       const categories = profile.counts.slice(0, MAX_CATEGORIES).map(({ value }) => value);
       if (profile.counts.length > MAX_CATEGORIES)
@@ -61,10 +62,9 @@ export function chooseInputs(columns: FrameColumn[], choices: InputChoices, { no
       return { name, categories, typical: categories[0] };
     }
     if (profile.kind !== 'number') return leaveOut(REASONS[profile.kind], name);
-    const { values, strays } = profile;
+    const { values } = profile;
     const original = choices.dropCopies && !kept && numeric.find((other) => isCopy(values, other.values));
     if (original) return leaveOut('copies of other columns', `${name} (${original.name})`);
-    if (strays > 0) notes.push(`Cells of ${name} that are not numbers count as missing (${formatCount(strays)}).`);
     numeric.push({ name, values });
     return { name, categories: null, typical: quantile(sortedPresent(values), 0.5) };
   });

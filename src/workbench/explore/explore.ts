@@ -3,7 +3,7 @@ import { seededRandom, shuffle } from '../../common/random.js';
 import { encoderOf, isMissing } from '../data/cells.js';
 import { pick, positionsOf } from '../data/examples.js';
 import { type Frame, type FrameColumn, findColumn, type Remarks, requireColumn } from '../data/frame.js';
-import { type Profile, profileOf } from '../data/kinds.js';
+import { mixedCellNotes, type Profile, profileOf } from '../data/kinds.js';
 import { labelReaderOf } from '../data/labels.js';
 import type { ExploreSettings } from '../settings.js';
 import { deviation, mean, pearson, quantile, sortedPresent, sum } from '../statistics.js';
@@ -142,6 +142,7 @@ export function explore(frame: Frame, settings: ExploreSettings): Exploration {
   const profiled = frame.columns
     .filter((column) => column !== labelColumn && !dropped.includes(column))
     .map((column) => [column, profileOf(column, categorical.includes(column) ? 'category' : undefined)] as const);
+  remarks.notes.push(...profiled.flatMap(([column, profile]) => mixedCellNotes(column, profile, frame.lines)));
   const columns = profiled.flatMap(([column, profile]) => encode(column, profile));
   const numeric = columns.filter((column) => !column.categorical);
   const correlated = labels && labelColumn ? [...numeric, { name: labelColumn.name, values: labels }] : numeric;

@@ -85,11 +85,7 @@ function inputsOf({ frame }: Part, time: string | undefined, settings: TrainSett
   const excluded = new Set([findColumn(frame, settings.label)?.name, ...withheldNames, ...named('drop')]);
   // Early in a log a window equals the lifetime total. They part later, so neither is a copy.
   const choices = { keep, categorical: named('categorical'), dropCopies: !time };
-  return chooseInputs(
-    frame.columns.filter(({ name }) => !excluded.has(name)),
-    choices,
-    remarks,
-  );
+  return chooseInputs({ ...frame, columns: frame.columns.filter(({ name }) => !excluded.has(name)) }, choices, remarks);
 }
 
 function samplingNotes(labels: number[], { balance = 'none', maxRows }: TrainSettings): string[] {
