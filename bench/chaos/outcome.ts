@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runOn } from '../../scripts/services/host.js';
 import { freePorts } from '../../scripts/services/ports.js';
-import type { PipelineStatus } from '../../src/runtime/status.js';
+import type { PipelineStatus } from '../../src/pipeline/status.js';
 import type { VersionInfo } from '../../src/scoring/records.js';
 import type { ModelReport } from '../../src/views/model-report.js';
 import type { Overview } from '../../src/views/overview.js';

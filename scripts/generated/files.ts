@@ -1,15 +1,15 @@
 import type { z } from 'zod';
 import { sparkifyEventSchema } from '../../src/input/event-schema.js';
+import { modelFileSchema } from '../../src/scoring/model-file.js';
+import { openApiDocument } from '../../src/server/api.js';
+import { errorSchema } from '../../src/server/errors.js';
+import { jsonSchemaOf } from '../../src/server/openapi.js';
 import {
   alertMessageSchema,
   deadLetterSchema,
   scoreMessageSchema,
   sessionMessageSchema,
-} from '../../src/outputs/messages.js';
-import { modelFileSchema } from '../../src/scoring/model-file.js';
-import { openApiDocument } from '../../src/server/api.js';
-import { errorSchema } from '../../src/server/errors.js';
-import { jsonSchemaOf } from '../../src/server/openapi.js';
+} from '../../src/state/messages.js';
 import { modelReportSchema } from '../../src/views/model-report.js';
 import { overviewSchema } from '../../src/views/overview.js';
 import { rankingSchema } from '../../src/views/ranking.js';

@@ -1,4 +1,4 @@
-import type { Message } from './messages.js';
+import type { Message } from '../state/messages.js';
 
 /** A message that its destination will never take. */
 export interface Refusal {

@@ -4,9 +4,9 @@ import type { Logger } from '../common/logger.js';
 import { SECOND_MS } from '../common/time.js';
 import type { Engine } from '../pipeline/engine.js';
 import { Lease } from '../state/lease.js';
+import type { Destination } from '../state/messages.js';
 import type { Pending } from '../state/outbox.js';
 import type { Channel } from './channel.js';
-import type { Destination } from './messages.js';
 
 const SHORTEST_PAUSE_MS = 100;
 const LONGEST_IDLE_MS = SECOND_MS;

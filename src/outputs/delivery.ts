@@ -1,9 +1,9 @@
 import type { Logger } from '../common/logger.js';
 import { type KafkaSettings, kafkaAccessOf } from '../kafka/settings.js';
 import type { Engine } from '../pipeline/engine.js';
+import type { Destination } from '../state/messages.js';
 import type { Channel } from './channel.js';
 import { Courier } from './courier.js';
-import type { Destination } from './messages.js';
 import { destinationsOf, type OutputSettings } from './settings.js';
 import { topicChannel } from './topic-channel.js';
 import { webhookChannel } from './webhook-channel.js';

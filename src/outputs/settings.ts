@@ -3,7 +3,7 @@ import { ChurnstreamError } from '../common/errors.js';
 import { flagName } from '../config/resolve.js';
 import { type SettingGroup, type Settings, text } from '../config/setting.js';
 import { type KafkaSettings, topicName } from '../kafka/settings.js';
-import type { Destination } from './messages.js';
+import type { Destination } from '../state/messages.js';
 import { signingKeyOf } from './signature.js';
 
 const MIN_KEY_BYTES = 16;

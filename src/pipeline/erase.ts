@@ -1,5 +1,5 @@
-import type { DeadLetter, Message } from '../outputs/messages.js';
 import { removeDeadLetter } from '../state/dead-letters.js';
+import type { DeadLetter, Message } from '../state/messages.js';
 import { dequeue } from '../state/outbox.js';
 import { fromBytes } from '../store/json.js';
 import { scanTable } from '../store/scan.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { isoTime } from '../common/time.js';
 import type { Summary } from '../features/summary.js';
-import { TARGETS, type Target } from '../outputs/messages.js';
 import { NO_RISKS, type Risks, type Scorer } from '../scoring/scorer.js';
+import { TARGETS, type Target } from '../state/messages.js';
 import { enqueue } from '../state/outbox.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
 import { liveSummary, type Standing, standingOf } from './standing.js';

@@ -1,7 +1,7 @@
 import type { Entry } from '../events/entry.js';
 import type { EntryReader } from '../input/entry-reader.js';
-import type { DeadLetter } from '../outputs/messages.js';
 import type { StoredLetter } from '../state/dead-letters.js';
+import type { DeadLetter } from '../state/messages.js';
 import type { Engine } from './engine.js';
 
 function entryOf(letter: DeadLetter, raw: string, reader: EntryReader): Entry {

@@ -1,7 +1,7 @@
 import { DAY_MS, dayOf, midnightOf } from '../common/time.js';
 import { type Summary, summarize } from '../features/summary.js';
-import type { Status } from '../outputs/messages.js';
 import { lastEventBefore, modelLedger, type Profile } from '../profile/profile.js';
+import type { Status } from '../state/messages.js';
 import type { Context } from './context.js';
 
 /** A user's events count as their present up to this many days past the clock's. Later ones are likely misdated. */

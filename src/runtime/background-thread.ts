@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { silentLogger } from '../common/logger.js';
 import { destinationsOf } from '../outputs/settings.js';
+import type { Timing } from '../pipeline/status.js';
 import type { FromThread, ToThread } from './background.js';
 import { createLogger } from './json-logger.js';
 import { openParts } from './open-parts.js';
 import type { ServeSettings } from './settings.js';
-import type { Timing } from './status.js';
 import { Upkeep } from './upkeep.js';
 import { waitForStore } from './wait-for-store.js';
 

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Engine } from '../pipeline/engine.js';
+import type { PipelineLink, PipelineStatus, Timing } from '../pipeline/status.js';
 import type { ServeSettings } from './settings.js';
-import type { PipelineLink, PipelineStatus, Timing } from './status.js';
 
 export type ToThread = 'wake' | 'stop';
 /** `stateKey` changes with the clock and the models. */

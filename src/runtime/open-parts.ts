@@ -2,9 +2,9 @@ import type { Logger } from '../common/logger.js';
 import type { Settings } from '../config/setting.js';
 import { createEntryReader } from '../input/entry-reader.js';
 import { inputConfigOf, type inputSettings } from '../input/settings.js';
-import type { Destination } from '../outputs/messages.js';
 import { Engine } from '../pipeline/engine.js';
 import type { EngineSettings } from '../pipeline/settings.js';
+import type { Destination } from '../state/messages.js';
 import { openStore } from '../store/open.js';
 import type { StoreSettings } from '../store/settings.js';
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ChurnstreamError } from '../common/errors.js';
 import { dayOf, SECOND_MS } from '../common/time.js';
 import type { Engine, PartitionExtent } from '../pipeline/engine.js';
-import type { Timing } from './status.js';
+import type { Timing } from '../pipeline/status.js';
 
 const TICK_MS = SECOND_MS;
 const MIN_PAUSE_MS = 50;

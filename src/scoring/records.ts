@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { LearnerState, LogisticModel } from '../model/learner.js';
 import type { QualityTally } from '../model/quality.js';
-import { timeSchema } from '../outputs/messages.js';
+import { timeSchema } from '../state/messages.js';
 import type { Series } from '../state/observations.js';
 import { fromBytes, readJson, type Stored, toBytes } from '../store/json.js';
 import { type Change, CONTROL, type Store } from '../store/store.js';

@@ -1,7 +1,7 @@
 import type { Feature } from '../features/catalog.js';
 import type { Summary } from '../features/summary.js';
 import type { ModelInputs } from '../model/inputs.js';
-import type { Target } from '../outputs/messages.js';
+import type { Target } from '../state/messages.js';
 import type { RecordedRisks } from '../state/observations.js';
 import type { Store } from '../store/store.js';
 import { NOTHING_SCORED, readScoring, readVersionBody, type Scoring } from './records.js';

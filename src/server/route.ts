@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { ChurnstreamError, type ErrorCode, messageOf } from '../common/errors.js';
 import type { Engine } from '../pipeline/engine.js';
-import type { PipelineLink } from '../runtime/status.js';
+import type { PipelineLink } from '../pipeline/status.js';
 import type { Access } from './access.js';
 import type { BodyReader } from './bodies.js';
 import type { Metrics } from './metrics/metrics.js';

@@ -6,7 +6,7 @@ import { ChurnstreamError, messageOf } from '../common/errors.js';
 import type { Logger } from '../common/logger.js';
 import type { EntryReader } from '../input/entry-reader.js';
 import type { Engine } from '../pipeline/engine.js';
-import type { PipelineLink } from '../runtime/status.js';
+import type { PipelineLink } from '../pipeline/status.js';
 import { createGate } from './access.js';
 import { buildApp } from './app.js';
 import { BodyReader } from './bodies.js';

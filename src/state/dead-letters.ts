@@ -1,8 +1,8 @@
-import type { DeadLetter } from '../outputs/messages.js';
 import { fromBytes, toBytes } from '../store/json.js';
 import { mergedRange, readMembers } from '../store/scan.js';
 import { Change, SCAN_PAGE, type Store } from '../store/store.js';
 import { COUNTER } from './counters.js';
+import type { DeadLetter } from './messages.js';
 import { timeKey } from './order-keys.js';
 
 export interface StoredLetter {

@@ -1,7 +1,7 @@
-import type { Destination, Message, MessageFor } from '../outputs/messages.js';
 import { fromBytes, toBytes } from '../store/json.js';
 import { mergedRange, readMembers, type ShardMember } from '../store/scan.js';
 import { Change, type Store } from '../store/store.js';
+import type { Destination, Message, MessageFor } from './messages.js';
 import { arrivalKey } from './order-keys.js';
 
 export interface Pending extends ShardMember {

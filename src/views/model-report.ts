@@ -4,7 +4,6 @@ import { calibrationDriftOf, inputDriftOf } from '../model/drift.js';
 import type { LogisticModel } from '../model/learner.js';
 import { mergeQualityTallies, type Quality, qualityOf, qualitySchema } from '../model/quality.js';
 import { weightsOf } from '../model/score.js';
-import { riskSchema, type Target } from '../outputs/messages.js';
 import type { Engine } from '../pipeline/engine.js';
 import {
   type CohortResult,
@@ -14,6 +13,7 @@ import {
   readVersionInfos,
   versionInfoSchema,
 } from '../scoring/records.js';
+import { riskSchema, type Target } from '../state/messages.js';
 import type { Series } from '../state/observations.js';
 import { warmUpOf } from './user.js';
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { dayOf, isoDate, isoTime } from '../common/time.js';
 import { REJECTION_REASONS } from '../events/entry.js';
-import { riskSchema, timeSchema } from '../outputs/messages.js';
 import type { Context } from '../pipeline/context.js';
 import type { Engine } from '../pipeline/engine.js';
 import { CANCELLED_PREFIX, COUNTER, cancelledCounter, RISK_BANDS, rejectedCounter } from '../state/counters.js';
+import { riskSchema, timeSchema } from '../state/messages.js';
 import { CONTROL } from '../store/store.js';
 import { warmUpOf } from './user.js';
 

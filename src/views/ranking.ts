@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { ChurnstreamError } from '../common/errors.js';
 import { DAY_MS, isoTime } from '../common/time.js';
-import { riskSchema, TARGETS, timeSchema } from '../outputs/messages.js';
 import type { Engine } from '../pipeline/engine.js';
 import { currentSummary } from '../pipeline/standing.js';
 import type { Scorer } from '../scoring/scorer.js';
+import { riskSchema, TARGETS, timeSchema } from '../state/messages.js';
 import { rankedUserId, rankKey } from '../state/order-keys.js';
 import type { UserRecord } from '../state/user-record.js';
 import { mergedRange } from '../store/scan.js';

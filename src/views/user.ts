@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { isoTime, midnightOf } from '../common/time.js';
 import { readFeatures } from '../features/catalog.js';
 import { warmUpReason } from '../model/learner.js';
-import { riskSchema, sessionSchema, statusSchema, type Target, timeSchema } from '../outputs/messages.js';
 import { describeSession } from '../pipeline/closed-sessions.js';
 import type { Context } from '../pipeline/context.js';
 import type { Engine } from '../pipeline/engine.js';
@@ -10,6 +9,7 @@ import { currentSummary, liveSummary, standingOf } from '../pipeline/standing.js
 import { openUntil, sessionsBefore } from '../profile/sessions.js';
 import { reasonSchema } from '../scoring/risk-model.js';
 import type { Scorer } from '../scoring/scorer.js';
+import { riskSchema, sessionSchema, statusSchema, type Target, timeSchema } from '../state/messages.js';
 import { firstKeptDay, observedOn } from '../state/observations.js';
 import { decodeUser, type UserRecord } from '../state/user-record.js';
 

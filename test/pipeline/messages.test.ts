@@ -5,7 +5,7 @@ import {
   type Destination,
   scoreMessageSchema,
   sessionMessageSchema,
-} from '../../src/outputs/messages.js';
+} from '../../src/state/messages.js';
 import { Driver } from '../support/driver.js';
 import { at, CANCELLED, event, simulatedEntries } from '../support/events.js';
 

@@ -2,7 +2,7 @@ import { hashText } from '../../common/hash.js';
 import type { Summary } from '../../features/summary.js';
 import type { ModelInputs } from '../../model/inputs.js';
 import type { Cohort } from '../../model/learner.js';
-import type { Target } from '../../outputs/messages.js';
+import type { Target } from '../../state/messages.js';
 import type { Label } from '../context.js';
 
 /** More would cost memory and time, and teach next to nothing. */

@@ -35,8 +35,8 @@ async function learnCohort(
 
   const models = { churn: modelOf(churn), downgrade: modelOf(downgrade) };
   const warmUp = {
-    churn: models.churn ? null : warmUpReason(churn),
-    downgrade: models.downgrade ? null : warmUpReason(downgrade),
+    churn: models.churn ? null : warmUpReason(churn, 'cancelled'),
+    downgrade: models.downgrade ? null : warmUpReason(downgrade, 'downgraded'),
   };
   if (!models.churn && !models.downgrade) return { warmUp };
   const version = scoring.lastVersion + 1;

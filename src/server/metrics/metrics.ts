@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, type Registry } from 'prom-client';
 import type { Engine } from '../../pipeline/engine.js';
-import type { PipelineLink, PipelineStatus } from '../../runtime/status.js';
+import type { PipelineLink, PipelineStatus } from '../../pipeline/status.js';
 import { viewModel } from '../../views/model-report.js';
 import { viewOverview } from '../../views/overview.js';
 import { withinDeadline } from '../deadline.js';

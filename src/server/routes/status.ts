@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ChurnstreamError, messageOf } from '../../common/errors.js';
 import { readClock } from '../../pipeline/clock.js';
-import { pipelineStatusSchema } from '../../runtime/status.js';
+import { pipelineStatusSchema } from '../../pipeline/status.js';
 import { overviewSchema, viewOverview } from '../../views/overview.js';
 import { withinDeadline } from '../deadline.js';
 import { defineRoute, json } from '../route.js';

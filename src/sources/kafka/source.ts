@@ -6,7 +6,7 @@ import { GroupMember } from '../../kafka/group.js';
 import { type ConsumerSettings, type KafkaSettings, kafkaAccessOf, topicsOf } from '../../kafka/settings.js';
 import type { TopicPartition } from '../../kafka/topics.js';
 import type { Engine, PartitionExtent } from '../../pipeline/engine.js';
-import type { PipelineStatus } from '../../runtime/status.js';
+import type { PipelineStatus } from '../../pipeline/status.js';
 import { Applier } from './applier.js';
 import { Assignment } from './assignment.js';
 import type { Cursor } from './cursor.js';

@@ -1,5 +1,5 @@
 import type { Feature } from '../../../features/catalog.js';
-import type { PipelineStatus } from '../../../runtime/status.js';
+import type { PipelineStatus } from '../../../pipeline/status.js';
 import type { VersionInfo } from '../../../scoring/records.js';
 import type { Overview } from '../../../views/overview.js';
 
