@@ -23,5 +23,7 @@ const COMMAND_FILES: Record<string, () => Promise<Record<string, CommandDefiniti
 /** Loads only the named command, which halves start-up. For any other name it loads them all. */
 export async function loadCommands(name = ''): Promise<CommandDefinition[]> {
   const loaders = Object.hasOwn(COMMAND_FILES, name) ? [COMMAND_FILES[name]] : Object.values(COMMAND_FILES);
-  return (await Promise.all(loaders.map((load) => load()))).flatMap((file) => Object.values(file));
+  return (await Promise.all(loaders.map((load) => load()))).flatMap((file) =>
+    Object.values(file).sort((a, b) => a.usage.localeCompare(b.usage)),
+  );
 }

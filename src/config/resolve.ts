@@ -11,15 +11,21 @@ export const flagName = (key: string): string => key.replace(/[A-Z]/g, (letter) 
 
 export const variableName = (key: string): string => `CHURNSTREAM_${flagName(key).replaceAll('-', '_').toUpperCase()}`;
 
-function lookUp(key: string, { flags, env, file }: SettingSources): { value: unknown; place: string } | null {
-  if (flags?.[key] !== undefined) return { value: flags[key], place: `--${flagName(key)}` };
-  if (env?.[variableName(key)]) return { value: env[variableName(key)], place: variableName(key) };
+/** The lower the rank, the higher the precedence. */
+function lookUp(
+  key: string,
+  { flags, env, file }: SettingSources,
+): { value: unknown; place: string; rank: number } | null {
+  if (flags?.[key] !== undefined) return { value: flags[key], place: `--${flagName(key)}`, rank: 0 };
+  if (env?.[variableName(key)]) return { value: env[variableName(key)], place: variableName(key), rank: 1 };
   const value = file?.values[key];
-  return value === undefined || value === null ? null : { value, place: `${file?.name}: ${key}` };
+  return value === undefined || value === null ? null : { value, place: `${file?.name}: ${key}`, rank: 2 };
 }
 
 function resolveOne(key: string, setting: Setting, sources: SettingSources): unknown {
   const given = lookUp(key, sources);
+  const rival = setting.rival === undefined ? null : lookUp(setting.rival, sources);
+  if (given && rival && rival.rank < given.rank) return undefined;
   const result = setting.schema.safeParse(given ? given.value : setting.default);
   if (result.success) return result.data;
   if (!given) throw new ChurnstreamError('bad_setting', `--${flagName(key)} is required: ${setting.help}`);

@@ -10,6 +10,8 @@ export interface Setting<Value = unknown> {
   argument?: string;
   /** Written as a user would write it. Without one, the schema must accept `undefined`. */
   default?: string | number | boolean;
+  /** Another setting that makes the same choice. If that one comes from a source that ranks higher, this is unset. */
+  rival?: string;
   /** Its value is never repeated in a message. */
   secret?: boolean;
 }
@@ -50,6 +52,8 @@ export function integer(min: number, max = Number.MAX_SAFE_INTEGER) {
 }
 
 export const text = z.string('expected text').min(1, 'expected text');
+
+export const fileSetting = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
 
 export const onOff = z.union([z.boolean(), z.stringbool()], 'expected true or false');
 

@@ -3,7 +3,7 @@ import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { z } from 'zod';
 import { ChurnstreamError, messageOf } from '../common/errors.js';
 import { SECOND_MS } from '../common/time.js';
-import { durationMs, listOf, onOff, type SettingGroup, type Settings, text } from '../config/setting.js';
+import { durationMs, fileSetting, listOf, onOff, type SettingGroup, type Settings, text } from '../config/setting.js';
 
 const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
 
@@ -22,8 +22,6 @@ const distinctList = (item: z.ZodType<string>) =>
     .refine((items) => items.length > 0, 'expected at least one')
     .transform((items) => [...new Set(items)]);
 
-const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
-
 export const kafkaSettings = {
   kafka: {
     schema: distinctList(broker).optional(),
@@ -36,9 +34,9 @@ export const kafkaSettings = {
     help: 'topic of events; serve takes several',
   },
   kafkaTls: { schema: onOff, default: false, help: 'reach Kafka over TLS; implied by --kafka-ca and --kafka-cert' },
-  kafkaCa: file("PEM certificate that signed the brokers'"),
-  kafkaCert: file('PEM client certificate for Kafka'),
-  kafkaKey: file('PEM key of that certificate'),
+  kafkaCa: fileSetting("PEM certificate that signed the brokers'"),
+  kafkaCert: fileSetting('PEM client certificate for Kafka'),
+  kafkaKey: fileSetting('PEM key of that certificate'),
   kafkaSasl: {
     schema: z
       .preprocess((name) => String(name).toLowerCase(), z.enum(MECHANISMS, `expected one of ${MECHANISMS.join(', ')}`))

@@ -1,18 +1,18 @@
-import { type SettingGroup, type Settings, text } from '../config/setting.js';
+import { fileSetting, type SettingGroup, type Settings, text } from '../config/setting.js';
 
 export const DEFAULT_DATA_FOLDER = 'churnstream-data';
-
-const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
 
 export const storeSettings = {
   data: {
     schema: text.optional(),
     argument: 'DIR',
+    rival: 'redis',
     help: `folder of the embedded store (default: ${DEFAULT_DATA_FOLDER})`,
   },
   redis: {
     schema: text.optional(),
     argument: 'URL',
+    rival: 'data',
     help: 'keep state in Redis: redis://, redis+sentinel:// or redis+cluster://, with rediss for TLS',
     secret: true,
   },
@@ -28,9 +28,9 @@ export const storeSettings = {
     help: "the sentinels' own password",
     secret: true,
   },
-  redisCa: file("PEM certificate that signed Redis's"),
-  redisCert: file('PEM client certificate for Redis'),
-  redisKey: file('PEM key of that certificate'),
+  redisCa: fileSetting("PEM certificate that signed Redis's"),
+  redisCert: fileSetting('PEM client certificate for Redis'),
+  redisKey: fileSetting('PEM key of that certificate'),
 } satisfies SettingGroup;
 
 export type StoreSettings = Settings<typeof storeSettings>;

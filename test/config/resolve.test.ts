@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { readConfigFile } from '../../src/config/config-file.js';
 import { resolveSettings } from '../../src/config/resolve.js';
 import { durationMs, integer, onOff, wholeDays } from '../../src/config/setting.js';
+import { storeSettings } from '../../src/store/settings.js';
 import { tempFile } from '../support/files.js';
 
 const group = {
@@ -17,6 +18,11 @@ describe('a setting', () => {
     const [flags, env, file] = [{ sessionGap: '1s' }, { CHURNSTREAM_SESSION_GAP: '2s' }, fileWith('sessionGap: 3s')];
     const sources = [{ flags, env, file }, { env, file }, { file }, {}];
     expect(sources.map((source) => resolveSettings(group, source).sessionGap)).toEqual([1000, 2000, 3000, 1_800_000]);
+  });
+
+  it('gives way to a rival from a higher source', () => {
+    const sources = { flags: { data: 'here' }, env: { CHURNSTREAM_REDIS: 'redis://127.0.0.1' } };
+    expect(resolveSettings(storeSettings, sources)).toMatchObject({ data: 'here', redis: undefined });
   });
 
   it('may be written in the usual ways', () => {

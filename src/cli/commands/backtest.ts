@@ -1,12 +1,10 @@
 import { ChurnstreamError } from '../../common/errors.js';
-import { onOff, text } from '../../config/setting.js';
+import { fileSetting, onOff } from '../../config/setting.js';
 import { inputConfigOf, inputSettings } from '../../input/settings.js';
 import { scoringSettings } from '../../pipeline/settings.js';
 import { defineCommand } from '../command.js';
 import { note, type Output, openOutput, print, printJson, progressReporter, writeOutput } from '../output.js';
 import { reportRead } from '../read-summary.js';
-
-const file = (help: string) => ({ schema: text.optional(), argument: 'FILE', help });
 
 /** Opens at the first write, so that a log which cannot be read leaves an earlier result as it was. */
 function lateOutput(path: string): Output {
@@ -29,10 +27,10 @@ Examples:
   churnstream backtest events.json --whole-history --report backtest.html
   churnstream backtest events.json --predictions risks.csv --table training.csv --save model.json`,
   settings: {
-    predictions: file('write each prediction as a CSV row'),
-    table: file('write the point-in-time training table as CSV'),
-    save: file('write the final model, to import later'),
-    report: file('write an HTML report'),
+    predictions: fileSetting('write each prediction as a CSV row'),
+    table: fileSetting('write the point-in-time training table as CSV'),
+    save: fileSetting('write the final model, to import later'),
+    report: fileSetting('write an HTML report'),
     wholeHistory: { schema: onOff, default: false, help: 'also score whole histories, as published studies do' },
     json: { schema: onOff, default: false, help: 'print the results as JSON' },
     ...scoringSettings,

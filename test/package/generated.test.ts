@@ -1,0 +1,64 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import { describe, expect, it } from 'vitest';
+import { generatedFiles } from '../../scripts/generated/files.js';
+import { simulate } from '../../src/simulator/simulate.js';
+
+const read = (path: string) => readFileSync(path, 'utf8');
+
+describe('generated files', () => {
+  it.each(Object.entries(generatedFiles()))('%s is what `npm run generate` writes', (path, content) => {
+    expect(read(path)).toBe(content);
+  });
+
+  it('include an event schema that takes a log and refuses an event without a page', () => {
+    const validate = new Ajv2020({ strict: false, validateFormats: false }).compile(
+      JSON.parse(read('schemas/event.schema.json')),
+    );
+    expect([...simulate({ users: 30, days: 5, seed: 1 })].filter((record) => !validate(record))).toEqual([]);
+    expect(validate({ ts: 1538352000000, userId: '1' })).toBe(false);
+  });
+});
+
+describe('the docs', () => {
+  const pages = [
+    'README.md',
+    ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? join('docs', name) : [])),
+  ];
+  const anchorsOf = (path: string) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+  it('have no broken links', () => {
+    const broken = pages.flatMap((page) =>
+      [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, target, anchor]) => {
+        const path = target ? join(dirname(page), target) : page;
+        return existsSync(path) && (!anchor || anchorsOf(path).includes(anchor)) ? [] : `${page}: ${link}`;
+      }),
+    );
+    expect(broken).toEqual([]);
+  });
+
+  it('place every folder of the source in a layer, and no folder imports from a later layer', () => {
+    const layerOf = new Map<string, number>();
+    let layer = 0;
+    for (const [, name, folders] of read('docs/architecture.md').matchAll(/^\| (\w*) ?\| (`[^|]+) \|/gm)) {
+      if (name) layer++;
+      for (const [, folder] of folders.matchAll(/`(\w+)`/g)) layerOf.set(folder, layer);
+    }
+    expect([...layerOf.keys()].sort()).toEqual(readdirSync('src').filter((name) => name !== 'index.ts'));
+    const files = readdirSync('src', { recursive: true, encoding: 'utf8' }).filter((file) => /\/.*\.tsx?$/.test(file));
+    const upwards = files.flatMap((file) =>
+      [...read(join('src', file)).matchAll(/(?:from |import\()'(\.[^']+)'/g)].flatMap(([, target]) => {
+        const [from, to] = [file, join(dirname(file), target)].map((path) => layerOf.get(path.split('/')[0]) as number);
+        return to > from ? `${file} imports ${target}` : [];
+      }),
+    );
+    expect(upwards).toEqual([]);
+  });
+});
