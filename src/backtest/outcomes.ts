@@ -8,6 +8,7 @@ import {
   type Quality,
   type QualityTally,
   qualityOf,
+  tallyMixer,
 } from '../model/quality.js';
 
 const FIGURES = [
@@ -51,9 +52,12 @@ const GROUP_SEED = 0x5eed;
 
 function intervalsOf(groups: QualityTally[], alertThreshold: number): Intervals {
   const random = seededRandom(1, 'intervals');
-  const resamples = Array.from({ length: RESAMPLES }, () =>
-    qualityOf(mergeQualityTallies(groups.map(() => groups[Math.floor(random() * groups.length)])), alertThreshold),
-  );
+  const mixed = tallyMixer(groups);
+  const resamples = Array.from({ length: RESAMPLES }, () => {
+    const copies = new Uint16Array(groups.length);
+    for (let draw = 0; draw < groups.length; draw++) copies[Math.floor(random() * groups.length)]++;
+    return qualityOf(mixed(copies), alertThreshold);
+  });
   const intervalOf = (figure: Figure): Intervals[Figure] => {
     const values = resamples.flatMap((quality) => quality[figure] ?? []).sort((a, b) => a - b);
     if (values.length < 0.9 * RESAMPLES) return null;

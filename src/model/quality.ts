@@ -88,6 +88,33 @@ export function mergeQualityTallies(tallies: Iterable<QualityTally>): QualityTal
   return merged;
 }
 
+/** Packs tallies once, for merging them many times over with each counted a given number of times. */
+export function tallyMixer(tallies: QualityTally[]): (copies: ArrayLike<number>) => QualityTally {
+  const packed = tallies.map(({ bands }) =>
+    Float64Array.from(Object.entries(bands).flatMap(([band, counts]) => [Number(band), ...counts])),
+  );
+  return (copies) => {
+    const mixed = emptyQualityTally();
+    const counts = new Float64Array(DECADES * BANDS_PER_DECADE);
+    const positives = new Float64Array(counts.length);
+    for (let i = 0; i < tallies.length; i++) {
+      const [times, triples] = [copies[i], packed[i]];
+      if (times === 0) continue;
+      for (let at = 0; at < triples.length; at += 3) {
+        counts[triples[at]] += times * triples[at + 1];
+        positives[triples[at]] += times * triples[at + 2];
+      }
+      mixed.risk += times * tallies[i].risk;
+      mixed.logLoss += times * tallies[i].logLoss;
+      mixed.squaredError += times * tallies[i].squaredError;
+    }
+    counts.forEach((count, band) => {
+      if (count > 0) mixed.bands[band] = [count, positives[band]];
+    });
+    return mixed;
+  };
+}
+
 const divide = (numerator: number, denominator: number): number | null =>
   denominator > 0 ? numerator / denominator : null;
 

@@ -10,6 +10,7 @@ import {
   mergeQualityTallies,
   qualityOf,
   qualitySchema,
+  tallyMixer,
 } from '../../src/model/quality.js';
 
 const random = seededRandom(1);
@@ -42,6 +43,11 @@ it('is the same in any order and any split, and stays small', () => {
   const text = JSON.stringify(tallyOf(rows));
   expect(JSON.stringify(mergeQualityTallies(parts))).toBe(text);
   expect(text.length).toBeLessThan(4000);
+});
+
+it('mixes tallies as if each were merged that many times', () => {
+  const [a, b, c] = [rows.slice(0, 50), rows.slice(50, 90), [...rows.slice(90, 900), [0, 0], [1, 1]]].map(tallyOf);
+  expect(tallyMixer([a, b, c])([1, 0, 3])).toEqual(mergeQualityTallies([a, c, c, c]));
 });
 
 it('counts a risk exactly at the threshold as an alert', () => {
