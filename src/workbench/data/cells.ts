@@ -9,11 +9,12 @@ const YES_OR_NO = new Map(Object.entries({ yes: 1, true: 1, 'true.': 1, no: 0, f
 /** Squares and sums of anything up to this stay finite. */
 const MAX_SIZE = 1e30;
 
-/** Spellings that differ only by case or surrounding space are one value. */
+/** Spellings that differ only by case, surrounding space or how an accent is encoded are one value. */
 export const folded = (cell: Cell): string =>
   String(cell ?? '')
     .trim()
-    .toLowerCase();
+    .toLowerCase()
+    .normalize();
 
 export const isMissing = (cell: Cell): boolean =>
   typeof cell === 'number' ? !Number.isFinite(cell) : MISSING.test(folded(cell));

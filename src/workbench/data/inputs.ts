@@ -90,5 +90,10 @@ export function encodeRows(frame: Frame, inputs: InputColumn[], remarks?: Remark
       `In ${formatCount(unknown.length)} of ${formatCount(rows.length)} rows to score, ${name} holds ${what}, such as "${unknown[0]}". It counts as missing.`,
     );
   });
+  const blank = frame.lines.filter((_, row) => rows[row].every(Number.isNaN));
+  if (blank.length > 0)
+    remarks?.warnings.push(
+      `Rows with no usable value are scored all the same (${formatCount(blank.length)}), such as line ${blank[0]}.`,
+    );
   return rows;
 }
