@@ -102,6 +102,17 @@ describe('columns', () => {
     expect(notes.some((note) => note.startsWith('extra is read as text'))).toBe(said);
   });
 
+  it('matches a category however its accent is encoded', () => {
+    const spelled = (form) => adding(({ plan }) => ({ plan: `${plan}é`.normalize(form) }));
+    const { train, test } = prepared(spelled('NFC'), spelled('NFD'));
+    expect(test.rows).toEqual(train.rows);
+  });
+
+  it('warns of a row to score that has no usable value, such as a row of units', () => {
+    const units = { calls: '-', plan: '', rating: 'stars', noise: 'dB', churn: null };
+    expect(prepared(rows, [units, ...rows]).warnings).toEqual([expect.stringContaining('(1), such as line 2.')]);
+  });
+
   it('matches a test table that orders and spells things differently', () => {
     const test = rows.map(({ calls, plan, rating, noise, churn }) => ({
       Churn: churn ? 'True' : 'False',
@@ -132,7 +143,7 @@ describe('columns', () => {
 it('keeps the class balance in the held-out rows and in every fold, and holds each row out once', () => {
   const { train, test, folds } = prepared(rows);
   expect([train.labels.length, test.labels.length]).toEqual([expect.closeTo(150, -0.5), expect.closeTo(50, -0.5)]);
-  expect(new Set([...train.frame.lines, ...test.frame.lines]).size).toBe(200);
+  expect(new Set([...train.rows, ...test.rows].map(String)).size).toBe(200);
   for (const labels of [test.labels, ...folds.map((fold) => fold.test.map((row) => train.labels[row]))]) {
     expect(Math.abs(mean(labels) - mean(train.labels))).toBeLessThan(0.025);
   }

@@ -1,3 +1,4 @@
+import { formatCount } from '../../common/format.js';
 import { checkDestinations } from '../../workbench/destinations.js';
 import { remarkLines } from '../../workbench/present/figures.js';
 import { trainOutputSettings, trainSettings } from '../../workbench/settings.js';
@@ -16,15 +17,21 @@ export const trainCommand = defineCommand({
     checkDestinations([predictions, save, reportPath], [path, settings.test]);
     const { readFrame } = await import('../../workbench/data/frame.js');
     const { prepare } = await import('../../workbench/training/prepare.js');
-    const { compareModels } = await import('../../workbench/training/compare.js');
+    const { compareModels, durationNotes } = await import('../../workbench/training/compare.js');
     const { predictionsCsv } = await import('../../workbench/predictions.js');
     const { trainText } = await import('../../workbench/present/train-text.js');
     const { trainPage } = await import('../../workbench/present/train-page.js');
 
-    const table = await readFrame(path, settings);
-    const prepared = prepare(table, settings.test ? await readFrame(settings.test, settings) : null, settings);
-    for (const line of remarkLines(prepared)) note(line);
-    const { report, saved, risks } = compareModels(prepared, settings, progressReporter());
+    const progress = progressReporter();
+    // In a function of its own, so that the table's cells are freed before training.
+    const readAndPrepare = async () => {
+      const table = await readFrame(path, settings);
+      progress(() => `Read ${formatCount(table.lines.length)} rows; checking the columns`);
+      return prepare(table, settings.test ? await readFrame(settings.test, settings) : null, settings);
+    };
+    const prepared = await readAndPrepare();
+    for (const line of [...remarkLines(prepared), ...durationNotes(prepared, settings)]) note(line);
+    const { report, saved, risks } = compareModels(prepared, settings, progress);
 
     if (predictions) await writeOutput(predictions, predictionsCsv(saved, prepared.test.frame, risks, !settings.test));
     if (save) await writeOutput(save, `${JSON.stringify(saved)}\n`);

@@ -12,6 +12,13 @@ const LogisticRegression: new (options: { numSteps: number; learningRate: number
   import.meta.url,
 )('ml-logistic-regression');
 
+/** The package transposes its inputs at every step, which takes about a third of its time. This does it once. */
+function transposedOnce(rows: Float64Array[]): Matrix {
+  const inputs = new Matrix(rows);
+  const transposed = inputs.transpose();
+  return Object.assign(inputs, { transpose: () => transposed });
+}
+
 /** The largest eigenvalue of XᵀX, by power iteration. */
 function steepestCurvature(rows: Float64Array[]): number {
   let direction = Array.from(rows[0], (_, input) => Math.sqrt(input + 1));
@@ -36,7 +43,7 @@ export const logisticPlain = linearFamily({
     const rows = withConstant(data);
     // The loss curves by at most a quarter of that eigenvalue, so any rate below 8 ÷ it converges.
     const model = new LogisticRegression({ numSteps: steps, learningRate: 7 / steepestCurvature(rows) });
-    model.train(new Matrix(rows), Matrix.columnVector(Array.from(data.labels)));
+    model.train(transposedOnce(rows), Matrix.columnVector(Array.from(data.labels)));
     // Its classifier for a class scores "any other class", so the one for 0 scores churn.
     return splitIntercept(model.classifiers[0].weights.to1DArray());
   },

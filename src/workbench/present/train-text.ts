@@ -22,6 +22,7 @@ export const settingsLine = ({ name, params, threshold }: ModelReport): string =
     .join(' ');
 
 export function comparisonListings({ models }: TrainReport): Record<'validation' | 'test', Listing> {
+  const known = models[0].test;
   return {
     validation: {
       title: 'Cross-validation on the training rows',
@@ -37,9 +38,9 @@ export function comparisonListings({ models }: TrainReport): Record<'validation'
       ],
     },
     test: {
-      title: 'Test rows',
+      title: known ? `Test rows (${percent(known.positive.support / known.weighted.support)} churn)` : 'Test rows',
       rows: [
-        ['model', 'ROC-AUC', 'PR-AUC', 'accuracy', 'precision', 'recall', 'F1', 'log loss'],
+        ['model', 'ROC-AUC', 'PR-AUC', 'accuracy', 'precision', 'recall', 'F1', 'log loss', 'mean risk'],
         ...models.flatMap(({ name, test }) => {
           if (!test) return [];
           const { precision, recall, f1 } = test.positive;
@@ -48,6 +49,7 @@ export function comparisonListings({ models }: TrainReport): Record<'validation'
               name,
               ...[test.rocAuc, test.prAuc, test.accuracy, precision, recall, f1].map((figure) => fixed(figure)),
               fixed(test.logLoss, 4),
+              percent(test.meanRisk),
             ],
           ];
         }),

@@ -43,6 +43,17 @@ const savedModelOf = ({ name, threshold, blend }: TrainedModel, { inputs, horizo
   blend,
 });
 
+/** From about this many cells in a fit, comparing every model takes over a minute. */
+const SLOW_FIT_CELLS = 500_000;
+
+/** Says beforehand how to shorten a run that will be long. */
+export function durationNotes({ inputs, train }: Prepared, { model, maxRows }: TrainSettings): string[] {
+  const isLong = model.includes('all') && Math.min(train.rows.length, maxRows) * inputs.length >= SLOW_FIT_CELLS;
+  return isLong
+    ? ['Comparing every model on this table can take a few minutes. --model boost or a lower --max-rows is quicker.']
+    : [];
+}
+
 /** Trains the models asked for beside the majority baseline, picks the winner, and only then turns to the test rows. */
 export function compareModels(
   prepared: Prepared,
@@ -52,9 +63,18 @@ export function compareModels(
   const { inputs, train, test, folds, horizonDays } = prepared;
   const grid = horizonDays ? forPointInTime(settings.grid ?? {}) : (settings.grid ?? {});
   checkGrid(grid);
-  const trainer = new Trainer({ columns: inputs, ...train }, folds, { ...settings, grid, onProgress });
   const isAsked = (name: ModelName): boolean => settings.model.includes(name) || settings.model.includes('all');
-  const models = MODEL_NAMES.filter((name) => name === 'majority' || isAsked(name)).map((name) => trainer.train(name));
+  const names = MODEL_NAMES.filter((name) => name === 'majority' || isAsked(name));
+  let begun = 0;
+  const trainer = new Trainer({ columns: inputs, ...train }, folds, {
+    ...settings,
+    grid,
+    onProgress: (describe) => onProgress?.(() => `Model ${begun} of ${names.length}, ${describe()}`),
+  });
+  const models = names.map((name) => {
+    begun++;
+    return trainer.train(name);
+  });
   const winner = models
     .filter(({ name }) => isAsked(name))
     .reduce((best, model) => (model.validation.logLoss < best.validation.logLoss ? model : best));
@@ -64,7 +84,7 @@ export function compareModels(
     return assess(model, prepared, settings.seed);
   });
   const report: TrainReport = {
-    table: train.frame.name,
+    table: prepared.table,
     label: settings.label,
     horizonDays,
     inputs: inputs.map(({ name }) => name),

@@ -1,6 +1,6 @@
 import { ChurnstreamError } from '../../common/errors.js';
 import { formatCount } from '../../common/format.js';
-import { seededRandom } from '../../common/random.js';
+import { seededRandom, shuffle } from '../../common/random.js';
 import { DAY_MS, dayOf, isoDate } from '../../common/time.js';
 import { folded } from '../data/cells.js';
 import { columnValues, pick, positionsOf, type Row } from '../data/examples.js';
@@ -15,6 +15,8 @@ import { rowsKept } from './balance.js';
 import { type Split, stratifiedFolds, stratifiedSplit, timeFolds, timeSplit } from './splits.js';
 
 const MIN_CLASS_ROWS = 2;
+/** A leak shows in this many rows as well as in more. */
+const MAX_LEAK_ROWS = 25_000;
 const WHOLE_HISTORY_NOTE =
   "These rows have no time. If their columns total each user's whole history, the figures overstate live quality.";
 
@@ -27,7 +29,9 @@ interface Part<Label = number> {
 
 export interface Prepared extends Remarks {
   inputs: Input[];
-  train: Part & { rows: Row[] };
+  /** The training table's name. Its cells are not kept, since a long table's take much memory. */
+  table: string;
+  train: { rows: Row[]; labels: number[]; times: number[] | null };
   test: Part<number | null> & { rows: Row[] };
   folds: Split[];
   /** Null unless the table is point-in-time. */
@@ -43,7 +47,8 @@ const partOf = <Label>({ frame, labels, times }: Part<Label>, rows: number[]): P
 function labelledPart(all: Part<number | null>, { notes }: Remarks): Part {
   const rows = positionsOf(all.labels).filter((row) => all.labels[row] !== null);
   const unlabelled = all.labels.length - rows.length;
-  if (unlabelled > 0) notes.push(`Left out the rows without a label (${formatCount(unlabelled)}).`);
+  if (unlabelled === 0) return all as Part;
+  notes.push(`Left out the rows without a label (${formatCount(unlabelled)}).`);
   return partOf(all, rows) as Part;
 }
 
@@ -97,6 +102,19 @@ function samplingNotes(labels: number[], { balance = 'none', maxRows }: TrainSet
   ];
 }
 
+function leakWarnings(inputs: Input[], rows: Row[], labels: number[]): string[] {
+  const chosen = shuffle(positionsOf(rows), seededRandom(0, 'leaks'))
+    .slice(0, MAX_LEAK_ROWS)
+    .sort((a, b) => a - b);
+  const sample = pick(rows, chosen);
+  const encoded = inputs.map(({ name, categories }, column) => ({
+    name,
+    categorical: categories !== null,
+    values: columnValues(sample, column),
+  }));
+  return findLeaks(encoded, pick(labels, chosen)).map(({ message }) => message);
+}
+
 /** Splits the rows and chooses the inputs. Test rows are only encoded: nothing is learned from them. */
 export function prepare(table: Frame, testTable: Frame | null, settings: TrainSettings): Prepared {
   const { horizon: horizonDays, seed, testShare } = settings;
@@ -128,17 +146,13 @@ export function prepare(table: Frame, testTable: Frame | null, settings: TrainSe
     : stratifiedFolds(train.labels, foldCount, seededRandom(seed, 'folds'));
   const inputs = inputsOf(train, time, settings, remarks);
   const rows = encodeRows(train.frame, inputs);
-  const encoded = inputs.map(({ name, categories }, column) => ({
-    name,
-    categorical: categories !== null,
-    values: columnValues(rows, column),
-  }));
-  remarks.warnings.push(...findLeaks(encoded, train.labels).map(({ message }) => message));
+  remarks.warnings.push(...leakWarnings(inputs, rows, train.labels));
   remarks.notes.push(...samplingNotes(train.labels, settings), ...(time ? [] : [WHOLE_HISTORY_NOTE]));
   return {
     ...remarks,
     inputs,
-    train: { ...train, rows },
+    table: table.name,
+    train: { rows, labels: train.labels, times: train.times },
     test: { ...test, rows: encodeRows(test.frame, inputs, remarks) },
     folds,
     horizonDays: time ? horizonDays : null,
