@@ -13,7 +13,12 @@ export async function replayForFeatures(
   settings: Partial<EngineSettings>,
   before?: number,
 ): Promise<Engine> {
-  const options = { definitions: config.definitions, settings: { ...settings, deadLetterLimit: 0 }, learning: false };
+  const options = {
+    definitions: config.definitions,
+    settings: { ...settings, deadLetterLimit: 0 },
+    learning: false,
+    throwaway: true,
+  };
   const engine = await Engine.open(new MemoryStore(), options);
   reportRead(await replayFiles(paths, config, engine, { before, onProgress: progressReporter() }));
   return engine;

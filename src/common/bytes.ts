@@ -1,28 +1,37 @@
-const MAX_NUMBER_BYTES = 160;
+/** Fits four bytes of seven bits, and integer arithmetic. */
+const SMALL = 2 ** 28;
 
 /** Appends to a buffer that grows and is reused, since profiles are encoded millions of times. */
 export class ByteWriter {
   private buffer = Buffer.allocUnsafe(4096);
-  private length = 0;
+  length = 0;
 
   private reserve(bytes: number): void {
     if (this.length + bytes <= this.buffer.length) return;
     this.buffer = Buffer.concat([this.buffer], (this.length + bytes) * 2);
   }
 
-  /** A non-negative whole number, seven bits a byte. */
+  /** A non-negative whole number, seven bits a byte. Short enough to be inlined, which spares boxing the number. */
   whole(value: number): void {
-    this.reserve(MAX_NUMBER_BYTES);
+    if (value < SMALL) this.small(value | 0);
+    else this.large(value);
+  }
+
+  private small(value: number): void {
+    this.reserve(4);
     const { buffer } = this;
-    let rest = value;
-    while (rest > 0x7fffffff) {
-      const high = Math.floor(rest / 128);
-      buffer[this.length++] = (rest - high * 128) | 128;
-      rest = high;
-    }
-    let small = rest | 0;
-    for (; small > 127; small >>= 7) buffer[this.length++] = small | 128;
-    buffer[this.length++] = small;
+    let { length } = this;
+    for (; value > 127; value >>= 7) buffer[length++] = value | 128;
+    buffer[length] = value;
+    this.length = length + 1;
+  }
+
+  private large(value: number): void {
+    this.reserve(4);
+    const high = Math.floor(value / SMALL);
+    const low = (value - high * SMALL) | 0;
+    for (let shift = 0; shift < 28; shift += 7) this.buffer[this.length++] = (low >> shift) | 128;
+    this.whole(high);
   }
 
   /** Any number, or null in one byte. */
@@ -66,15 +75,15 @@ export class ByteReader {
   ) {}
 
   whole(): number {
-    let byte = this.buffer[this.at++];
-    if (byte < 128) return byte;
-    let value = byte & 127;
-    for (let scale = 128; byte >= 128; scale *= 128) {
-      byte = this.buffer[this.at++];
-      value += (byte & 127) * scale;
+    const { buffer } = this;
+    let value = 0;
+    for (let shift = 0; shift < 28; shift += 7) {
+      if (this.at >= buffer.length) throw new RangeError('A stored record is cut short');
+      const byte = buffer[this.at++];
+      value |= (byte & 127) << shift;
+      if (byte < 128) return value;
     }
-    if (this.at > this.buffer.length) throw new RangeError('A stored record is cut short');
-    return value;
+    return value + this.whole() * SMALL;
   }
 
   optional(): number | null {

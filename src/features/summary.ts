@@ -1,5 +1,13 @@
 import { DAY_MS, dayOf, midnightOf } from '../common/time.js';
-import { absorb, emptyTally, type Ledger, lastEventBefore, type Span } from '../profile/profile.js';
+import {
+  absorb,
+  addCounts,
+  emptyTally,
+  type Ledger,
+  lastEventBefore,
+  type Span,
+  zeroCounts,
+} from '../profile/profile.js';
 import type { Rules } from '../profile/rules.js';
 import { sessionsBefore } from '../profile/sessions.js';
 
@@ -88,12 +96,11 @@ function windowActivity(
 ): Activity {
   const endDay = dayOf(asOf - 1) + 1;
   const from = midnightOf(endDay - lengthDays);
-  const counts = new Array<number>(slots).fill(0);
+  const counts = zeroCounts(slots);
   let activeDays = 0;
   for (let i = days.length - 1; i >= 0 && days[i].day >= endDay - lengthDays; i--) {
     if (days[i].day >= endDay) continue;
-    const dayCounts = days[i].counts;
-    for (let slot = 0; slot < slots; slot++) counts[slot] += dayCounts[slot];
+    addCounts(counts, days[i].counts);
     activeDays++;
   }
   let sessions = 0;

@@ -25,16 +25,39 @@ type ClockSettings = Pick<EngineSettings, 'grace' | 'idleAfter' | 'clock'>;
 
 const highest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
-/** With too few events for any one source to confirm a time, they may still agree between them or with the wall. */
-function pooledTime(times: SourceTime[], wallTime: number): { confirmed: number; live: boolean } {
+/**
+ * With too few events for any one source to confirm a time, they may still agree between them, or with the wall. The
+ * wall is no witness for a store whose clock is in the past, as after ingesting an old log.
+ */
+function pooledTime(times: SourceTime[], stored: Clock | null, wallTime: number): { confirmed: number; live: boolean } {
   const recent = times.flatMap((time) => time.recent);
   const live =
-    recent.length > 0 && times.every((time) => time.recent.every((ts) => Math.abs(time.heardAt - ts) <= NEAR_MS));
-  return { confirmed: live ? wallTime : witnessed(recent), live };
+    recent.length > 0 &&
+    (!stored || stored.followsWall || wallTime - stored.now <= NEAR_MS) &&
+    times.every((time) => time.recent.every((ts) => Math.abs(time.heardAt - ts) <= NEAR_MS));
+  return { confirmed: live ? wallTime : witnessed(Float64Array.from(recent)), live };
+}
+
+/** Nothing will confirm a stopped stream's last events, so take those that follow on from the rest at its own pace. */
+function lastPlausibleTime(times: SourceTime[], confirmed: number): number {
+  let now = highest([confirmed, ...times.map((time) => time.latest ?? -Infinity)]);
+  const recent = times.flatMap((time) => time.recent).sort((a, b) => a - b);
+  let pauseMs = 0;
+  for (const [i, ts] of recent.entries()) {
+    if (ts - now > Math.max(NEAR_MS, 2 * pauseMs)) break;
+    now = Math.max(now, ts);
+    pauseMs = ts - (recent[i - 1] ?? ts);
+  }
+  return now;
 }
 
 /** Where the sources say the clock is, or null if it must wait. */
-export function readingOf(sources: SourceState[], settings: ClockSettings, wallTime: number): Clock | null {
+export function readingOf(
+  sources: SourceState[],
+  stored: Clock | null,
+  settings: ClockSettings,
+  wallTime: number,
+): Clock | null {
   const at = (now: number, confirmed: number, followsWall = false): Clock | null =>
     confirmed === -Infinity
       ? null
@@ -52,16 +75,10 @@ export function readingOf(sources: SourceState[], settings: ClockSettings, wallT
   const furthest = highest(times.map((time) => time.confirmed ?? -Infinity));
   const { confirmed, live } =
     furthest === -Infinity
-      ? pooledTime(times, wallTime)
+      ? pooledTime(times, stored, wallTime)
       : { confirmed: furthest, live: times.some((time) => time.live && time.confirmed === furthest) };
   if (live && settings.clock === 'auto') return at(wallTime, wallTime, true);
-
-  // The stream has stopped, so nothing will confirm its last events. Take those that follow on from the rest.
-  let now = highest([confirmed, ...times.map((time) => time.latest ?? -Infinity)]);
-  for (const ts of times.flatMap((time) => time.recent).sort((a, b) => a - b)) {
-    if (ts > now && ts - now <= NEAR_MS) now = ts;
-  }
-  return at(now, confirmed);
+  return at(lastPlausibleTime(times, confirmed), confirmed);
 }
 
 export const readStoredClock = (store: Store): Promise<Stored<Clock>> => readJson(store, CONTROL, 'meta', 'clock');

@@ -5,6 +5,7 @@ import type { Summary } from '../features/summary.js';
 import { inputsOf, type ModelInputs } from '../model/inputs.js';
 import { compileRules, type Rules } from '../profile/rules.js';
 import { ScorerCache } from '../scoring/scorer.js';
+import { DecodedUsers } from '../state/decoded-users.js';
 import type { Identity } from '../state/identity.js';
 import type { Destination } from '../state/messages.js';
 import type { RecordedRisks } from '../state/observations.js';
@@ -43,6 +44,7 @@ export interface ContextOptions {
   logger: Logger;
   observer: Observer;
   destinations: ReadonlySet<Destination>;
+  throwaway: boolean;
   wallTime(): number;
 }
 
@@ -51,6 +53,7 @@ export interface Context extends ContextOptions {
   store: Store;
   identity: Identity;
   rules: Rules;
+  users: DecodedUsers;
   features: Feature[];
   inputs: ModelInputs;
   scorers: ScorerCache;
@@ -66,9 +69,12 @@ export interface Context extends ContextOptions {
 
 /** Covers labels and events that are a little late. */
 const SLACK_DAYS = 3;
+/** About 8,000 users. Decoded, they take ten times as much. */
+const DECODED_BYTES = 6 << 20;
 
 export function createContext(store: Store, identity: Identity, options: ContextOptions): Context {
   const { definitions, horizonDays, useGender } = identity;
+  const rules = compileRules(definitions, options.settings.maxSessionsPerDay);
   const features = featuresOf(definitions);
   const inputs = inputsOf(definitions, { useGender });
   const shards = Array.from({ length: identity.shards }, (_, shard) => shard);
@@ -76,7 +82,8 @@ export function createContext(store: Store, identity: Identity, options: Context
     ...options,
     store,
     identity,
-    rules: compileRules(definitions, options.settings.maxSessionsPerDay),
+    rules,
+    users: new DecodedUsers(rules.slots, options.throwaway ? DECODED_BYTES : 0),
     features,
     inputs,
     scorers: new ScorerCache(store, inputs, features),

@@ -32,6 +32,8 @@ export interface EngineOptions {
   destinations?: Destination[];
   /** False skips observing and learning, for a replay that only wants features. */
   learning?: boolean;
+  /** For a replay on the memory store, whose rankings nobody will read. They are then not kept up. */
+  throwaway?: boolean;
   wallTime?: () => number;
 }
 
@@ -64,14 +66,14 @@ export class Engine {
 
   /** The caller keeps the store, and closes it. */
   static async open(store: Store, options: EngineOptions = {}): Promise<Engine> {
-    const { definitions, logger = silentLogger, observer = {}, wallTime = Date.now } = options;
+    const { definitions, logger = silentLogger, observer = {}, throwaway = false, wallTime = Date.now } = options;
     const settings = { ...resolveSettings(engineSettings), ...options.settings };
     const { shards, horizon: horizonDays, useGender } = settings;
     const identity = await (definitions
       ? claimIdentity(store, { definitions, shards, horizonDays, useGender })
       : readIdentity(store));
     const destinations = new Set(options.destinations);
-    const context = createContext(store, identity, { settings, logger, observer, destinations, wallTime });
+    const context = createContext(store, identity, { settings, logger, observer, destinations, throwaway, wallTime });
     const engine = new Engine(context, options.learning ?? true);
     await engine.refresh();
     return engine;
@@ -135,7 +137,8 @@ export class Engine {
       ordered: true,
     }));
     const reading =
-      mayMove && readingOf([...sources, { time: submitted, backlog: false, ordered: false }], settings, wallTime());
+      mayMove &&
+      readingOf([...sources, { time: submitted, backlog: false, ordered: false }], stored.value, settings, wallTime());
     if (reading) await moveClock(store, stored, reading);
     await this.refreshClock();
   }

@@ -27,6 +27,7 @@ export function rescore(
   known?: { summary: Summary; risks: Risks },
 ): void {
   const { context } = edit;
+  if (context.throwaway) return;
   const { record } = user;
   const standing = standingOf(context, record.profile, scorer.scoring.day);
   let summary: Summary | null = null;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { horizonSetting } from '../config/horizon.js';
 import { durationMs, integer, number, type SettingGroup, type Settings, wholeDays } from '../config/setting.js';
 import { learnerSettings } from '../model/settings.js';
 import { DEFAULT_MAX_SESSIONS_PER_DAY } from '../profile/rules.js';
@@ -27,7 +28,7 @@ export const foldSettings = {
 
 /** What decides labels and risks, and so matters to a replay as much as to a server. */
 export const scoringSettings = {
-  horizon: { schema: wholeDays, argument: 'DAYS', default: '7d', help: 'how far ahead a risk looks' },
+  horizon: horizonSetting,
   ...learnerSettings,
   alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
   dormantAfter: {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Scorer } from '../scoring/scorer.js';
 import { COUNTER } from '../state/counters.js';
 import { type Footprint, footprintOf, moveFootprint } from '../state/footprint.js';
-import { decodeUser, encodeUser, newUserRecord, revisionOf, type UserRecord } from '../state/user-record.js';
+import { newUserRecord, revisionOf, type UserRecord } from '../state/user-record.js';
 import { readJson } from '../store/json.js';
 import { Change } from '../store/store.js';
 import type { Context } from './context.js';
@@ -40,13 +40,13 @@ export class ShardEdit {
     return userIds.map((userId, i) => {
       const bytes = values[i];
       this.change.expect('users', userId, revisionOf(bytes));
-      const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      const stored = bytes && this.context.users.take(bytes);
       return { userId, record: stored ?? newUserRecord(), before: footprintOf(stored) };
     });
   }
 
   save({ userId, record, before }: LoadedUser): void {
-    this.change.put('users', userId, encodeUser(record));
+    this.change.put('users', userId, this.context.users.encode(record));
     moveFootprint(this.change, userId, before, footprintOf(record));
   }
 

@@ -18,40 +18,41 @@ export interface SourceTime {
 export const UNHEARD: SourceTime = { confirmed: null, latest: null, recent: [], heardAt: 0, live: false };
 
 const RECENT = 5;
-const WITNESSES = 3;
 /** Two times this close are taken to belong together. */
 export const NEAR_MS = 6 * HOUR_MS;
 
-/** The latest time that enough of the timestamps have reached, or -Infinity. */
-export function witnessed(times: number[]): number {
-  let [first, second, third] = [-Infinity, -Infinity, -Infinity];
-  for (const ts of times) {
+/** The latest time that three of the timestamps have reached, or -Infinity. */
+export function witnessed(times: Float64Array): number {
+  let first = -Infinity;
+  let second = -Infinity;
+  let third = -Infinity;
+  for (let i = 0; i < times.length; i++) {
+    const ts = times[i];
     if (ts <= third) continue;
     third = Math.min(ts, second);
     if (ts > second) second = Math.min(ts, first);
     if (ts > first) first = ts;
   }
-  return times.length < WITNESSES ? -Infinity : third;
+  return third;
 }
 
 /** Takes in the entries at or after the offset `firstNew`. */
 export function advanceSourceTime(time: SourceTime, entries: Entry[], firstNew: number, wallTime: number): SourceTime {
-  const ring = [...time.recent];
-  let oldest = 0;
-  let heard = false;
+  // Places not yet filled hold -Infinity, which witnesses nothing.
+  const ring = new Float64Array(RECENT).fill(-Infinity);
+  ring.set(time.recent, RECENT - time.recent.length);
+  let heard = 0;
   let confirmed = time.confirmed ?? -Infinity;
   let latest = time.latest ?? -Infinity;
   for (const entry of entries) {
     if (entry.kind === 'rejected' || entry.offset < firstNew) continue;
-    heard = true;
-    if (ring.length < RECENT) ring.push(entry.ts);
-    else ring[oldest++ % RECENT] = entry.ts;
+    ring[heard++ % RECENT] = entry.ts;
     if (entry.ts <= confirmed) continue;
     confirmed = Math.max(confirmed, witnessed(ring));
-    for (const ts of ring) if (ts > latest && ts <= confirmed + NEAR_MS) latest = ts;
+    for (let i = 0; i < RECENT; i++) if (ring[i] > latest && ring[i] <= confirmed + NEAR_MS) latest = ring[i];
   }
-  if (!heard) return time;
-  const recent = ring.map((_, i) => ring[(oldest + i) % ring.length]);
+  if (heard === 0) return time;
+  const recent = Array.from(ring, (_, i) => ring[(heard + i) % RECENT]).filter((ts) => ts > -Infinity);
   if (confirmed === -Infinity) return { ...UNHEARD, recent, heardAt: wallTime };
   const live = confirmed === time.confirmed ? time.live : wallTime - confirmed <= NEAR_MS;
   return { confirmed, latest, recent, heardAt: wallTime, live };

@@ -1,6 +1,6 @@
 import { DAY_MS, dayOf, midnightOf } from '../common/time.js';
 import { type Summary, summarize } from '../features/summary.js';
-import { lastEventBefore, modelLedger, type Profile } from '../profile/profile.js';
+import { type Ledger, lastEventBefore, modelLedger, type Profile } from '../profile/profile.js';
 import type { Status } from '../state/messages.js';
 import type { Context } from './context.js';
 
@@ -9,6 +9,12 @@ const LEAD_DAYS = 3;
 
 /** Windows end with the day before a midnight, so an event exactly at midnight needs a moment after it. */
 const including = (ts: number): number => (ts % DAY_MS === 0 ? ts + 1 : ts);
+
+function lastPresentEvent(ledger: Ledger, day: number | null): number {
+  const present = lastEventBefore(ledger, day === null ? Infinity : midnightOf(day + LEAD_DAYS));
+  // In a catch-up, all of a new user's events can be far ahead.
+  return present > -Infinity ? present : lastEventBefore(ledger, Infinity);
+}
 
 function isDormant({ settings }: Context, lastTs: number, at: number): boolean {
   return at - lastTs > settings.dormantAfter * DAY_MS;
@@ -34,10 +40,7 @@ export interface Standing {
 export function standingOf(context: Context, profile: Profile, closedDay: number | null): Standing {
   const midnight = closedDay === null ? -Infinity : midnightOf(closedDay);
   if (profile.cancelledAt !== null) return { status: 'cancelled', scoredAt: profile.cancelledAt };
-  const ledger = modelLedger(profile);
-  const present = lastEventBefore(ledger, closedDay === null ? Infinity : midnightOf(closedDay + LEAD_DAYS));
-  // In a catch-up, a new user's events can all be far ahead of the closed days. They are ranked all the same.
-  const lastTs = present > -Infinity ? present : lastEventBefore(ledger, Infinity);
+  const lastTs = lastPresentEvent(modelLedger(profile), closedDay);
   const dormant = lastTs > -Infinity && isDormant(context, lastTs, midnight);
   return { status: dormant ? 'dormant' : 'active', scoredAt: Math.max(0, midnight, including(lastTs)) };
 }
@@ -49,7 +52,7 @@ export function liveSummary(context: Context, profile: Profile, { status, scored
 
 /** The user's features now: at the clock, or at their last event if that is a little ahead. Every event counts. */
 export function currentSummary({ rules }: Context, { ledger }: Profile, now: number | null): Summary {
-  const lastTs = lastEventBefore(ledger, now === null ? Infinity : midnightOf(dayOf(now) + LEAD_DAYS));
+  const lastTs = lastPresentEvent(ledger, now === null ? null : dayOf(now));
   const summary = summarize(ledger, Math.max(now ?? -Infinity, including(lastTs)), rules, Infinity);
   if (!summary) throw new Error('A stored profile has no events');
   return summary;

@@ -23,7 +23,7 @@ const SLOTS_PER_MASK = 28;
 const NO_ID = 0;
 const TEXT_ID = 1;
 const FIRST_NUMERIC_ID = 2;
-const NUMERIC_ID = /^[1-9]\d{0,14}$/;
+const MAX_ID_DIGITS = 15;
 
 const BLANK = emptyTally(0);
 
@@ -62,28 +62,43 @@ function readTally(input: ByteReader, tally: Tally, previous: Tally, origin: num
   }
 }
 
+/** An id that is a plain number is kept as one. */
+function tagOf(id: string | null): number {
+  if (id === null) return NO_ID;
+  let number = 0;
+  for (let i = 0; i < id.length; i++) {
+    const digit = id.charCodeAt(i) - 48;
+    if (digit < (i === 0 ? 1 : 0) || digit > 9 || i === MAX_ID_DIGITS) return TEXT_ID;
+    number = number * 10 + digit;
+  }
+  return id === '' ? TEXT_ID : FIRST_NUMERIC_ID + number;
+}
+
 function writeSpans(out: ByteWriter, spans: Span[], origin: number): void {
   out.whole(spans.length);
   for (const { id, start, end, events } of spans) {
-    if (id === null) out.whole(NO_ID);
-    else if (NUMERIC_ID.test(id)) out.whole(FIRST_NUMERIC_ID + Number(id));
-    else {
-      out.whole(TEXT_ID);
-      out.text(id);
-    }
+    const tag = tagOf(id);
+    out.whole(tag);
+    if (id !== null && tag === TEXT_ID) out.text(id);
     out.whole(start - origin);
     out.whole(end - start);
     out.whole(events);
   }
 }
 
-function readSpans(input: ByteReader, spans: Span[], origin: number): void {
-  for (let left = input.whole(); left > 0; left--) {
-    const tag = input.whole();
-    const id = tag === NO_ID ? null : tag === TEXT_ID ? input.text() : String(tag - FIRST_NUMERIC_ID);
-    const start = origin + input.whole();
-    spans.push({ id, start, end: start + input.whole(), events: input.whole() });
-  }
+function readSpan(input: ByteReader, origin: number): Span {
+  const tag = input.whole();
+  const id = tag === NO_ID ? null : tag === TEXT_ID ? input.text() : String(tag - FIRST_NUMERIC_ID);
+  const start = origin + input.whole();
+  return { id, start, end: start + input.whole(), events: input.whole() };
+}
+
+function readSpans(input: ByteReader, origin: number): Span[] {
+  const count = input.whole();
+  // Most days have one, and pushing to an empty array would reserve room for 17.
+  const spans = count > 0 ? [readSpan(input, origin)] : [];
+  while (spans.length < count) spans.push(readSpan(input, origin));
+  return spans;
 }
 
 const ARCHIVE_TOTALS = ['firstTs', 'lastTs', 'activeDays', 'sessions', 'sessionMs'] as const;
@@ -106,10 +121,18 @@ function writeLedger(out: ByteWriter, { archive, days }: Ledger): void {
 }
 
 function readArchive(input: ByteReader, slots: number): Archive {
-  const archive = { ...emptyTally(slots), firstTs: 0, lastTs: 0, activeDays: 0, sessions: 0, sessionMs: 0, open: [] };
+  const archive: Archive = {
+    ...emptyTally(slots),
+    firstTs: 0,
+    lastTs: 0,
+    activeDays: 0,
+    sessions: 0,
+    sessionMs: 0,
+    open: [],
+  };
   readTally(input, archive, BLANK, 0);
   for (const name of ARCHIVE_TOTALS) archive[name] = input.whole();
-  readSpans(input, archive.open, 0);
+  archive.open = readSpans(input, 0);
   return archive;
 }
 
@@ -120,7 +143,7 @@ function readLedger(input: ByteReader, slots: number): Ledger {
   for (let left = input.whole(); left > 0; left--) {
     const day = emptyDay((previous?.day ?? 0) + input.whole(), slots);
     readTally(input, day, previous ?? BLANK, midnightOf(day.day));
-    readSpans(input, day.spans, midnightOf(day.day));
+    day.spans = readSpans(input, midnightOf(day.day));
     days.push(day);
     previous = day;
   }

@@ -1,6 +1,6 @@
 import { dayOf } from '../common/time.js';
 import type { Event } from '../events/entry.js';
-import { type Archive, type Day, emptyDay, type Ledger, type Profile, type Tally } from './profile.js';
+import { type Archive, type Day, emptyDay, type Ledger, type Profile, type Span, type Tally } from './profile.js';
 import { type PageRule, type Rules, SUM_SCALE } from './rules.js';
 
 /**
@@ -52,14 +52,25 @@ function addToSpans({ spans }: Day, { ts, sessionId }: Event, gapMs: number, max
     if (span.id !== sessionId) continue;
     // The gap for sessions with an id is at least a day, so within one day they never split.
     if (sessionId === null && (ts > span.end + gapMs || ts < span.start - gapMs)) continue;
-    if (ts < span.start) span.start = ts;
-    if (ts > span.end) span.end = ts;
     span.events++;
+    if (ts > span.end) span.end = ts;
+    if (ts < span.start) {
+      span.start = ts;
+      moveIntoOrder(spans, i);
+    }
     return true;
   }
   if (spans.length >= maxSpans) return false;
   spans.push({ id: sessionId, start: ts, end: ts, events: 1 });
+  moveIntoOrder(spans, spans.length - 1);
   return true;
+}
+
+const precedes = (a: Span, b: Span): boolean => (a.start === b.start ? (a.id ?? '') < (b.id ?? '') : a.start < b.start);
+
+function moveIntoOrder(spans: Span[], index: number): void {
+  for (let i = index; i > 0 && precedes(spans[i], spans[i - 1]); i--)
+    [spans[i - 1], spans[i]] = [spans[i], spans[i - 1]];
 }
 
 function addToTally(tally: Tally, event: Event, page: PageRule): void {

@@ -22,7 +22,7 @@ export interface Tally {
 
 export interface Day extends Tally {
   day: number;
-  /** Never empty, in no particular order. */
+  /** Never empty. Ordered by start, then id. */
   spans: Span[];
 }
 
@@ -63,20 +63,34 @@ export const emptyProfile = (): Profile => ({
 
 export const modelLedger = (profile: Profile): Ledger => profile.blindLedger ?? profile.ledger;
 
+let blankCounts: number[] = [];
+
+/**
+ * Copies an array that V8 already holds as floating point. One made of zeros would be converted at the first large
+ * sum, and loops that meet both kinds run at half the speed.
+ */
+export function zeroCounts(slots: number): number[] {
+  if (blankCounts.length !== slots) blankCounts = Array.from({ length: slots }, () => 0.5).fill(0);
+  return blankCounts.slice();
+}
+
 export function emptyTally(slots: number): Tally {
-  const counts = new Array<number>(slots).fill(0);
-  return { counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null };
+  return { counts: zeroCounts(slots), paid: null, paidAt: 0, everPaid: false, gender: null, registration: null };
 }
 
 export function emptyDay(day: number, slots: number): Day {
   // Spelled out: an object spread here makes decoding several times slower.
-  const counts = new Array<number>(slots).fill(0);
+  const counts = zeroCounts(slots);
   return { day, counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null, spans: [] };
+}
+
+export function addCounts(total: number[], counts: number[]): void {
+  for (let slot = 0; slot < counts.length; slot++) total[slot] += counts[slot];
 }
 
 /** Adds the tally of a later day. */
 export function absorb(total: Tally, later: Tally): void {
-  for (let slot = 0; slot < later.counts.length; slot++) total.counts[slot] += later.counts[slot];
+  addCounts(total.counts, later.counts);
   if (later.paid !== null) {
     total.paid = later.paid;
     total.paidAt = later.paidAt;

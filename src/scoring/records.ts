@@ -17,6 +17,8 @@ export interface Scoring {
   online: number | null;
   pinned: number | null;
   challenger: { version: number; firstDay: number | null; pinnedBefore: number | null } | null;
+  /** By version: what is added to a workbench model's log-odds to keep its mean risk at the recent rate. */
+  offsets: Record<number, number>;
   /** Why each target has no model yet. */
   warmUp: { churn: string | null; downgrade: string | null };
 }
@@ -56,6 +58,7 @@ export const NOTHING_SCORED: Scoring = {
   online: null,
   pinned: null,
   challenger: null,
+  offsets: {},
   warmUp: { churn: null, downgrade: null },
 };
 

@@ -4,6 +4,7 @@ import type { Feature } from '../features/catalog.js';
 import type { Summary } from '../features/summary.js';
 import type { ModelInputs } from '../model/inputs.js';
 import type { LogisticModel } from '../model/learner.js';
+import { logit, sigmoid } from '../model/logistic.js';
 import { explain, reasonSchema as logisticReasonSchema, riskOf } from '../model/score.js';
 
 // A workbench model can also use text columns, and missing values.
@@ -44,7 +45,7 @@ export function logisticRiskModel(model: LogisticModel, inputs: ModelInputs): Ri
 const shown = (value: unknown): string =>
   typeof value === 'number' ? String(+value.toFixed(2)) : String(value ?? 'none');
 
-export async function workbenchRiskModel(saved: unknown, features: Feature[]): Promise<RiskModel> {
+export async function workbenchRiskModel(saved: unknown, features: Feature[], offset = 0): Promise<RiskModel> {
   const { loadModel, parseSavedModel } = await import('../workbench/saved-model.js');
   const model = loadModel(parseSavedModel(saved));
   const used = model.columns.map((column) => {
@@ -57,7 +58,7 @@ export async function workbenchRiskModel(saved: unknown, features: Feature[]): P
   });
   const rowOf = (summary: Summary) => used.map((feature) => feature.read(summary));
   return {
-    risk: (summary) => model.risk(rowOf(summary)),
+    risk: (summary) => sigmoid(logit(model.risk(rowOf(summary))) + offset),
     explain(summary) {
       const { baseline, contributions } = model.explain(rowOf(summary));
       const reasons = contributions.map(({ column, value, typical, contribution }): Reason => {
@@ -65,7 +66,7 @@ export async function workbenchRiskModel(saved: unknown, features: Feature[]): P
         const text = `${meaning}: ${shown(value)}; typical is ${shown(typical)}`;
         return { feature: column, text, value, typical, contribution };
       });
-      return { baseline, reasons: reasons.sort((a, b) => b.contribution - a.contribution) };
+      return { baseline: baseline + offset, reasons: reasons.sort((a, b) => b.contribution - a.contribution) };
     },
   };
 }

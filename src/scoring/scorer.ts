@@ -91,10 +91,10 @@ export class ScorerCache {
     const source = bytes?.toString() ?? '';
     if (source === this.loadedFrom) return this.current;
     const scoring = value ?? NOTHING_SCORED;
-    const online = await this.modelsOf(scoring.online);
-    const pinned = await this.modelsOf(scoring.pinned);
+    const online = await this.modelsOf(scoring.online, scoring);
+    const pinned = await this.modelsOf(scoring.pinned, scoring);
     const challengerVersion = scoring.challenger?.version ?? null;
-    const challenger = challengerVersion === scoring.pinned ? pinned : await this.modelsOf(challengerVersion);
+    const challenger = challengerVersion === scoring.pinned ? pinned : await this.modelsOf(challengerVersion, scoring);
     const models = {
       churn: pinned.churn ?? online.churn,
       downgrade: pinned.downgrade ?? online.downgrade,
@@ -106,10 +106,10 @@ export class ScorerCache {
     return this.current;
   }
 
-  private async modelsOf(version: number | null): Promise<Record<Target, RiskModel | null>> {
+  private async modelsOf(version: number | null, { offsets }: Scoring): Promise<Record<Target, RiskModel | null>> {
     const body = await readVersionBody(this.store, version);
     if (body?.kind === 'workbench')
-      return { churn: await workbenchRiskModel(body.saved, this.features), downgrade: null };
+      return { churn: await workbenchRiskModel(body.saved, this.features, offsets[version ?? 0]), downgrade: null };
     return {
       churn: body?.churn ? logisticRiskModel(body.churn, this.inputs) : null,
       downgrade: body?.downgrade ? logisticRiskModel(body.downgrade, this.inputs) : null,

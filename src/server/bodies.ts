@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { FastifyRequest } from 'fastify';
 import { ChurnstreamError, messageOf } from '../common/errors.js';
 import { formatCount } from '../common/format.js';
+import { turnTaker } from '../common/turns.js';
 import type { Entry } from '../events/entry.js';
 import type { EntryReader } from '../input/entry-reader.js';
 import { peek, toUtf8 } from '../input/formats/bytes.js';
@@ -14,7 +14,6 @@ import { bodyTooLarge } from './errors.js';
 
 const LARGE_BODY_BYTES = 1 << 20;
 const SLICE_BYTES = 1 << 13;
-const TURN_MS = 2;
 
 /** Size alone does not bound the work that a body makes: a few bytes can be a user, and two a dead letter. */
 export const MAX_RECORDS = 250_000;
@@ -83,10 +82,10 @@ export class BodyReader {
     });
 
     async function* inTurns(): AsyncGenerator<Buffer> {
-      let turnStart = performance.now();
+      const shareThread = turnTaker();
       for await (const chunk of chunks) {
         for (const slice of slicesOf(chunk)) {
-          if (performance.now() - turnStart > TURN_MS) turnStart = await nextTurn().then(() => performance.now());
+          await shareThread();
           hash.update(slice);
           yield slice;
         }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ChurnstreamError } from '../common/errors.js';
 import { DAY_MS, isoTime } from '../common/time.js';
+import { turnTaker } from '../common/turns.js';
 import type { Engine } from '../pipeline/engine.js';
 import { currentSummary } from '../pipeline/standing.js';
 import type { Scorer } from '../scoring/scorer.js';
@@ -103,6 +104,7 @@ export async function viewRanking(engine: Engine, query: RankingQuery): Promise<
 
   const users: RankedUser[] = [];
   const listed = new Set<string>();
+  const shareThread = turnTaker();
   let more = true;
   for (let examined = 0; more && users.length < limit && examined < MAX_EXAMINED; examined += step) {
     // One more than is used, to know whether the list goes on.
@@ -119,6 +121,7 @@ export async function viewRanking(engine: Engine, query: RankingQuery): Promise<
       const userId = rankedUserId(matching[i]);
       const user = record && !listed.has(userId) && rankedUser(engine, scorer, userId, record, query);
       listed.add(userId);
+      await shareThread();
       if (!user || users.push(user) < limit) continue;
       after = matching[i];
       break;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { horizonSetting } from '../config/horizon.js';
 import {
   fileSetting,
   integer,
@@ -12,7 +13,6 @@ import {
 } from '../config/setting.js';
 import { inputSettings } from '../input/settings.js';
 import { tableSettings } from '../input/table.js';
-import { scoringSettings } from '../pipeline/settings.js';
 import { MODEL_NAMES } from './names.js';
 
 const columnList = (help: string) => ({ schema: listOf(text).optional(), argument: 'COL,COL', help });
@@ -51,7 +51,7 @@ export const trainSettings = {
   keep: columnList('columns to use although they would be left out'),
   categorical: exploreSettings.categorical,
   time: { schema: text.optional(), argument: 'COL', help: "each row's time, to split by; observed_at if there is one" },
-  horizon: scoringSettings.horizon,
+  horizon: horizonSetting,
   testShare: { schema: number(0.01, 0.9), argument: 'SHARE', default: 0.25, help: 'rows to hold out without --test' },
   folds: { schema: integer(2, 50).optional(), argument: 'N', help: 'folds for tuning: 5, or 3 from 5,000 rows on' },
   balance: {

@@ -34,6 +34,14 @@ describe('a bad timestamp', () => {
     expect(driver.closedDay).toBe(dayOf(at(0)));
   });
 
+  it('of today does not move the clock of a store that has ingested an old log', async () => {
+    const driver = await Driver.open();
+    await driver.replay(burst('a', at(0, 12)));
+    await driver.engine.submit({ entries: [event('b', driver.wall)], locate: () => '', digest: '' });
+    await driver.settle();
+    expect(driver.engine.clock?.now).toBe(at(0, 12) + 4000);
+  });
+
   it('far in the past does not make every day since then be closed', async () => {
     const days: number[] = [];
     const driver = await Driver.open({
@@ -101,6 +109,14 @@ describe('the clock', () => {
     await driver.send(burst('a', at(1, 0, 20)));
     await driver.settle();
     expect(driver.closedDay).toBe(dayOf(at(1)));
+  });
+
+  it('reaches the last event of a stream that has only one a week', async () => {
+    const driver = await Driver.open();
+    await driver.send([0, 7, 14, 21, 28].map((day) => event('a', at(day, 1))));
+    await driver.settle();
+    expect((await driver.user('a')).features).toMatchObject({ events_7d: 1, events_30d: 5 });
+    expect(driver.engine.clock?.now).toBe(at(28, 1));
   });
 
   it('stays at the last event of a finished replay', async () => {

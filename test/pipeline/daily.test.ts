@@ -163,7 +163,7 @@ describe('a very large cohort', () => {
       return summarize(profile.ledger, at(days), rules);
     });
     const build = (order: number[]) => {
-      const builder = new CohortBuilder(1, inputsOf(SPARKIFY, { useGender: false }), 500);
+      const builder = new CohortBuilder(1, inputsOf(SPARKIFY, { useGender: false }), null, 500);
       for (const i of order)
         builder.add({ userId: `u${i}`, day: 1, churned: i < 100, downgraded: null }, () => summaries[i % 3]);
       return builder.build('churn');

@@ -115,7 +115,8 @@ describe('a workbench model', () => {
       /shoe_size/,
     );
 
-    const { version } = await models.import(file);
+    // Twenty times too sure of itself, which the stream should put right.
+    const { version } = await models.import({ ...file, blend: { ...file.blend, intercept: file.blend.intercept + 3 } });
     await driver.replay(between(30, 40));
     const report = modelReportSchema.parse(await viewModel(driver.engine));
     expect(report).toMatchObject({ info: { kind: 'logistic' }, challenger: { version, promoted: false } });
@@ -123,8 +124,11 @@ describe('a workbench model', () => {
     expect(report.challenger?.quality.observations).toBe(report.challenger?.onlineQuality.observations);
 
     const logisticRisks = await risksOf(driver);
+    const expected = async () => (await driver.overview()).expectedCancellations as number;
+    const logisticExpected = await expected();
     await models.promote();
     const [[userId, risk]] = await risksOf(driver);
+    expect(Math.abs(Math.log((await expected()) / logisticExpected))).toBeLessThan(Math.log(1.5));
     const user = userSchema.parse(await driver.user(userId as string));
     expect(user).toMatchObject({ risk, modelVersion: version });
     const logOdds = user.reasons.reduce((sum, { contribution }) => sum + contribution, user.baseline as number);

@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { dayOf } from '../../common/time.js';
+import { turnTaker } from '../../common/turns.js';
 import { NOTHING_SCORED, readScoring } from '../../scoring/records.js';
 import { Lease, LeaseLostError } from '../../state/lease.js';
 import { forEachShard } from '../across-shards.js';
@@ -7,8 +7,6 @@ import { readClock } from '../clock.js';
 import type { Context } from '../context.js';
 import { learnNextDay } from './learn-day.js';
 import { readSwept, sweepShard } from './sweep.js';
-
-const YIELD_AFTER_MS = 10;
 
 /** The next step is always worked out from the store, so any worker can carry on from wherever another died. */
 async function findWork(context: Context) {
@@ -31,14 +29,12 @@ async function findWork(context: Context) {
 export async function closeDays(context: Context, signal?: AbortSignal): Promise<boolean> {
   if (!(await findWork(context))) return true;
   const lease = new Lease(context.store, 'learner', context.settings.lease);
-  let yieldedAt = performance.now();
+  const shareThread = turnTaker();
   const keepAlive = async (): Promise<void> => {
     if (signal?.aborted) throw new LeaseLostError('Stopping');
     await lease.renew();
-    if (performance.now() - yieldedAt < YIELD_AFTER_MS) return;
     // Reads from the embedded store never wait, so heartbeats and requests need a turn made for them.
-    await nextTurn();
-    yieldedAt = performance.now();
+    await shareThread();
   };
 
   return lease.whileHeld(async () => {

@@ -2,6 +2,8 @@ import { hashText } from '../../common/hash.js';
 import type { Summary } from '../../features/summary.js';
 import type { ModelInputs } from '../../model/inputs.js';
 import type { Cohort } from '../../model/learner.js';
+import { interceptFor, logit } from '../../model/logistic.js';
+import type { RiskModel } from '../../scoring/risk-model.js';
 import type { Target } from '../../state/messages.js';
 import type { Label } from '../context.js';
 
@@ -12,7 +14,10 @@ interface Row extends Label {
   /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
   draw: number;
   at: number;
+  challengerLogOdds: number;
 }
+
+const byUser = (a: Row, b: Row): number => (a.userId < b.userId ? -1 : 1);
 
 /** Gathers a cohort's inputs in bounded memory. The result does not depend on the order in which users are added. */
 export class CohortBuilder {
@@ -25,6 +30,7 @@ export class CohortBuilder {
   constructor(
     private readonly day: number,
     private readonly inputs: ModelInputs,
+    private readonly challenger: RiskModel | null,
     private readonly maxNegatives = MAX_NEGATIVES,
   ) {
     this.width = inputs.names.length;
@@ -41,7 +47,8 @@ export class CohortBuilder {
       this.values = grown;
     }
     this.inputs.write(summary, this.values, at);
-    this.rows.push({ userId, day, churned, downgraded, draw, at });
+    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary, this.values.subarray(at))) : 0;
+    this.rows.push({ userId, day, churned, downgraded, draw, at, challengerLogOdds });
     if (draw >= 0) this.negatives++;
     while (this.negatives > this.maxNegatives) this.halveRate();
   }
@@ -56,17 +63,30 @@ export class CohortBuilder {
     }
   }
 
+  private weightOf({ draw }: Row): number {
+    return draw < 0 ? 1 : 1 / this.rate;
+  }
+
+  /** What must be added to the challenger's log-odds for its mean risk over this cohort to be `rate`. */
+  challengerOffset(rate: number): number {
+    const rows = this.rows.toSorted(byUser);
+    const scores = Float64Array.from(rows, (row) => row.challengerLogOdds);
+    return interceptFor(
+      scores,
+      rows.map((row) => this.weightOf(row)),
+      rate,
+    );
+  }
+
   build(target: Target): Cohort {
     const { width, values } = this;
-    const rows = this.rows
-      .filter(({ downgraded }) => target === 'churn' || downgraded !== null)
-      .sort((a, b) => (a.userId < b.userId ? -1 : 1));
+    const rows = this.rows.filter(({ downgraded }) => target === 'churn' || downgraded !== null).sort(byUser);
     const size = rows.length;
     const [inputs, labels, weights] = [new Float32Array(size * width), new Uint8Array(size), new Float32Array(size)];
     for (const [i, row] of rows.entries()) {
       for (let column = 0; column < width; column++) inputs[i * width + column] = values[row.at + column];
       labels[i] = (target === 'churn' ? row.churned : row.downgraded) ? 1 : 0;
-      weights[i] = row.draw < 0 ? 1 : 1 / this.rate;
+      weights[i] = this.weightOf(row);
     }
     return { day: this.day, size, inputs, labels, weights };
   }

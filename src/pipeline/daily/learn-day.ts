@@ -43,7 +43,13 @@ async function learnCohort(
   const createdAt = isoTime(context.wallTime());
   const info = { version, kind: 'logistic', origin: 'learned', createdAt, cohort: isoDate(result.day) } as const;
   putVersion(change, info, { kind: 'logistic', ...models });
-  return { warmUp, lastVersion: version, online: version };
+  const offsets = { ...scoring.offsets };
+  if (scoring.challenger && models.churn) {
+    // A fitted model knows only the rate of its training days, from few cancellations, and would not follow it.
+    const challenger = scoring.challenger.version;
+    offsets[challenger] = (offsets[challenger] ?? 0) + cohort.challengerOffset(models.churn.baseRate);
+  }
+  return { warmUp, offsets, lastVersion: version, online: version };
 }
 
 /**

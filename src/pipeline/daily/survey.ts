@@ -5,7 +5,7 @@ import { lastEventBefore, modelLedger, type Profile } from '../../profile/profil
 import { DOWNGRADES_SLOT } from '../../profile/rules.js';
 import type { CohortResult } from '../../scoring/records.js';
 import { observedOn } from '../../state/observations.js';
-import { decodeUser, type UserRecord } from '../../state/user-record.js';
+import type { UserRecord } from '../../state/user-record.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { CohortBuilder } from './cohort-builder.js';
@@ -58,19 +58,19 @@ function addToCohort(
 
 /** Reads every user on the roster for the midnight that opens `day`. It writes nothing, so a crash costs nothing. */
 export async function surveyUsers(context: Context, day: number, keepAlive: () => Promise<void>): Promise<Survey> {
-  const { store, identity, rules } = context;
+  const { store, identity, scorers } = context;
   const cohortDay = day - identity.horizonDays;
   const [served, online, challenger, downgrade] = Array.from({ length: 4 }, emptyQualityTally);
   const survey: Survey = {
     result: { day: cohortDay, users: 0, cancellations: 0, tallies: { served, online, challenger, downgrade } },
-    cohort: new CohortBuilder(cohortDay, context.inputs),
+    cohort: new CohortBuilder(cohortDay, context.inputs, scorers.current.models.challenger),
     nextNeededDay: Infinity,
   };
   await forEachShard(context.shards, async (shard) => {
     for await (const userIds of store.keys(shard, 'roster')) {
       for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries()) {
         if (!bytes) continue;
-        const record = decodeUser(bytes, rules.slots);
+        const record = context.users.peek(bytes);
         if (survey.nextNeededDay > day)
           survey.nextNeededDay = Math.min(survey.nextNeededDay, neededFrom(context, record, day));
         addToCohort(context, survey, userIds[i], record, day);

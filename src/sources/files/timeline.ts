@@ -19,8 +19,10 @@ const LONE_GAP_MS = 6 * HOUR_MS;
 const TAIL_GAP_MS = DAY_MS;
 const HEAD_GAP_MS = 90 * DAY_MS;
 const STRAY_SHARE = 0.001;
-/** A run of lone events that is longer than this share of the log is how that log goes, not an accident. */
-const MAX_LONE_SHARE = 0.25;
+/** Fewer events than this say nothing of what a usual pause is. */
+const MIN_EVENTS_FOR_LONE = 3;
+/** More lone events than this are how that log goes, not an accident. */
+const MAX_LONE_SHARE = 0.1;
 const MIN_EVENTS_FOR_HEAD = 100;
 
 const join = (a: Stretch, b: Stretch): Stretch => ({
@@ -61,16 +63,18 @@ function stretchesOf(timelines: Timeline[]): Stretch[] {
 
 /** How many stretches are left without the stragglers at the end. */
 function withoutTail(stretches: Stretch[], total: number): number {
-  let kept = stretches.length;
-  let tail = 0;
-  for (let index = stretches.length - 1; index > 0; index--) {
-    tail += stretches[index].count;
-    const lone = index === kept - 1 && stretches[index].count === 1;
-    if (lone && tail > Math.max(1, total * MAX_LONE_SHARE)) return stretches.length - 1;
-    const farOff = stretches[index].first - stretches[index - 1].last > TAIL_GAP_MS;
-    if (lone || (farOff && tail < total * STRAY_SHARE)) kept = index;
+  const pauseBefore = (index: number): number => stretches[index].first - stretches[index - 1].last;
+  let longestPause = 0;
+  let before = stretches[0].count;
+  for (let index = 1; index < stretches.length; index++) {
+    const tail = total - before;
+    const unusual = before >= MIN_EVENTS_FOR_LONE && pauseBefore(index) > 2 * longestPause;
+    const allLone = tail === stretches.length - index && tail <= Math.max(1, total * MAX_LONE_SHARE);
+    if ((unusual && allLone) || (pauseBefore(index) > TAIL_GAP_MS && tail < total * STRAY_SHARE)) return index;
+    longestPause = Math.max(longestPause, pauseBefore(index));
+    before += stretches[index].count;
   }
-  return kept;
+  return stretches.length;
 }
 
 /** How many stretches at the start are stragglers. Starting the clock there would observe years of nothing. */

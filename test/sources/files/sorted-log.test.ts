@@ -122,7 +122,7 @@ describe("a log's end", () => {
     ['a pair in a small log', 50, [2 * DAY_MS, 2 * DAY_MS + 1], 2 * DAY_MS + 1],
     ['a pair in a large log', 3000, [2 * DAY_MS, 2 * DAY_MS + 1], 0],
     ['a pair within a day', 3000, [9 * HOUR_MS, 10 * HOUR_MS], 10 * HOUR_MS],
-    ['a log of one event a day', 1, [1, 2, 3, 4, 5, 6, 7, 8].map((day) => day * DAY_MS), 7 * DAY_MS],
+    ['a log of one event a day', 1, [1, 2, 3, 4, 5, 6, 7, 8].map((day) => day * DAY_MS), 8 * DAY_MS],
   ])('with %s', (_, count, tail, end) => {
     expect(spanFor([...tail.map((ms) => T0 + ms), ...body(count)])?.end).toBe(T0 + end);
   });
