@@ -1,16 +1,21 @@
-import { MINUTE_MS, SECOND_MS } from '../common/time.js';
+import { dayOf, MINUTE_MS, SECOND_MS } from '../common/time.js';
 import { readJson, type Stored, toBytes, updateJson } from '../store/json.js';
 import { Change, CONTROL, type Store } from '../store/store.js';
 import type { EngineSettings } from './settings.js';
 import { NEAR_MS, type SourceTime, witnessed } from './source-time.js';
 
-/** Event time, shared by all workers. It never goes back. */
+/** Event time, shared by all workers. It never goes back, unless it is tentative. */
 export interface Clock {
   /** What features are read at. */
   now: number;
   /** Events before this are taken to have arrived, so days and sessions before it may close. */
   complete: number;
   followsWall: boolean;
+  /**
+   * Started by only one or two live events, which may be a trial before history is loaded. Until a midnight passes,
+   * no day closes by it, and any confirmed time replaces it.
+   */
+  tentative?: boolean;
 }
 
 export interface SourceState {
@@ -58,10 +63,10 @@ export function readingOf(
   settings: ClockSettings,
   wallTime: number,
 ): Clock | null {
-  const at = (now: number, confirmed: number, followsWall = false): Clock | null =>
+  const at = (now: number, confirmed: number): Clock | null =>
     confirmed === -Infinity
       ? null
-      : { now: Math.min(now, wallTime), complete: Math.min(confirmed, wallTime) - settings.grace, followsWall };
+      : { now: Math.min(now, wallTime), complete: Math.min(confirmed, wallTime) - settings.grace, followsWall: false };
 
   const holding = sources.filter(
     ({ time, backlog, ordered }) => ordered && (backlog || wallTime - time.heardAt < settings.idleAfter),
@@ -77,7 +82,11 @@ export function readingOf(
     furthest === -Infinity
       ? pooledTime(times, stored, wallTime)
       : { confirmed: furthest, live: times.some((time) => time.live && time.confirmed === furthest) };
-  if (live && settings.clock === 'auto') return at(wallTime, wallTime, true);
+  if (live && settings.clock === 'auto') {
+    const complete = wallTime - settings.grace;
+    const untried = !stored || (stored.tentative === true && dayOf(stored.complete) === dayOf(complete));
+    return { now: wallTime, complete, followsWall: true, tentative: furthest === -Infinity && untried };
+  }
   return at(lastPlausibleTime(times, confirmed), confirmed);
 }
 
@@ -92,16 +101,13 @@ const WALL_STEP_MS = 5 * SECOND_MS;
  * Moves the clock on from `stored`. Returns false if it is no longer that: another worker moved it, or the store came
  * back with older data, and a reading made from the newer data would close days whose events are missing.
  */
-export async function moveClock(
-  store: Store,
-  { value: stored, bytes }: Stored<Clock>,
-  reading: Clock,
-): Promise<boolean> {
+export async function moveClock(store: Store, { value, bytes }: Stored<Clock>, reading: Clock): Promise<boolean> {
+  const stored = value?.tentative && !reading.tentative ? null : value;
   const step = reading.followsWall && stored?.followsWall ? WALL_STEP_MS : 0;
   if (stored && reading.now <= stored.now + step && reading.complete <= stored.complete + step) return true;
   const now = Math.max(stored?.now ?? -Infinity, reading.now);
   const complete = Math.max(stored?.complete ?? -Infinity, reading.complete);
-  const next = toBytes({ now, complete, followsWall: reading.followsWall } satisfies Clock);
+  const next = toBytes({ ...reading, now, complete } satisfies Clock);
   return store.commit(CONTROL, new Change().expect('meta', 'clock', bytes).put('meta', 'clock', next));
 }
 

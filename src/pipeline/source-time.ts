@@ -36,16 +36,28 @@ export function witnessed(times: Float64Array): number {
   return third;
 }
 
+/**
+ * In a shuffled batch, the latest events are seldom consecutive. They count if there are three of them and they are
+ * only a little past the confirmed time, as measured by how far back the batch reaches.
+ */
+function latestOutOfOrder(times: Float64Array, confirmed: number): number {
+  const top = witnessed(times);
+  if (top <= confirmed || top - confirmed > (confirmed - times.reduce((a, b) => Math.min(a, b))) / 4) return -Infinity;
+  return times.reduce((latest, ts) => (ts > latest && ts <= top + NEAR_MS ? ts : latest), top);
+}
+
 /** Takes in the entries at or after the offset `firstNew`. */
 export function advanceSourceTime(time: SourceTime, entries: Entry[], firstNew: number, wallTime: number): SourceTime {
   // Places not yet filled hold -Infinity, which witnesses nothing.
   const ring = new Float64Array(RECENT).fill(-Infinity);
   ring.set(time.recent, RECENT - time.recent.length);
+  const times = new Float64Array(entries.length);
   let heard = 0;
   let confirmed = time.confirmed ?? -Infinity;
   let latest = time.latest ?? -Infinity;
   for (const entry of entries) {
     if (entry.kind === 'rejected' || entry.offset < firstNew) continue;
+    times[heard] = entry.ts;
     ring[heard++ % RECENT] = entry.ts;
     if (entry.ts <= confirmed) continue;
     confirmed = Math.max(confirmed, witnessed(ring));
@@ -55,5 +67,11 @@ export function advanceSourceTime(time: SourceTime, entries: Entry[], firstNew: 
   const recent = Array.from(ring, (_, i) => ring[(heard + i) % RECENT]).filter((ts) => ts > -Infinity);
   if (confirmed === -Infinity) return { ...UNHEARD, recent, heardAt: wallTime };
   const live = confirmed === time.confirmed ? time.live : wallTime - confirmed <= NEAR_MS;
-  return { confirmed, latest, recent, heardAt: wallTime, live };
+  return {
+    confirmed,
+    latest: Math.max(latest, latestOutOfOrder(times.subarray(0, heard), confirmed)),
+    recent,
+    heardAt: wallTime,
+    live,
+  };
 }

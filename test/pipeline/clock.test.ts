@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { seededRandom, shuffle } from '../../src/common/random.js';
 import { DAY_MS, dayOf, HOUR_MS } from '../../src/common/time.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { viewHistory } from '../../src/views/user.js';
@@ -40,6 +41,15 @@ describe('a bad timestamp', () => {
     await driver.engine.submit({ entries: [event('b', driver.wall)], locate: () => '', digest: '' });
     await driver.settle();
     expect(driver.engine.clock?.now).toBe(at(0, 12) + 4000);
+  });
+
+  it('of today, sent to try out an empty store, does not keep later history from being learned', async () => {
+    const driver = await Driver.open();
+    await driver.engine.submit({ entries: [event('trial', driver.wall)], locate: () => '', digest: '' });
+    await driver.settle();
+    await driver.replay([event('a', at(0, 1)), event('a', at(9, 1))]);
+    await driver.settle();
+    expect((await driver.overview()).clock).toMatchObject({ lastClosedDay: '2018-10-10', cohortsLearned: 2 });
   });
 
   it('far in the past does not make every day since then be closed', async () => {
@@ -117,6 +127,14 @@ describe('the clock', () => {
     await driver.settle();
     expect((await driver.user('a')).features).toMatchObject({ events_7d: 1, events_30d: 5 });
     expect(driver.engine.clock?.now).toBe(at(28, 1));
+  });
+
+  it('reaches the last event of a shuffled log', async () => {
+    const events = Array.from({ length: 2000 }, (_, i) => event('a', at(0, 0, 30 * i)));
+    const driver = await Driver.open();
+    await driver.send(shuffle([...events, event('a', at(50))], seededRandom(1)));
+    await driver.settle();
+    expect(driver.engine.clock?.now).toBe(events[1999].ts);
   });
 
   it('stays at the last event of a finished replay', async () => {

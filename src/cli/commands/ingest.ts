@@ -1,3 +1,4 @@
+import { dayOf, isoDate } from '../../common/time.js';
 import { inputConfigOf, inputSettings } from '../../input/settings.js';
 import { scoringSettings, stateSettings } from '../../pipeline/settings.js';
 import { replayFiles } from '../../sources/files/replay.js';
@@ -18,8 +19,20 @@ Example:
   async run(settings, paths) {
     const config = inputConfigOf(settings);
     await withEngine(settings, { definitions: config.definitions, settings }, async (engine) => {
+      const closedDay = engine.context.scorers.current.scoring.day;
       const summary = await replayFiles(paths, config, engine, { onProgress: progressReporter() });
       await engine.tidy();
+      if (
+        closedDay !== null &&
+        summary.span &&
+        summary.alreadyIngested === 0 &&
+        dayOf(summary.span.first) < closedDay - 1
+      ) {
+        summary.warnings.push(
+          `The store had already closed the days up to ${isoDate(closedDay)}. Earlier events count in features, but ` +
+            'those days are not observed or learned from again. Load history oldest first.',
+        );
+      }
       reportRead(summary);
     });
   },

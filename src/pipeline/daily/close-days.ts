@@ -17,7 +17,7 @@ async function findWork(context: Context) {
   ]);
   const { revision, day } = stored.value ?? NOTHING_SCORED;
   const unswept = context.shards.filter((shard) => swept[shard].revision !== revision);
-  const lastDay = clock && dayOf(clock.complete);
+  const lastDay = clock && !clock.tentative ? dayOf(clock.complete) : null;
   const dayIsDue = lastDay !== null && (day === null || day < lastDay);
   return unswept.length > 0 || dayIsDue ? { stored, swept, unswept, revision, lastDay } : null;
 }

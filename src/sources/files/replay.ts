@@ -28,7 +28,7 @@ async function applyLog(log: SortedLog, engine: ReplayTarget, summary: ReadSumma
     const [first] = step[0].entries;
     const ts = first.kind === 'rejected' ? null : first.ts;
     // Stragglers outside the span count like any event, but the clock does not follow them.
-    if (span && ts !== null && ts >= span.start) await engine.advanceTo(Math.min(ts, span.end));
+    if (span && ts !== null) await engine.advanceTo(Math.max(span.start, Math.min(ts, span.end)));
     countResult(summary, await engine.apply(step));
     const reached = ts === null ? '' : `, up to ${isoTime(ts).slice(0, 10)}`;
     onProgress?.(() => `Replayed ${formatCount(summary.read)} of ${formatCount(total)} records${reached}`);
