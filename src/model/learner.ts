@@ -22,7 +22,7 @@ export type { Cohort };
 const STATE_FORMAT = 1;
 const MIN_OF_EACH_CLASS = 5;
 /** Inputs are regularised by their spread. The floor keeps one that barely varies from earning a huge weight. */
-const VARIANCE_FLOOR = 0.05;
+const VARIANCE_FLOOR = 0.2;
 /** With fewer recent positives than this the base rate is noisy, so it is averaged over a longer time. */
 const STEADY_POSITIVES = 80;
 

@@ -30,9 +30,14 @@ export function mixQuadratics(a: Quadratic, aShare: number, b: Quadratic, bShare
   return { curvature: mix(a.curvature, aShare, b.curvature, bShare), pull: mix(a.pull, aShare, b.pull, bShare) };
 }
 
-/** Adds the penalty ½·Σ strengths[i]·w[i]² to a quadratic scaled by `scale`. */
-export function penalised({ curvature, pull }: Quadratic, strengths: readonly number[], scale = 1): Quadratic {
-  const sum = { curvature: curvature.map((value) => value * scale), pull: pull.map((value) => value * scale) };
+export const scaled = ({ curvature, pull }: Quadratic, scale: number): Quadratic => ({
+  curvature: curvature.map((value) => value * scale),
+  pull: pull.map((value) => value * scale),
+});
+
+/** Adds the penalty ½·Σ strengths[i]·w[i]². */
+export function penalised({ curvature, pull }: Quadratic, strengths: readonly number[]): Quadratic {
+  const sum = { curvature: curvature.slice(), pull };
   strengths.forEach((strength, i) => {
     sum.curvature[rowStart(i) + i] += strength;
   });
@@ -54,10 +59,10 @@ export function times(curvature: readonly number[], weights: readonly number[]):
 export const valueAt = ({ curvature, pull }: Quadratic, weights: readonly number[]): number =>
   dot(weights, times(curvature, weights)) / 2 - dot(weights, pull);
 
-/** The weights at which the quadratic is least. A singular one gets just enough ridge to have an answer. */
-export function minimumOf({ curvature, pull }: Quadratic): number[] {
+/** A singular quadratic gets just enough ridge to have an answer. */
+function solve({ curvature, pull }: Quadratic): { weights: number[]; logDeterminant: number } {
   const width = pull.length;
-  if (width === 0) return [];
+  if (width === 0) return { weights: [], logDeterminant: 0 };
   const matrix = new Matrix(width, width);
   for (let ridge = 1e-10; ridge < 1e3; ridge *= 1000) {
     for (let row = 0, at = 0; row < width; row++) {
@@ -70,7 +75,18 @@ export function minimumOf({ curvature, pull }: Quadratic): number[] {
     const factors = new CholeskyDecomposition(matrix);
     if (!factors.isPositiveDefinite()) continue;
     const weights = factors.solve(Matrix.columnVector(pull)).to1DArray();
-    if (weights.every(Number.isFinite)) return weights;
+    if (!weights.every(Number.isFinite)) continue;
+    const diagonal = factors.lowerTriangularMatrix.diag();
+    return { weights, logDeterminant: diagonal.reduce((sum, value) => sum + 2 * Math.log(value), 0) };
   }
-  return zeros(width);
+  return { weights: zeros(width), logDeterminant: 0 };
+}
+
+/** The weights at which the quadratic is least. */
+export const minimumOf = (quadratic: Quadratic): number[] => solve(quadratic).weights;
+
+/** How much likelier the rows behind a loss are under a normal prior with these precisions than at zero weights, in nats. */
+export function logEvidenceOf(loss: Quadratic, precisions: readonly number[]): number {
+  const { weights, logDeterminant } = solve(penalised(loss, precisions));
+  return (dot(weights, loss.pull) + precisions.reduce((sum, value) => sum + Math.log(value), -logDeterminant)) / 2;
 }

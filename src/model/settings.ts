@@ -8,7 +8,7 @@ export const learnerSettings = {
       'expected balanced, none or a number from 0.001 to 1000',
     ),
     argument: 'WEIGHT',
-    default: 'balanced',
+    default: 3,
     help: 'how much a user who leaves counts beside one who stays: balanced, none or a number',
   },
   forgetting: {

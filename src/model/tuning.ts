@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { distinctLossOf, evidenceOfChange, type Memory, memorySchema, penaltiesOf } from './memory.js';
 import {
   flatQuadratic,
   minimumOf,
@@ -6,21 +7,11 @@ import {
   mixQuadratics,
   penalised,
   type Quadratic,
-  quadraticSchema,
   rowStart,
   valueAt,
   zeros,
 } from './quadratic.js';
 import type { LearnerSettings } from './settings.js';
-
-/** What past cohorts said about the weights, faded with one half-life. */
-const memorySchema = z.object({
-  /** Null never forgets. */
-  halfLifeDays: z.number().positive().nullable(),
-  cohorts: z.number().nonnegative(),
-  loss: quadraticSchema,
-});
-type Memory = z.infer<typeof memorySchema>;
 
 /** A candidate is one memory solved at one strength of regularisation. Lists of them go memory by memory. */
 export const tuningSchema = z.object({
@@ -40,12 +31,19 @@ interface Blend {
   halfLifeDays: number | null;
 }
 
-const STRENGTHS = [2, 8, 32, 128, 512];
-const USUAL_STRENGTH = 32;
-const AUTO_HALF_LIVES_IN_HORIZONS = [16, 2, 0.5];
-const VERDICT_HALF_LIFE_IN_HORIZONS = 1.5;
+const STRENGTHS = [2, 8, 32, 128];
+const USUAL_STRENGTH = 16;
+/** Of the logarithm of the strength, before there is any record. */
+const STRENGTH_VARIANCE = 0.75;
+/** Longest first. */
+const AUTO_HALF_LIVES_IN_HORIZONS = [16, 1, 0.2];
+const VERDICT_HALF_LIFE_IN_HORIZONS = 1;
 /** In nats. A sudden change makes bold candidates lose heavily, and without a limit they would need months to recover. */
-const MAX_ARREARS = 8;
+const MAX_ARREARS = 6;
+/** In nats. Calm so far says little about tomorrow, so it counts only this much against the shortest memory. */
+const MAX_EVIDENCE_OF_CALM = 1;
+/** Of a memory, at one cohort. A pause would otherwise empty the shortest. */
+const LEAST_KEPT = 0.5;
 const MAX_TRIALS = 7;
 const TRIAL_DIGITS = 5;
 
@@ -83,20 +81,6 @@ export function tuningFor(
   return { memories, day: 0, trials: [], gains: zeros(memories.length * STRENGTHS.length) };
 }
 
-/**
- * How many times over a run of daily cohorts counts each cancellation, on average and weighted by that count.
- * One cohort counts it once; a long run, once for each day of the horizon.
- */
-function repeatsIn(cohorts: number, horizonDays: number): number {
-  const [shorter, longer] = [Math.max(1, Math.min(cohorts, horizonDays)), Math.max(cohorts, horizonDays)];
-  return shorter - (shorter * shorter - 1) / (3 * longer);
-}
-
-function objectiveOf(memory: Memory, strength: number, scales: number[], horizonDays: number): Quadratic {
-  const strengths = scales.map((scale) => strength * scale);
-  return penalised(memory.loss, strengths, 1 / repeatsIn(memory.cohorts, horizonDays));
-}
-
 /** The penalty under which a first cohort is fitted. */
 export const firstPenalty = (scales: number[]): Quadratic =>
   penalised(
@@ -119,7 +103,7 @@ interface Lesson {
  * positive in the cohorts of the 4th to the 10th, so yesterday's weights have already seen most of today's answers.
  */
 export function tune(past: Tuning, lesson: Lesson): { tuning: Tuning; blend: Blend } {
-  const { daysSinceLast, horizonDays, loss, scales } = lesson;
+  const { daysSinceLast, horizonDays, loss } = lesson;
   const day = past.day + daysSinceLast;
   const due = past.trials.findLastIndex((trial) => trial.day <= day - horizonDays);
   const kept = fadeOver(daysSinceLast, VERDICT_HALF_LIFE_IN_HORIZONS * paceOf(horizonDays));
@@ -130,27 +114,40 @@ export function tune(past: Tuning, lesson: Lesson): { tuning: Tuning; blend: Ble
   const floor = Math.max(...earned) - MAX_ARREARS;
   const gains = earned.map((gain) => Math.max(gain, floor));
   const memories = past.memories.map((memory) => {
-    const share = fadeOver(daysSinceLast, memory.halfLifeDays);
+    const share = Math.max(LEAST_KEPT, fadeOver(daysSinceLast, memory.halfLifeDays));
     return { ...memory, cohorts: share * memory.cohorts + 1, loss: mixQuadratics(memory.loss, share, loss, 1) };
   });
-  const candidates = memories.flatMap((memory) =>
-    STRENGTHS.map((l2) => ({
-      weights: minimumOf(objectiveOf(memory, l2, scales, horizonDays)),
-      l2,
-      halfLifeDays: memory.halfLifeDays,
-    })),
-  );
+  const candidates = memories.flatMap((memory) => candidatesOf(memory, lesson));
   const trials = past.trials.slice(Math.max(0, due));
   if (day - (trials.at(-1)?.day ?? -Infinity) >= horizonDays / MAX_TRIALS) {
     trials.push({ day, weights: candidates.map(({ weights }) => weights.map((w) => +w.toPrecision(TRIAL_DIGITS))) });
   }
-  return { tuning: { memories, day, trials, gains }, blend: blendOf(candidates, gains) };
+  return { tuning: { memories, day, trials, gains }, blend: blendOf(candidates, meritsOf(memories, gains, lesson)) };
 }
 
-/** Averages the candidates by how probable their record makes them, which is steadier than picking the best. */
-function blendOf(candidates: Blend[], gains: number[]): Blend {
-  // Until there is a record, the strengths nearest the usual one lead.
-  const merits = candidates.map(({ l2 }, i) => gains[i] - Math.log(l2 / USUAL_STRENGTH) ** 2 / 4);
+function candidatesOf(memory: Memory, { horizonDays, scales }: Lesson): Blend[] {
+  const loss = distinctLossOf(memory, horizonDays);
+  const penalties = penaltiesOf(loss, scales);
+  return STRENGTHS.map((l2) => {
+    const strengths = penalties.map((penalty) => l2 * penalty);
+    return { weights: minimumOf(penalised(loss, strengths)), l2, halfLifeDays: memory.halfLifeDays };
+  });
+}
+
+/** Each candidate's log-odds: its record, a leaning to the usual strength, and for the shortest memory any sign of change. */
+function meritsOf(memories: Memory[], gains: number[], { horizonDays, scales }: Lesson): number[] {
+  const [long, short] = [memories[0], memories[memories.length - 1]];
+  const precisions = penaltiesOf(distinctLossOf(long, horizonDays), scales).map((penalty) => USUAL_STRENGTH * penalty);
+  const change = long === short ? 0 : evidenceOfChange(long, short, precisions, horizonDays);
+  const leanings = memories.flatMap((memory) => {
+    const bonus = memory === short ? Math.max(-MAX_EVIDENCE_OF_CALM, change) : 0;
+    return STRENGTHS.map((l2) => bonus - Math.log(l2 / USUAL_STRENGTH) ** 2 / (2 * STRENGTH_VARIANCE));
+  });
+  return mix(gains, 1, leanings, 1);
+}
+
+/** Averages the candidates by how probable they are, which is steadier than picking the best. */
+function blendOf(candidates: Blend[], merits: number[]): Blend {
   const best = Math.max(...merits);
   const odds = merits.map((merit) => Math.exp(merit - best));
   const total = odds.reduce((sum, value) => sum + value);

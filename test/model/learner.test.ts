@@ -37,6 +37,14 @@ describe('learning', () => {
     expect(never).toBeGreaterThan(-0.4);
   });
 
+  it('turns to its shortest memory within days of a change, and not without one', () => {
+    const reversed = daysOf(4, (day) => cohortOf(day, 2000, [-1, 0.5, 0]), 20);
+    const { model } = learnAll(reversed, {}, trained);
+    expect(model.halfLifeDays).toBeLessThan(2);
+    expect(model.weights[0]).toBeLessThan(0);
+    expect(trained.model.halfLifeDays).toBeGreaterThan(2);
+  });
+
   it('regularises more when the inputs say nothing', () => {
     const strengthFor = (truth: number[]) => learnAll(daysOf(30, (day) => cohortOf(day, 300, truth))).model.l2;
     expect(strengthFor([0, 0, 0])).toBeGreaterThan(strengthFor([2, -2, 1]));
