@@ -1,13 +1,10 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { DAY_MS } from '../../src/common/time.js';
 import { brier } from '../../src/evaluation/losses.js';
 import { rocAuc } from '../../src/evaluation/ranking.js';
 import { SHIFT_AFTER_MS } from '../../src/simulator/scenarios.js';
 import type { SimulateOptions } from '../../src/simulator/simulate.js';
-import { runPython } from '../support/python.js';
-import { HORIZON_DAYS, type Observed, observe, risksWithoutForgetting } from './observations.js';
+import { HORIZON_DAYS, observe, risksWithoutForgetting } from './observations.js';
+import { peerRisks } from './peer-risks.js';
 
 export const OURS = 'churnstream';
 export const NEVER_FORGETS = 'churnstream, never forgetting';
@@ -23,28 +20,6 @@ export interface Figures {
 
 /** Each model's figures on one simulated log. */
 export type Contest = Record<string, Figures>;
-
-function peerRisks({ inputNames, cohorts }: Observed): [string, Float64Array][] {
-  const width = inputNames.length;
-  const tables = cohorts.map(({ day, size, labels, inputs }) => {
-    const table = new Float32Array(size * (width + 2));
-    for (let row = 0; row < size; row++) {
-      table.set([day, labels[row]], row * (width + 2));
-      table.set(inputs.subarray(row * width, (row + 1) * width), row * (width + 2) + 2);
-    }
-    return Buffer.from(table.buffer);
-  });
-  const folder = mkdtempSync(join(tmpdir(), 'churnstream-quality-'));
-  try {
-    writeFileSync(join(folder, 'rows.bin'), Buffer.concat(tables));
-    const names = runPython<string[]>(new URL('peers.py', import.meta.url), [folder, `${width}`, `${HORIZON_DAYS}`]);
-    const risks = new Float64Array(new Uint8Array(readFileSync(join(folder, 'risks.bin'))).buffer);
-    const count = risks.length / names.length;
-    return names.map((name, i) => [name, risks.subarray(i * count, (i + 1) * count)]);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
 
 /** Scores every model on the observations for which all of them gave a risk. */
 export async function runContest(options: SimulateOptions): Promise<Contest> {

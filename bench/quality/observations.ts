@@ -5,6 +5,7 @@ import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
 import { type Cohort, type LearnerState, learn, modelOf } from '../../src/model/learner.js';
 import { riskOf } from '../../src/model/score.js';
+import { learnerSettings } from '../../src/model/settings.js';
 import type { Observation } from '../../src/pipeline/context.js';
 import { Engine } from '../../src/pipeline/engine.js';
 import { type SimulateOptions, simulate } from '../../src/simulator/simulate.js';
@@ -88,7 +89,7 @@ export async function observe(options: SimulateOptions): Promise<Observed> {
 
 /** The risks that the same learner gives on the same cohorts when it never forgets. */
 export function risksWithoutForgetting({ inputNames, cohorts }: Observed): number[] {
-  const settings = { classWeight: 'balanced', forgetting: 'none' } as const;
+  const settings = { ...resolveSettings(learnerSettings), forgetting: 'none' } as const;
   let state: LearnerState | null = null;
   return cohorts.flatMap(({ day, size, inputs }) => {
     const due = cohorts.find((cohort) => cohort.day === day - HORIZON_DAYS);
