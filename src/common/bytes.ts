@@ -4,7 +4,7 @@ const SMALL = 2 ** 28;
 /** Appends to a buffer that grows and is reused, since profiles are encoded millions of times. */
 export class ByteWriter {
   private buffer = Buffer.allocUnsafe(4096);
-  length = 0;
+  private length = 0;
 
   private reserve(bytes: number): void {
     if (this.length + bytes <= this.buffer.length) return;

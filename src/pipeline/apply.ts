@@ -1,8 +1,9 @@
 import { allShards } from './across-shards.js';
 import { type Batch, type BatchResult, PositionGapError, sumResults } from './batch.js';
 import type { Context } from './context.js';
-import { PortionFolder, splitByShard } from './fold-entries.js';
 import { markAdvancer, type StoredMark, storedMark } from './marks.js';
+import { PortionFolder } from './portion-folder.js';
+import { splitByShard } from './portions.js';
 import { editShard } from './shard-edit.js';
 
 /**
@@ -41,13 +42,12 @@ export async function applyBatches(context: Context, batches: Batch[]): Promise<
         const { mark, bytes } = marks[i];
         if (mark.offset < from) throw new PositionGapError(source, mark.offset, from);
         edit.change.expect('marks', source, bytes);
-        folder.add(portions[i], mark.offset);
         if (mark.offset >= to) continue;
         const next = advancers[i](mark);
         edit.change.put('marks', source, next.bytes);
         written.set(source, next);
       }
-      return folder.finish();
+      return folder.fold(marks.map(({ mark }) => mark.offset));
     }),
   );
   const results = await allShards(edits);

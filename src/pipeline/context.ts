@@ -5,7 +5,6 @@ import type { Summary } from '../features/summary.js';
 import { inputsOf, type ModelInputs } from '../model/inputs.js';
 import { compileRules, type Rules } from '../profile/rules.js';
 import { ScorerCache } from '../scoring/scorer.js';
-import { DecodedUsers } from '../state/decoded-users.js';
 import type { Identity } from '../state/identity.js';
 import type { Destination } from '../state/messages.js';
 import type { RecordedRisks } from '../state/observations.js';
@@ -53,7 +52,6 @@ export interface Context extends ContextOptions {
   store: Store;
   identity: Identity;
   rules: Rules;
-  users: DecodedUsers;
   features: Feature[];
   inputs: ModelInputs;
   scorers: ScorerCache;
@@ -69,8 +67,6 @@ export interface Context extends ContextOptions {
 
 /** Covers labels and events that are a little late. */
 const SLACK_DAYS = 3;
-/** About 8,000 users. Decoded, they take ten times as much. */
-const DECODED_BYTES = 6 << 20;
 
 export function createContext(store: Store, identity: Identity, options: ContextOptions): Context {
   const { definitions, horizonDays, useGender } = identity;
@@ -83,7 +79,6 @@ export function createContext(store: Store, identity: Identity, options: Context
     store,
     identity,
     rules,
-    users: new DecodedUsers(rules.slots, options.throwaway ? DECODED_BYTES : 0),
     features,
     inputs,
     scorers: new ScorerCache(store, inputs, features),

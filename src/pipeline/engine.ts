@@ -32,7 +32,7 @@ export interface EngineOptions {
   destinations?: Destination[];
   /** False skips observing and learning, for a replay that only wants features. */
   learning?: boolean;
-  /** For a replay on the memory store, whose rankings nobody will read. They are then not kept up. */
+  /** For a replay on the memory store, whose rankings and session total nobody reads. They are not kept up. */
   throwaway?: boolean;
   wallTime?: () => number;
 }

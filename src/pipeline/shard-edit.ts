@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Scorer } from '../scoring/scorer.js';
 import { COUNTER } from '../state/counters.js';
 import { type Footprint, footprintOf, moveFootprint } from '../state/footprint.js';
-import { newUserRecord, revisionOf, type UserRecord } from '../state/user-record.js';
+import { decodeUser, encodeUser, newUserRecord, revisionOf, type UserRecord } from '../state/user-record.js';
 import { readJson } from '../store/json.js';
 import { Change } from '../store/store.js';
 import type { Context } from './context.js';
@@ -34,19 +34,25 @@ export class ShardEdit {
     return this.context.scorers.atLeast(value?.revision ?? 0);
   }
 
-  /** A user who does not exist gets a blank record, and `before.exists` is false. */
-  async load(userIds: string[]): Promise<LoadedUser[]> {
-    const values = await this.context.store.read(this.shard, 'users', userIds);
-    return userIds.map((userId, i) => {
+  /**
+   * A user who does not exist gets a blank record, and `before.exists` is false. Each is decoded only when reached:
+   * a whole batch of decoded profiles would outgrow the processor's cache and the young heap.
+   */
+  async load(userIds: string[]): Promise<Iterable<LoadedUser>> {
+    return this.decode(userIds, await this.context.store.read(this.shard, 'users', userIds));
+  }
+
+  private *decode(userIds: string[], values: (Buffer | null)[]): Iterable<LoadedUser> {
+    for (let i = 0; i < userIds.length; i++) {
       const bytes = values[i];
-      this.change.expect('users', userId, revisionOf(bytes));
-      const stored = bytes && this.context.users.take(bytes);
-      return { userId, record: stored ?? newUserRecord(), before: footprintOf(stored) };
-    });
+      this.change.expect('users', userIds[i], revisionOf(bytes));
+      const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      yield { userId: userIds[i], record: stored ?? newUserRecord(), before: footprintOf(stored) };
+    }
   }
 
   save({ userId, record, before }: LoadedUser): void {
-    this.change.put('users', userId, this.context.users.encode(record));
+    this.change.put('users', userId, encodeUser(record));
     moveFootprint(this.change, userId, before, footprintOf(record));
   }
 

@@ -9,7 +9,8 @@ import { Change, CONTROL } from '../store/store.js';
 import { allShards } from './across-shards.js';
 import { type BatchResult, sumResults } from './batch.js';
 import type { Context } from './context.js';
-import { type Portion, PortionFolder, splitByShard } from './fold-entries.js';
+import { PortionFolder } from './portion-folder.js';
+import { type Portion, splitByShard } from './portions.js';
 import { editShard } from './shard-edit.js';
 
 /** Entries that have no offsets to make them count once: an HTTP request, or a dead letter sent again. */
@@ -59,8 +60,7 @@ function submitPortion(
       PortionFolder.load(edit, [portion]),
     ]);
     if (receipt?.result) return receipt.result;
-    folder.add(portion, -Infinity);
-    const result = folder.finish();
+    const result = folder.fold([-Infinity]);
     // Messages can quote a record, and a receipt is out of an erasure's reach.
     const rejections = result.rejections
       .slice(0, REJECTIONS_IN_RECEIPT)

@@ -8,7 +8,7 @@ import { noObservations, type Observations } from './observations.js';
 /** Everything held about one user, apart from index entries that are derived from it. */
 export interface UserRecord {
   profile: Profile;
-  /** The profile as it was last read or written, to save encoding it again. Whoever changes the profile clears it. */
+  /** The profile as it was read, to save encoding it again. Whoever changes the profile clears it. */
   profileBytes: Buffer | null;
   observations: Observations;
   /** As they stand in the rankings. */
@@ -85,12 +85,9 @@ export function encodeUser(record: UserRecord): Buffer {
   out.optional(record.publishedRisk);
   out.whole(record.sessionsPublishedBefore);
   out.optional(record.sessionDueAt);
-  const profileAt = out.length;
   if (record.profileBytes) out.raw(record.profileBytes);
   else writeProfile(out, record.profile);
-  const bytes = out.finish();
-  record.profileBytes ??= bytes.subarray(profileAt);
-  return bytes;
+  return out.finish();
 }
 
 export function decodeUser(bytes: Buffer, slots: number): UserRecord {

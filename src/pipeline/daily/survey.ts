@@ -5,7 +5,7 @@ import { lastEventBefore, modelLedger, type Profile } from '../../profile/profil
 import { DOWNGRADES_SLOT } from '../../profile/rules.js';
 import type { CohortResult } from '../../scoring/records.js';
 import { observedOn } from '../../state/observations.js';
-import type { UserRecord } from '../../state/user-record.js';
+import { decodeUser, type UserRecord } from '../../state/user-record.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { CohortBuilder } from './cohort-builder.js';
@@ -70,7 +70,7 @@ export async function surveyUsers(context: Context, day: number, keepAlive: () =
     for await (const userIds of store.keys(shard, 'roster')) {
       for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries()) {
         if (!bytes) continue;
-        const record = context.users.peek(bytes);
+        const record = decodeUser(bytes, context.rules.slots);
         if (survey.nextNeededDay > day)
           survey.nextNeededDay = Math.min(survey.nextNeededDay, neededFrom(context, record, day));
         addToCohort(context, survey, userIds[i], record, day);

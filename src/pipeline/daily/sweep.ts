@@ -72,7 +72,12 @@ async function sweepUsers(
   const done = await tryEdit(context, shard, async (edit) => {
     const [users, current] = await Promise.all([edit.load(userIds), edit.scorer()]);
     if (current.scoring.day !== scorer.scoring.day) throw new LeaseLostError('Another worker has closed a later day');
-    return users.flatMap((user) => (user.before.exists && visit(edit, user, current, day)) || []);
+    const observations: Observation[] = [];
+    for (const user of users) {
+      const observation = user.before.exists && visit(edit, user, current, day);
+      if (observation && context.observer.observed) observations.push(observation);
+    }
+    return observations;
   });
   if (done) return context.observer.observed?.(done.result);
   // Somebody in the group is receiving events. Halving it lets the others through.
