@@ -5,7 +5,7 @@ export async function allShards<Result>(edits: Promise<Result>[]): Promise<Resul
 }
 
 /** Enough to hide the trips to the store, and few enough that a batch of events gets its turn in between. */
-const SHARDS_AT_ONCE = 8;
+const SHARDS_AT_ONCE = 4;
 
 export async function forEachShard(
   shards: number[],

@@ -11,6 +11,7 @@ import type { RecordedRisks } from '../state/observations.js';
 import type { Store } from '../store/store.js';
 import type { StoredMark } from './marks.js';
 import type { EngineSettings } from './settings.js';
+import type { ShardTurns } from './shard-turns.js';
 import { SubmittedTime } from './submitted-time.js';
 
 export interface Observation {
@@ -44,6 +45,7 @@ export interface ContextOptions {
   observer: Observer;
   destinations: ReadonlySet<Destination>;
   throwaway: boolean;
+  turns: ShardTurns;
   wallTime(): number;
 }
 
@@ -61,8 +63,6 @@ export interface Context extends ContextOptions {
   retainedDays: number;
   /** By source, as this thread last wrote them. */
   lastMarks: Map<string, StoredMark>;
-  /** The tail of each shard's queue of edits in this thread. */
-  editQueues: Promise<unknown>[];
 }
 
 /** Covers labels and events that are a little late. */
@@ -87,6 +87,5 @@ export function createContext(store: Store, identity: Identity, options: Context
     shardOf: (userId) => hashText(userId) % identity.shards,
     retainedDays: Math.max(options.settings.retention, Math.max(...definitions.windowsDays) + horizonDays + SLACK_DAYS),
     lastMarks: new Map(),
-    editQueues: shards.map(() => Promise.resolve()),
   };
 }

@@ -19,6 +19,7 @@ import { forgetOldDays } from './daily/forget.js';
 import { eraseUser } from './erase.js';
 import { type Mark, readMarks } from './marks.js';
 import { type EngineSettings, engineSettings } from './settings.js';
+import { ShardTurns } from './shard-turns.js';
 import { forgetReceipts, type Submission, submit } from './submit.js';
 
 export interface EngineOptions {
@@ -34,6 +35,8 @@ export interface EngineOptions {
   learning?: boolean;
   /** For a replay on the memory store, whose rankings and session total nobody reads. They are not kept up. */
   throwaway?: boolean;
+  /** From `turnsMemory`, for engines on several threads of one process. */
+  turns?: SharedArrayBuffer;
   wallTime?: () => number;
 }
 
@@ -73,7 +76,16 @@ export class Engine {
       ? claimIdentity(store, { definitions, shards, horizonDays, useGender })
       : readIdentity(store));
     const destinations = new Set(options.destinations);
-    const context = createContext(store, identity, { settings, logger, observer, destinations, throwaway, wallTime });
+    const turns = new ShardTurns(options.turns);
+    const context = createContext(store, identity, {
+      settings,
+      logger,
+      observer,
+      destinations,
+      throwaway,
+      turns,
+      wallTime,
+    });
     const engine = new Engine(context, options.learning ?? true);
     await engine.refresh();
     return engine;
@@ -95,6 +107,12 @@ export class Engine {
 
   submit(submission: Submission): Promise<BatchResult> {
     return submit(this.context, submission);
+  }
+
+  /** Profiles are only rolled up as days close, so a source should wait while closing is this far behind. */
+  get isFarBehind(): boolean {
+    const { scorers, retainedDays } = this.context;
+    return dayOf(this.clock?.complete ?? 0) - (scorers.current.scoring.day ?? Infinity) > retainedDays;
   }
 
   /** Where to resume each source. */

@@ -68,16 +68,13 @@ export function tryEdit<Result>(
   shard: number,
   work: (edit: ShardEdit) => Promise<Result>,
 ): Promise<{ result: Result } | null> {
-  // Edits from one thread take turns, which is cheaper than letting them conflict.
-  const attempt = context.editQueues[shard].then(async () => {
+  return context.turns.take(shard, async () => {
     const edit = new ShardEdit(context, shard);
     const result = await work(edit);
     const { change } = edit;
     if (change.values.has('users')) change.add(COUNTER.userCommits, 1);
     return change.values.size === 0 || (await context.store.commit(shard, change)) ? { result } : null;
   });
-  context.editQueues[shard] = attempt.catch(() => {}).then(() => {});
-  return attempt;
 }
 
 const MAX_PAUSE_MS = 50;

@@ -1,67 +1,83 @@
-// The entry point of the thread that consumes Kafka, closes days and delivers messages.
+// The entry point of a worker's background threads.
 import { once } from 'node:events';
+import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { silentLogger } from '../common/logger.js';
 import { destinationsOf } from '../outputs/settings.js';
-import type { Timing } from '../pipeline/status.js';
-import type { FromThread, ToThread } from './background.js';
+import type { PipelineStatus, Timing } from '../pipeline/status.js';
+import type { FromThread, ThreadData, ToThread } from './background.js';
 import { createLogger } from './json-logger.js';
-import { openParts } from './open-parts.js';
-import type { ServeSettings } from './settings.js';
+import { openParts, type Parts } from './open-parts.js';
 import { Upkeep } from './upkeep.js';
 import { waitForStore } from './wait-for-store.js';
 
 const port = parentPort as MessagePort;
-const settings: ServeSettings = workerData;
+const { role, settings, turns }: ThreadData = workerData;
 const logger = createLogger(settings.logLevel);
-const stopping = new AbortController();
-const stopped = once(stopping.signal, 'abort');
 const send = (message: FromThread): void => port.postMessage(message);
 const onTiming = (timing: Timing): void => send({ timing });
 
-let upkeep: Upkeep | undefined;
-port.on('message', (message: ToThread) => (message === 'stop' ? stopping.abort() : upkeep?.wake()));
+/** When cores are short, events and requests go first. */
+const CLOSER_NICENESS = 5;
+
+interface Running {
+  upkeep: Upkeep;
+  stop(): Promise<unknown>;
+}
+
+function report({ engine }: Parts, storeProblem: string | null, kafka?: PipelineStatus): void {
+  const problem = storeProblem ?? kafka?.problem ?? null;
+  const status = { ready: problem === null && (kafka?.ready ?? true), problem, partitions: kafka?.partitions ?? null };
+  send({ status, stateKey: `${engine.clock?.now}/${engine.context.scorers.current.scoring.revision}` });
+}
+
+/** Reads Kafka, and moves the clock, since only it knows which partitions have a backlog. */
+async function startConsumer(parts: Parts): Promise<Running> {
+  const { startKafkaSource } = await import('../sources/kafka/source.js');
+  const source = startKafkaSource({
+    ...parts,
+    settings,
+    logger,
+    onBatch: (seconds) => onTiming({ work: 'batch', seconds }),
+  });
+  const upkeep = new Upkeep(parts.engine, {
+    // The source reports why Kafka is away.
+    partitions: () => source.extents().catch(() => null),
+    closes: false,
+    onTick: (problem) => report(parts, problem, source.status()),
+  });
+  return { upkeep, stop: () => source.stop() };
+}
+
+/** Closes days and delivers messages. Without Kafka it moves the clock too. */
+async function startCloser(parts: Parts): Promise<Running> {
+  const { engine } = parts;
+  const outputs = engine.context.destinations.size > 0 ? await import('../outputs/delivery.js') : null;
+  const delivery = outputs?.startDelivery({ engine, settings, logger });
+  // Only on Linux does a thread have a priority of its own.
+  if (settings.kafka && process.platform === 'linux') setPriority(Math.min(19, getPriority() + CLOSER_NICENESS));
+  const upkeep = new Upkeep(engine, {
+    partitions: settings.kafka ? async () => null : undefined,
+    onTiming,
+    onTick: (problem) => report(parts, problem),
+  });
+  return { upkeep, stop: async () => delivery?.stop() };
+}
+
+const stopping = new AbortController();
+const stopped = once(stopping.signal, 'abort');
+let running: Running | undefined;
+port.on('message', (message: ToThread) => (message === 'stop' ? stopping.abort() : running?.upkeep.wake()));
 
 const parts = await waitForStore(
-  () => openParts(settings, destinationsOf(settings), logger, silentLogger),
+  () => openParts(settings, { destinations: destinationsOf(settings), logger, turns }, silentLogger),
   stopping.signal,
   (problem) => send({ status: { ready: false, problem, partitions: null }, stateKey: '' }),
 );
-
 if (parts) {
-  const { engine, reader, store } = parts;
-  const source = settings.kafka
-    ? (await import('../sources/kafka/source.js')).startKafkaSource({
-        engine,
-        reader,
-        settings,
-        logger,
-        onBatch: (seconds) => onTiming({ work: 'batch', seconds }),
-      })
-    : null;
-  const delivery =
-    engine.context.destinations.size > 0
-      ? (await import('../outputs/delivery.js')).startDelivery({ engine, settings, logger })
-      : null;
-  upkeep = new Upkeep(engine, {
-    // The source reports why Kafka is away.
-    partitions: source ? () => source.extents().catch(() => null) : undefined,
-    onTiming,
-    onTick() {
-      const kafka = source?.status();
-      const problem = upkeep?.problem ?? kafka?.problem ?? null;
-      const status = {
-        ready: problem === null && (kafka?.ready ?? true),
-        problem,
-        partitions: kafka?.partitions ?? null,
-      };
-      send({ status, stateKey: `${engine.clock?.now}/${engine.context.scorers.current.scoring.revision}` });
-    },
-  });
-
+  running = await (role === 'consumer' ? startConsumer(parts) : startCloser(parts));
   await stopped;
-  await Promise.all([source?.stop(), upkeep.stop()]);
-  await delivery?.stop();
-  await store.close();
+  await Promise.all([running.stop(), running.upkeep.stop()]);
+  await parts.store.close();
 }
 process.exit(0);

@@ -3,56 +3,79 @@ import type { Engine } from '../pipeline/engine.js';
 import type { PipelineLink, PipelineStatus, Timing } from '../pipeline/status.js';
 import type { ServeSettings } from './settings.js';
 
+export interface ThreadData {
+  role: 'consumer' | 'closer';
+  settings: ServeSettings;
+  turns: SharedArrayBuffer;
+}
+
 export type ToThread = 'wake' | 'stop';
 /** `stateKey` changes with the clock and the models. */
 export type FromThread = { status: PipelineStatus; stateKey: string } | { timing: Timing };
 
+interface Thread {
+  worker: Worker;
+  ended: Promise<void>;
+  status: PipelineStatus;
+}
+
 const WAKE_PAUSE_MS = 20;
 
-/** Runs the heavy work on a second thread, so that a large batch or the closing of a day never delays a request. */
+/** Runs the heavy work on other threads, so that requests, batches and the closing of a day never wait for each other. */
 export class Background implements PipelineLink {
-  /** Rejects if the thread fails. */
+  /** Settles when any thread ends, and rejects if it failed. */
   readonly ended: Promise<void>;
-  private readonly thread: Worker;
+  /** The consumer, if there is one, comes first. */
+  private readonly threads: Thread[];
   private readonly listeners: ((timing: Timing) => void)[] = [];
-  private current: PipelineStatus = { ready: false, problem: 'Starting', partitions: null };
   private stateKey = '';
   private stopping = false;
   private wakeTimer: NodeJS.Timeout | null = null;
 
   constructor(
     settings: ServeSettings,
+    turns: SharedArrayBuffer,
     private readonly engine: Engine,
   ) {
-    this.thread = new Worker(new URL('./background-thread.js', import.meta.url), { workerData: settings });
-    this.thread.on('message', (message: FromThread) => this.receive(message));
-    this.ended = new Promise((resolve, reject) => {
-      this.thread.on('error', reject).on('exit', () => resolve());
-    });
+    const roles = settings.kafka ? (['consumer', 'closer'] as const) : (['closer'] as const);
+    this.threads = roles.map((role) => this.start({ role, settings, turns }));
+    this.ended = Promise.race(this.threads.map(({ ended }) => ended));
   }
 
-  private receive(message: FromThread): void {
+  private start(workerData: ThreadData): Thread {
+    const worker = new Worker(new URL('./background-thread.js', import.meta.url), { workerData });
+    const ended = new Promise<void>((resolve, reject) => worker.on('error', reject).on('exit', () => resolve()));
+    const thread: Thread = { worker, ended, status: { ready: false, problem: 'Starting', partitions: null } };
+    worker.on('message', (message: FromThread) => this.receive(thread, message));
+    return thread;
+  }
+
+  private receive(thread: Thread, message: FromThread): void {
     if ('timing' in message) {
       for (const listener of this.listeners) listener(message.timing);
       return;
     }
-    this.current = message.status;
+    thread.status = message.status;
     if (message.stateKey === this.stateKey || this.stopping) return;
     this.stateKey = message.stateKey;
+    // The closer need not wait for its own tick to learn that the consumer has moved the clock.
+    if (thread === this.threads[0]) this.threads[1]?.worker.postMessage('wake' satisfies ToThread);
     this.engine.refresh().catch(() => {
-      // The thread reports a store that is away. Try again at its next tick.
+      // The threads report a store that is away. Try again at their next tick.
       this.stateKey = '';
     });
   }
 
   status(): PipelineStatus {
-    return this.stopping ? { ...this.current, ready: false, problem: 'Stopping' } : this.current;
+    const { partitions } = this.threads[0].status;
+    const failing = this.stopping ? { problem: 'Stopping' } : this.threads.find(({ status }) => !status.ready)?.status;
+    return { ready: !failing, problem: failing?.problem ?? null, partitions };
   }
 
   wake(): void {
     this.wakeTimer ??= setTimeout(() => {
       this.wakeTimer = null;
-      this.thread.postMessage('wake' satisfies ToThread);
+      for (const { worker } of this.threads) worker.postMessage('wake' satisfies ToThread);
     }, WAKE_PAUSE_MS);
   }
 
@@ -60,12 +83,13 @@ export class Background implements PipelineLink {
     this.listeners.push(listener);
   }
 
-  /** Lets the thread drain. Ending it early loses nothing, since every step of its work is safe to repeat. */
+  /** Lets the threads drain. Ending them early loses nothing, since every step of their work is safe to repeat. */
   async stop(patienceMs: number): Promise<void> {
     this.stopping = true;
-    this.thread.postMessage('stop' satisfies ToThread);
-    const timer = setTimeout(() => this.thread.terminate(), patienceMs);
-    await this.ended.catch(() => {});
+    const workers = this.threads.map(({ worker }) => worker);
+    for (const worker of workers) worker.postMessage('stop' satisfies ToThread);
+    const timer = setTimeout(() => Promise.all(workers.map((worker) => worker.terminate())), patienceMs);
+    await Promise.allSettled(this.threads.map(({ ended }) => ended));
     clearTimeout(timer);
   }
 }

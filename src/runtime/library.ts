@@ -53,7 +53,7 @@ export async function openChurnstream({
 }: ChurnstreamOptions = {}): Promise<Churnstream> {
   refuseUnknownKeys('options', values, Object.keys(librarySettings));
   const settings = resolveSettings(librarySettings, { file: { name: 'options', values } });
-  const { store, engine, reader } = await openParts(settings, [], logger);
+  const { store, engine, reader } = await openParts(settings, { logger });
   const upkeep = new Upkeep(engine);
 
   return {

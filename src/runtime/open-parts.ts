@@ -2,26 +2,26 @@ import type { Logger } from '../common/logger.js';
 import type { Settings } from '../config/setting.js';
 import { createEntryReader } from '../input/entry-reader.js';
 import { inputConfigOf, type inputSettings } from '../input/settings.js';
-import { Engine } from '../pipeline/engine.js';
+import { Engine, type EngineOptions } from '../pipeline/engine.js';
 import type { EngineSettings } from '../pipeline/settings.js';
-import type { Destination } from '../state/messages.js';
 import { openStore } from '../store/open.js';
 import type { StoreSettings } from '../store/settings.js';
 
 /** The store, the engine on it and the reader that feeds it. `storeLogger` hears warnings about the store itself. */
 export async function openParts(
   settings: StoreSettings & EngineSettings & Settings<typeof inputSettings>,
-  destinations: Destination[],
-  logger: Logger,
-  storeLogger = logger,
+  options: Pick<EngineOptions, 'destinations' | 'turns'> & { logger: Logger },
+  storeLogger = options.logger,
 ) {
   const config = inputConfigOf(settings);
   const store = await openStore(settings, storeLogger);
   try {
-    const engine = await Engine.open(store, { definitions: config.definitions, settings, logger, destinations });
+    const engine = await Engine.open(store, { ...options, definitions: config.definitions, settings });
     return { store, engine, reader: createEntryReader(config) };
   } catch (error) {
     await store.close();
     throw error;
   }
 }
+
+export type Parts = Awaited<ReturnType<typeof openParts>>;

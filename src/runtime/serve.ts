@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND_MS } from '../common/time.js';
 import type { EntryReader } from '../input/entry-reader.js';
 import { kafkaAccessOf, topicsOf } from '../kafka/settings.js';
 import { destinationsOf } from '../outputs/settings.js';
 import type { Engine } from '../pipeline/engine.js';
+import { turnsMemory } from '../pipeline/shard-turns.js';
 import { refuseOpenAccess } from '../server/access.js';
 import { startServer } from '../server/server.js';
 import { Background } from './background.js';
@@ -52,18 +54,21 @@ export async function serve(settings: ServeSettings, feed?: Feed): Promise<void>
   // Not `once`: under npm, one Ctrl-C arrives twice.
   for (const name of ['SIGTERM', 'SIGINT']) process.on(name, () => stopping.abort());
 
+  const turns = turnsMemory();
   let probes: Server | undefined;
   const onAway = (problem: string): void => {
     if (!probes) logger.error({ code: 'unavailable' }, `${problem}. Waiting for it.`);
     probes ??= answerProbes(settings);
   };
-  const parts = await waitForStore(() => openParts(settings, destinationsOf(settings), logger), signal, onAway).finally(
-    () => probes?.close().closeAllConnections(),
-  );
+  const parts = await waitForStore(
+    () => openParts(settings, { destinations: destinationsOf(settings), logger, turns }),
+    signal,
+    onAway,
+  ).finally(() => probes?.close().closeAllConnections());
   if (!parts) return;
 
   const { engine, reader, store } = parts;
-  const background = new Background(settings, engine);
+  const background = new Background(settings, turns, engine);
   let server: Awaited<ReturnType<typeof startServer>> | undefined;
   try {
     server = await startServer({ engine, reader, settings, logger, pipeline: background });
@@ -73,7 +78,11 @@ export async function serve(settings: ServeSettings, feed?: Feed): Promise<void>
     logger.info({}, 'Stopping');
   } finally {
     stopping.abort();
-    await Promise.all([server?.close(), background.stop(DRAIN_MS)]);
+    // A request could wait for ever for a shard's turn that a failed thread still holds.
+    await Promise.all([
+      Promise.race([server?.close(), sleep(DRAIN_MS, null, { ref: false })]),
+      background.stop(DRAIN_MS),
+    ]);
     await store.close();
   }
 }

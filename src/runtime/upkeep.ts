@@ -10,9 +10,11 @@ const MIN_PAUSE_MS = 50;
 const RECHECK_MS = 10 * SECOND_MS;
 
 export interface UpkeepHooks {
-  /** Null while Kafka cannot be asked, so that the clock waits. */
+  /** Null leaves the clock alone, as while Kafka cannot be asked. */
   partitions?(): Promise<PartitionExtent[] | null>;
-  onTick?(): void;
+  /** False leaves closing and tidying to another thread. */
+  closes?: boolean;
+  onTick?(problem: string | null): void;
   onTiming?(timing: Timing): void;
 }
 
@@ -34,7 +36,7 @@ export class Upkeep {
     this.ticking = this.run();
   }
 
-  get problem(): string | null {
+  private get problem(): string | null {
     return this.problems.values().next().value ?? null;
   }
 
@@ -55,7 +57,7 @@ export class Upkeep {
     while (!this.stopping.signal.aborted) {
       this.woken = false;
       await this.attempt('tick', () => this.tick());
-      this.hooks.onTick?.();
+      this.hooks.onTick?.(this.problem);
       await sleep(MIN_PAUSE_MS);
       if (this.woken || this.stopping.signal.aborted) continue;
       await new Promise<void>((resolve) => {
@@ -73,6 +75,7 @@ export class Upkeep {
     await engine.refresh();
     const partitions = await this.hooks.partitions?.();
     if (partitions !== null) await engine.tick(partitions);
+    if (this.hooks.closes === false) return;
     // An attempt that has lasted a whole tick has got past whatever stopped the last one.
     if (this.closing) this.problems.delete('close');
     // Not awaited: closing a day can take minutes, and the clock and the status must go on meanwhile.

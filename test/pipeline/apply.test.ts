@@ -158,6 +158,16 @@ describe('limits and retention', () => {
     expect((await driver.overview()).events.rejectedByReason.too_many_sessions).toBe(3);
   });
 
+  it("keeps a bot's million events in a day as small as anybody's few, so that its shard's edits cost no more", async () => {
+    const driver = await Driver.open({ settings: { shards: 1 } });
+    await driver.send([event('person', at(0, 1))]);
+    const batch = Array.from({ length: 50_000 }, (_, i) => event('bot', at(0) + 1700 * i));
+    for (let round = 0; round < 20; round++) await driver.send(batch);
+    const [bot, person] = await driver.store.read(0, 'users', ['bot', 'person']);
+    expect(bot?.length).toBeLessThan((person?.length as number) + 16);
+    expect((await driver.user('bot')).features).toMatchObject({ events: 1_000_000, sessions: 1 });
+  });
+
   it('counts an event older than the retained days in lifetime totals, and in a metric', async () => {
     const driver = await Driver.open();
     await driver.replay([event('a', at(1)), event('a', at(100))]);

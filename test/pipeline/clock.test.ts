@@ -111,6 +111,16 @@ describe('the clock', () => {
     expect([driver.engine.clock, driver.closedDay]).toEqual([null, null]);
   });
 
+  it('tells a source to wait while closing is further behind than the retained days', async () => {
+    const driver = await Driver.open();
+    await driver.replay([event('a', at(0, 1))]);
+    await driver.send(burst('a', at(95, 1)));
+    await driver.engine.tick([{ source: 'p0', start: 0, end: 6 }]);
+    expect(driver.engine.isFarBehind).toBe(true);
+    await driver.engine.closeDue();
+    expect(driver.engine.isFarBehind).toBe(false);
+  });
+
   it('closes a day only after the grace period', async () => {
     const driver = await Driver.open();
     await driver.send([...burst('a', at(0, 1)), ...burst('a', at(1, 0, 10))]);

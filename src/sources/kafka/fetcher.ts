@@ -5,6 +5,7 @@ import { errorTypeOf, translate } from '../../kafka/errors.js';
 import { type Fetched, fetchFrom } from '../../kafka/fetch.js';
 import type { KafkaAccess } from '../../kafka/settings.js';
 import { currentTopicIds } from '../../kafka/topics.js';
+import type { Engine } from '../../pipeline/engine.js';
 import type { Applier } from './applier.js';
 import type { Assignment } from './assignment.js';
 import type { Cursor } from './cursor.js';
@@ -24,6 +25,7 @@ export interface FetcherParts {
   problems: Problems;
   topics: string[];
   acceptsLoss: boolean;
+  engine: Pick<Engine, 'isFarBehind'>;
 }
 
 /** The broker answers sooner when a message comes. */
@@ -74,7 +76,7 @@ export class Fetcher {
       if (this.stopped) return;
       const cursors = assignment.running;
       const limit = paceLimit([...cursors.map(progressOf), ...watch.othersProgress()], Date.now());
-      const due = cursors.filter(({ time }) => (time ?? -Infinity) <= limit);
+      const due = this.parts.engine.isFarBehind ? [] : cursors.filter(({ time }) => (time ?? -Infinity) <= limit);
       const waitMs = due.length < cursors.length ? PACED_WAIT_MS : IDLE_WAIT_MS;
       if (due.length < cursors.length) {
         watch.refreshMarksSoon();
