@@ -48,6 +48,7 @@ export async function runBacktest(
     definitions,
     settings: { ...settings, deadLetterLimit: 0 },
     observer: recorder,
+    throwaway: true,
   });
   await replay(engine);
   await recorder.finish();
