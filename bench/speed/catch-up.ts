@@ -28,6 +28,9 @@ async function filledTopic(brokers: string[], name: string, events: number): Pro
   return { topic, asOf: midnightAfter(log.lastTs), openedDay: log.openedDay };
 }
 
+const storedTable = ({ build }: Setup, redisUrl: string, asOf: number) =>
+  new Program(commandOf({ build }, 'features', '--redis', redisUrl, '--as-of', isoTime(asOf))).finish();
+
 async function runWorker(setup: Setup, { redis }: Services, { topic, asOf, openedDay }: Backlog) {
   await askRedis(redis.port, 'FLUSHALL');
   const result = await Worker.use(setup, redis.url, topic, async (worker) => {
@@ -39,8 +42,15 @@ async function runWorker(setup: Setup, { redis }: Services, { topic, asOf, opene
     const closedRate = records / (seconds + secondsSince(storedAt));
     return { value: records / seconds, cpuSeconds: workerCpuSeconds + redisCpuSeconds, events, openDays, closedRate };
   });
-  const features = commandOf({ build: setup.build }, 'features', '--redis', redis.url, '--as-of', isoTime(asOf));
-  return { ...result, table: await new Program(features).finish() };
+  return { ...result, table: await storedTable(setup, redis.url, asOf) };
+}
+
+/** Only the work that Kafka Streams does too: a grace period longer than the log keeps any day from closing. */
+async function runWithoutLearning(setup: Setup, { redis }: Services, { topic, asOf }: Backlog) {
+  await askRedis(redis.port, 'FLUSHALL');
+  const run = await Worker.use(setup, redis.url, topic, (worker) => worker.catchUp(topic.size), ['--grace', '365d']);
+  const cpuSeconds = run.workerCpuSeconds + run.redisCpuSeconds;
+  return { value: run.records / run.seconds, cpuSeconds, table: await storedTable(setup, redis.url, asOf) };
 }
 
 async function runBareConsumer({ brokers, name, size }: Topic): Promise<Sample & Counts> {
@@ -69,9 +79,9 @@ export async function compareCatchUp(setup: Setup, services: Services, only: str
     const result = await read(topic, asOf);
     return { ...result, value: topic.size / result.seconds };
   };
-  const { ours, streams, kafkajs } = await alternate(setup.repeats, {
+  const { ours, unlearned, streams, kafkajs } = await alternate(setup.repeats, {
     ours: () => runWorker(setup, services, backlog),
-    ...(peer && { streams: () => runStreams(peer) }),
+    ...(peer && { unlearned: () => runWithoutLearning(setup, services, backlog), streams: () => runStreams(peer) }),
     ...(only.includes('kafkajs') && { kafkajs: () => runBareConsumer(topic) }),
   });
   await peer?.stop();
@@ -86,6 +96,20 @@ export async function compareCatchUp(setup: Setup, services: Services, only: str
     const [agreement] = ours.map(({ table }, i) => checkTables(table, streams[i].table, 'Kafka Streams'));
     const remark = `exactly once, with RocksDB, a changelog and a warm JVM. ${ourWork} ${agreement}`;
     comparisons.push({ ...WORK, peer: 'Kafka Streams', ours, theirs: streams, target: atLeast(1), remark });
+  }
+  if (streams && unlearned) {
+    const [agreement] = unlearned.map(({ table }, i) => checkTables(table, streams[i].table, 'Kafka Streams'));
+    const remark = `the same runs, beside ours with no day closed, so that both do the same work. ${agreement}`;
+    const work = 'The same, without learning';
+    comparisons.push({
+      ...WORK,
+      work,
+      peer: 'Kafka Streams',
+      ours: unlearned,
+      theirs: streams,
+      target: atLeast(1),
+      remark,
+    });
   }
   if (kafkajs) {
     for (const [i, { events }] of ours.entries()) checkCounts(events, kafkajs[i], 'kafkajs');

@@ -63,11 +63,12 @@ export class Worker {
     redisUrl: string,
     { brokers, name }: Topic,
     work: (worker: Worker) => Promise<Result>,
+    flags: string[] = [],
   ): Promise<Result> {
     const [[port], store] = await Promise.all([freePorts(1), connectStore(redisUrl)]);
     const kafka = ['--kafka', brokers.join(), '--topic', name, '--group', `worker-${groups++}`];
     const args = ['--redis', redisUrl, '--shards', `${SHARDS}`, '--port', `${port}`, ...kafka];
-    const program = new Program(commandOf(product, 'serve', ...args));
+    const program = new Program(commandOf(product, 'serve', ...args, ...flags));
     const worker = new Worker(program, `http://127.0.0.1:${port}`, store, new Redis(redisUrl));
     try {
       return await work(worker);
@@ -130,7 +131,7 @@ export class Worker {
     return dayOf((await readClock(this.store))?.complete ?? 0);
   }
 
-  /** Waits until every user has been scored for the midnight that opens `day`. Shards are swept in order. */
+  /** Waits until every user has been scored for the midnight that opens `day`. The last shard is begun last. */
   async hasClosed(day: number): Promise<void> {
     await this.until('a day to close', async () => {
       this.ownCommands++;

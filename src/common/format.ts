@@ -1,4 +1,6 @@
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
+const COUNT = new Intl.NumberFormat('en-US');
+
+export const formatCount = (count: number): string => COUNT.format(count);
 
 /** Aligned plain-text columns: the first to the left, the rest to the right. */
 export function textTable(rows: string[][]): string {

@@ -6,6 +6,8 @@ import type { Input } from './input-shapes.js';
 export interface ModelInputs {
   names: string[];
   inputs: Input[];
+  /** The positions of the inputs on each subject. */
+  subjects: number[][];
   /** Writes one finite value for each name, from `out[at]` on. */
   write(summary: Summary, out: Float32Array, at: number): void;
 }
@@ -24,6 +26,9 @@ export function inputsOf(definitions: Definitions, { useGender }: { useGender: b
   return {
     names,
     inputs,
+    subjects: [...new Set(inputs.map(({ subject }) => subject))].map((subject) =>
+      inputs.flatMap((input, i) => (input.subject === subject ? i : [])),
+    ),
     write(summary, out, at) {
       for (let i = 0; i < inputs.length; i++) {
         out[at + i] = Math.max(-LIMIT, Math.min(LIMIT, inputs[i].read(summary))) || 0;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { formatCount } from '../common/format.js';
 import type { Summary } from '../features/summary.js';
 import type { ModelInputs } from './inputs.js';
 import type { LogisticModel } from './learner.js';
@@ -18,9 +19,15 @@ export type Reason = z.infer<typeof reasonSchema>;
 export const riskOf = (model: LogisticModel, inputs: Float32Array, at = 0): number =>
   sigmoid(model.intercept + dot(model.weights, inputs, at));
 
-const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
 const tidy = (figure: number): number => (figure > 1e-5 ? Math.min(figure, Number.MAX_SAFE_INTEGER) : 0);
-const shown = (figure: number): string => (figure >= 10 ? WHOLE.format(figure) : String(+figure.toPrecision(2)));
+
+/** Two digits at least. `Intl` and `toPrecision` are slow enough to show in a request, so only rare figures use them. */
+function shown(figure: number): string {
+  if (figure >= 999.5) return formatCount(Math.round(figure));
+  if (figure < 0.01) return figure === 0 ? '0' : String(+figure.toPrecision(2));
+  const scale = figure >= 10 ? 1 : figure >= 1 ? 10 : figure >= 0.1 ? 100 : 1000;
+  return String(Math.round(figure * scale) / scale);
+}
 
 /** The plainest input that carries a fair part of the total, so that the words agree with the direction. */
 function clearestOf(members: number[], pushes: number[], total: number): number {
@@ -40,15 +47,13 @@ function clearestOf(members: number[], pushes: number[], total: number): number 
  */
 export function explain(
   model: LogisticModel,
-  { names, inputs, write }: ModelInputs,
+  { names, inputs, subjects, write }: ModelInputs,
   summary: Summary,
 ): { baseline: number; reasons: Reason[] } {
   const row = new Float32Array(names.length);
   write(summary, row, 0);
   const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]));
-  const subjects = new Map<string, number[]>();
-  for (const [i, { subject }] of inputs.entries()) subjects.set(subject, [...(subjects.get(subject) ?? []), i]);
-  const reasons = [...subjects.values()].flatMap((members): Reason[] => {
+  const reasons = subjects.flatMap((members): Reason[] => {
     const contribution = members.reduce((sum, member) => sum + pushes[member], 0);
     if (contribution === 0) return [];
     const chosen = clearestOf(members, pushes, contribution);

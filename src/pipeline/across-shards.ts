@@ -4,8 +4,8 @@ export async function allShards<Result>(edits: Promise<Result>[]): Promise<Resul
   return Promise.all(edits);
 }
 
-/** Enough to hide the trips to the store, and few enough that a batch of events gets its turn in between. */
-const SHARDS_AT_ONCE = 4;
+/** One works while the other waits for the store. More would keep a batch of events waiting for its turn. */
+const SHARDS_AT_ONCE = 2;
 
 export async function forEachShard(
   shards: number[],

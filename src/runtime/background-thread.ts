@@ -1,6 +1,5 @@
 // The entry point of a worker's background threads.
 import { once } from 'node:events';
-import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { silentLogger } from '../common/logger.js';
 import { destinationsOf } from '../outputs/settings.js';
@@ -16,9 +15,6 @@ const { role, settings, turns }: ThreadData = workerData;
 const logger = createLogger(settings.logLevel);
 const send = (message: FromThread): void => port.postMessage(message);
 const onTiming = (timing: Timing): void => send({ timing });
-
-/** When cores are short, events and requests go first. */
-const CLOSER_NICENESS = 5;
 
 interface Running {
   upkeep: Upkeep;
@@ -54,8 +50,6 @@ async function startCloser(parts: Parts): Promise<Running> {
   const { engine } = parts;
   const outputs = engine.context.destinations.size > 0 ? await import('../outputs/delivery.js') : null;
   const delivery = outputs?.startDelivery({ engine, settings, logger });
-  // Only on Linux does a thread have a priority of its own.
-  if (settings.kafka && process.platform === 'linux') setPriority(Math.min(19, getPriority() + CLOSER_NICENESS));
   const upkeep = new Upkeep(engine, {
     partitions: settings.kafka ? async () => null : undefined,
     onTiming,

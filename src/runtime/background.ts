@@ -20,6 +20,8 @@ interface Thread {
 }
 
 const WAKE_PAUSE_MS = 20;
+/** Far above what a thread needs. From 2 GB on, V8 lets garbage grow to four times the live heap. */
+const resourceLimits = { maxOldGenerationSizeMb: 2000 };
 
 /** Runs the heavy work on other threads, so that requests, batches and the closing of a day never wait for each other. */
 export class Background implements PipelineLink {
@@ -43,7 +45,7 @@ export class Background implements PipelineLink {
   }
 
   private start(workerData: ThreadData): Thread {
-    const worker = new Worker(new URL('./background-thread.js', import.meta.url), { workerData });
+    const worker = new Worker(new URL('./background-thread.js', import.meta.url), { workerData, resourceLimits });
     const ended = new Promise<void>((resolve, reject) => worker.on('error', reject).on('exit', () => resolve()));
     const thread: Thread = { worker, ended, status: { ready: false, problem: 'Starting', partitions: null } };
     worker.on('message', (message: FromThread) => this.receive(thread, message));

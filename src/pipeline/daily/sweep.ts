@@ -101,13 +101,9 @@ export async function sweepShard(
   // Read after the shard's revision: if ours is still the current one, we cannot be putting an older one back.
   if ((await readScoring(store)).value?.revision !== revision) return;
   const marker = toBytes({ revision });
-  if (
-    !(await store.commit(
-      shard,
-      new Change().expect('meta', 'revision', previous.bytes).put('meta', 'revision', marker),
-    ))
-  )
-    return;
+  const announce = new Change().expect('meta', 'revision', previous.bytes).put('meta', 'revision', marker);
+  // In turn, or it would make this worker's own batch conflict.
+  if (!(await context.turns.take(shard, () => store.commit(shard, announce)))) return;
 
   const newDay = day === swept.day ? null : day;
   for await (const userIds of store.keys(shard, 'roster')) {

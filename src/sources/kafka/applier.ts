@@ -20,6 +20,8 @@ export interface ApplierParts {
 const MAX_WAITING = 50_000;
 /** In a catch-up, how long to let a batch fill. The engine reads and writes each user once a batch. */
 const FILL_MS = 500;
+/** Every batch commits to every shard, so a live stream's batches start no more often than this. */
+const MIN_INTERVAL_MS = 25;
 const RETRY_MS = 250;
 
 /** Stores what the cursors have read, all partitions in one call. The next batch grows while one is in flight. */
@@ -66,6 +68,7 @@ export class Applier {
         await this.wakeup.wait(until - performance.now());
       }
       last = this.draining;
+      const startedAt = performance.now();
       const taken = new Map<Cursor, Batch>();
       for (const cursor of this.parts.assignment.cursors) {
         const batch = cursor.takeBatch();
@@ -77,6 +80,8 @@ export class Applier {
         await sleep(RETRY_MS);
       }
       this.parts.problems.clear('store');
+      const restMs = startedAt + MIN_INTERVAL_MS - performance.now();
+      if (taken.size > 0 && restMs > 1 && !last) await sleep(restMs);
     }
   }
 
