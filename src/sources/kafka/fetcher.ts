@@ -35,8 +35,8 @@ const PACED_WAIT_MS = 50;
 const RETRY_MS = 100;
 /** In entries. A compressed reply can hold far more of them than the applier should. */
 const CHECK_ROOM_EVERY = 1000;
-/** Less than this came while the reply was on its way, and is no reason to let a batch fill. */
-const CATCH_UP_LAG = 2000;
+/** A smaller backlog is a live stream's hiccup, which waiting for a full batch would only lengthen. */
+const CATCH_UP_LAG = 50_000;
 /** Nobody deletes, recreates and refills a topic faster than this. */
 const IDS_TRUSTED_MS = 100;
 
@@ -105,7 +105,7 @@ export class Fetcher {
       const hasBatches = replies.some(({ batches }) => batches.length > 0);
       if (hasBatches) await this.refreshIds();
       for (const reply of replies) await this.take(asked.get(sourceOf(reply)) as Cursor, reply);
-      if (hasBatches) applier.notify(cursors.some(({ offset, end }) => end - offset > CATCH_UP_LAG));
+      if (hasBatches) applier.notify(cursors.reduce((lag, { offset, end }) => lag + end - offset, 0) > CATCH_UP_LAG);
     } catch (error) {
       // Placing them again finds new leaders, and checks that the logs are still the same.
       for (const cursor of cursors.filter(({ retired }) => !retired && !this.stopped)) {
