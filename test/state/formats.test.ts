@@ -1,0 +1,68 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { Engine } from '../../src/pipeline/engine.js';
+import { restore } from '../../src/state/restore.js';
+import { type SnapshotHeader, type SnapshotLine, snapshotOf } from '../../src/state/snapshot.js';
+import { readSnapshot } from '../../src/state/snapshot-file.js';
+import { updateJson } from '../../src/store/json.js';
+import { MemoryStore } from '../../src/store/memory.js';
+import { Change, CONTROL } from '../../src/store/store.js';
+import { viewModel } from '../../src/views/model-report.js';
+import { viewHistory } from '../../src/views/user.js';
+import { Driver } from '../support/driver.js';
+import { at, event } from '../support/events.js';
+
+// Written by the release that brought in format 1, with what it then read back. Never write these again.
+const SNAPSHOT = 'test/state/fixtures/format-1.snapshot';
+const expected = JSON.parse(readFileSync('test/state/fixtures/format-1.json', 'utf8'));
+
+async function restored() {
+  const store = new MemoryStore();
+  await restore(store, readSnapshot(SNAPSHOT), SNAPSHOT);
+  return Driver.open({ settings: { shards: undefined } }, store);
+}
+
+describe('a store in format 1', () => {
+  it('reads back as it did', async () => {
+    const driver = await restored();
+    const { userId } = expected.user;
+    expect(await driver.overview()).toMatchObject(expected.overview);
+    expect((await driver.user(userId)).features).toMatchObject(expected.user.features);
+    expect((await driver.user(userId)).risk).toBeCloseTo(expected.user.risk, 6);
+    expect((await viewHistory(driver.engine, userId))?.sessions).toMatchObject(expected.sessions);
+    expect((await driver.ranking({ limit: 1 })).users).toMatchObject([{ userId }]);
+  });
+
+  it('goes on counting and learning', async () => {
+    const driver = await restored();
+    const { userId, features } = expected.user;
+    await driver.send([event(userId, at(102, 1))], 'a new source');
+    await driver.engine.advanceTo(at(102, 1));
+    expect((await driver.user(userId)).features.events).toBe(features.events + 1);
+    expect((await viewModel(driver.engine)).version).toBeGreaterThan(expected.overview.modelVersion);
+  });
+});
+
+describe('a newer format is refused', () => {
+  const newer = { code: 'newer_format', message: expect.stringContaining('Upgrade churnstream') };
+
+  it('in a store', async () => {
+    const { store } = await Driver.open();
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 2 }));
+    await expect(Engine.open(store)).rejects.toMatchObject(newer);
+  });
+
+  it("in a user's record", async () => {
+    const driver = await Driver.open({ settings: { shards: 1 } });
+    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([2, 0, 0])));
+    await expect(driver.user('a')).rejects.toMatchObject(newer);
+  });
+
+  it('in a snapshot', async () => {
+    const { store } = await Driver.open();
+    async function* lines(): AsyncIterable<SnapshotLine> {
+      for await (const header of snapshotOf(store)) yield { ...(header as SnapshotHeader), version: 2 };
+    }
+    await expect(restore(new MemoryStore(), lines(), 'the snapshot')).rejects.toMatchObject(newer);
+  });
+});
