@@ -71,7 +71,9 @@ describe.skipIf(!hasKafka).concurrent.each([KAFKA_3, KAFKA_4])('Kafka %s', (vers
     expect(worker.logger.lines.join()).not.toContain('wrong-secret');
   });
 
-  it.sequential.runIf(version === KAFKA_3)('is waited for by producer and worker alike when it is killed', async () => {
+  // A restart is slow, and the fault run already restarts Kafka 4.
+  if (version !== KAFKA_3) return;
+  it.sequential('is waited for by producer and worker alike when it is killed', async () => {
     const topic = new TestTopic(kafka.brokers);
     using producer = await producerTo(topic, { kafka: kafka.brokers });
     await using worker = await startWorker(topic);
