@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 const BROWSER_APP = join('dashboard', 'app');
+const ASSEMBLY_SCRIPT = join('input', 'json', 'assembly');
 
 export const sourceFiles = (): string[] => readdirSync('src', { recursive: true, encoding: 'utf8' });
 
-/** Turns `src` into runnable JavaScript with the same layout, beside its Lua scripts and the bundled dashboard. */
+/** Turns `src` into runnable JavaScript with the same layout, beside its Lua, WebAssembly and bundled dashboard. */
 export async function compile(outdir: string): Promise<void> {
   rmSync(outdir, { recursive: true, force: true });
-  const files = sourceFiles().filter((file) => !file.startsWith(BROWSER_APP));
+  const files = sourceFiles().filter((file) => !file.startsWith(BROWSER_APP) && !file.startsWith(ASSEMBLY_SCRIPT));
   await build({
     entryPoints: files.filter((file) => /(?<!\.d)\.ts$/.test(file)).map((file) => join('src', file)),
     outdir,
@@ -17,7 +18,7 @@ export async function compile(outdir: string): Promise<void> {
     format: 'esm',
     target: 'node20',
   });
-  for (const file of files.filter((name) => name.endsWith('.lua'))) cpSync(join('src', file), join(outdir, file));
+  for (const file of files.filter((name) => /\.(lua|wasm)$/.test(name))) cpSync(join('src', file), join(outdir, file));
   chmodSync(join(outdir, 'cli', 'main.js'), 0o755);
 
   if (!existsSync(join('src', BROWSER_APP, 'index.html'))) return;

@@ -1,6 +1,6 @@
 import { dayOf } from '../../src/common/time.js';
 import { resolveSettings } from '../../src/config/resolve.js';
-import type { Entry } from '../../src/events/entry.js';
+import { EntryList } from '../../src/events/entry-list.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
 import { type Cohort, type LearnerState, learn, modelOf } from '../../src/model/learner.js';
@@ -25,7 +25,7 @@ export interface Observed {
 
 async function feed(engine: Engine, options: SimulateOptions): Promise<void> {
   const reader = createEntryReader(inputConfigOf(resolveSettings(inputSettings)));
-  let entries: Entry[] = [];
+  let entries = new EntryList();
   let offset = 0;
   let lastTs = 0;
   const applyThenAdvance = async (time: number): Promise<void> => {
@@ -38,7 +38,7 @@ async function feed(engine: Engine, options: SimulateOptions): Promise<void> {
     };
     if (entries.length > 0) await engine.apply([batch]);
     await engine.advanceTo(time);
-    entries = [];
+    entries = new EntryList();
   };
   for (const record of simulate(options)) {
     if (dayOf(record.ts) > dayOf(lastTs)) await applyThenAdvance(record.ts);

@@ -16,6 +16,7 @@ import { rankingSchema } from '../../src/views/ranking.js';
 import { historySchema, userSchema } from '../../src/views/user.js';
 import { configurationPage } from './configuration-page.js';
 import { featuresPage } from './features-page.js';
+import { scannerBinary } from './scanner.js';
 
 const SCHEMAS: Record<string, z.ZodType> = {
   event: sparkifyEventSchema,
@@ -35,7 +36,7 @@ const SCHEMAS: Record<string, z.ZodType> = {
 const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
 
 /** The files that are made from the source, by path. */
-export function generatedFiles(): Record<string, string> {
+export async function generatedFiles(): Promise<Record<string, string | Buffer>> {
   const schemas = Object.entries(SCHEMAS).map(([title, schema]) => [
     `schemas/${title}.schema.json`,
     json({
@@ -49,5 +50,6 @@ export function generatedFiles(): Record<string, string> {
     'schemas/openapi.json': json(openApiDocument()),
     'docs/features.md': featuresPage(),
     'docs/configuration.md': configurationPage(),
+    'src/input/json/scan.wasm': await scannerBinary(),
   };
 }

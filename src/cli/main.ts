@@ -1,8 +1,12 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { ChurnstreamError } from '../common/errors.js';
 import { loadCommands } from './command-list.js';
 import { note } from './output.js';
 import { buildProgram } from './program.js';
+
+// V8 would sometimes guess that events and decoded profiles live long, and allocate them where they are slow to free.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 // A reader such as `head` may leave early, which is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

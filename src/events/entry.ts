@@ -19,6 +19,15 @@ export const REJECTION_REASONS = [
 
 export type RejectionReason = (typeof REJECTION_REASONS)[number];
 
+/** A plain whole number of up to 15 digits is always held as a number, which is cheaper to compare and to store. */
+export type SessionId = number | string;
+
+/**
+ * The offset of an entry that its source has not placed yet. With 0, V8 would lay entries out for small integers, and
+ * rebuild every one of them after the first large offset.
+ */
+export const UNPLACED = Number.NaN;
+
 interface Placed {
   /** Rises through a source; it is what makes a record count once. A Kafka offset, or an index in time order. */
   offset: number;
@@ -34,7 +43,7 @@ export interface Event extends Placed {
   userId: string;
   /** As the definitions spell it, when they know it. */
   page: string;
-  sessionId: string | null;
+  sessionId: SessionId | null;
   eventId: string | null;
   paid: boolean | null;
   gender: string | null;

@@ -1,5 +1,5 @@
 import { summedFields } from '../events/definitions.js';
-import type { Anonymous, Event } from '../events/entry.js';
+import { type Anonymous, type Event, type SessionId, UNPLACED } from '../events/entry.js';
 import type { InputConfig } from './config.js';
 import {
   EVENT_ID,
@@ -16,7 +16,7 @@ import {
 import { Pages } from './pages.js';
 import { Problem, show } from './problem.js';
 import { TimeReader } from './times.js';
-import { readAmount, readGender, readId, readPaid, ValueCache } from './values.js';
+import { readAmount, readGender, readId, readPaid, readSessionId, ValueCache } from './values.js';
 
 /** Values of an optional field that made no sense. Their events count without them. */
 export interface IgnoredValues {
@@ -33,7 +33,7 @@ export class EntryBuilder {
   readonly times: TimeReader;
   readonly ignored = new Map<string, IgnoredValues>();
   private readonly userIds = new ValueCache((value) => readId('userId', value));
-  private readonly sessionIds = new ValueCache((value) => readId('sessionId', value));
+  private readonly sessionIds = new ValueCache(readSessionId);
   private readonly genders = new ValueCache(readGender);
   private readonly levels = new ValueCache((value) => readPaid(value, this.config.paidLevels));
   private readonly noAmounts: readonly number[];
@@ -55,10 +55,10 @@ export class EntryBuilder {
     const pageName = values[PAGE] ?? this.guessPage();
     if (isBlank(pageName)) return this.missing(PAGE);
     const userId = this.userId();
-    if (userId === null) return { kind: 'anonymous', offset: 0, line, ts };
+    if (userId === null) return { kind: 'anonymous', offset: UNPLACED, line, ts };
     if (typeof userId !== 'string') return userId;
 
-    const sessionId = isBlank(values[SESSION_ID]) ? null : this.sessionIds.get(values[SESSION_ID]);
+    const sessionId = this.sessionId();
     if (sessionId instanceof Problem) return sessionId;
     const eventId = isBlank(values[EVENT_ID]) ? null : readId('eventId', values[EVENT_ID]);
     if (eventId instanceof Problem) return eventId;
@@ -74,7 +74,7 @@ export class EntryBuilder {
     const registration = isBlank(values[REGISTRATION]) ? null : this.times.read('registration', values[REGISTRATION]);
     return {
       kind: 'event',
-      offset: 0,
+      offset: UNPLACED,
       line,
       ts,
       userId,
@@ -91,6 +91,12 @@ export class EntryBuilder {
   userId(): string | null | Problem {
     const value = this.picker.values[USER_ID];
     return isBlank(value) ? null : this.userIds.get(value);
+  }
+
+  private sessionId(): SessionId | null | Problem {
+    const value = this.picker.values[SESSION_ID];
+    if (isBlank(value)) return null;
+    return typeof value === 'number' && value > 0 && value === (value | 0) ? value | 0 : this.sessionIds.get(value);
   }
 
   private guessPage(): string | undefined {

@@ -48,22 +48,19 @@ export class EntryReader {
     this.scanner = new JsonScanner(this.picker);
   }
 
-  /** Reads a Kafka message or a line, in UTF-8. */
+  /** Reads a Kafka message or a line, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */
   fromJson(bytes: Buffer, from: number, end: number, line: number): Entry {
     if (end - from > this.config.maxRecordBytes) return this.oversized(bytes.subarray(from, end), line);
     const start = end - from >= 3 && hasByteOrderMark(bytes, from) ? from + 3 : from;
     const scanned = this.scanner.scan(bytes, start, end);
-    if (scanned === 'repeated_key') this.picker.pick(JSON.parse(bytes.toString('utf8', start, end)));
-    if (scanned === 'picked' || scanned === 'repeated_key') return this.fromPicked(bytes, start, end, line);
+    if (scanned === 'needs_parse') this.picker.pick(JSON.parse(bytes.toString('utf8', start, end)));
+    const isRead = scanned === 'picked' || scanned === 'needs_parse';
+    const entry = isRead ? this.builder.build(line) : null;
+    if (entry && !(entry instanceof Problem)) return entry;
     const raw = bytes.toString('utf8', start, end);
-    const problem = scanned === 'invalid' ? syntaxProblem(raw) : scanned === 'too_deep' ? TOO_DEEP : NOT_AN_OBJECT;
+    const problem =
+      entry ?? (scanned === 'invalid' ? syntaxProblem(raw) : scanned === 'too_deep' ? TOO_DEEP : NOT_AN_OBJECT);
     return this.rejectPicked(problem, raw, line);
-  }
-
-  /** Reads JSON whose values the picker already holds. */
-  fromPicked(bytes: Buffer, start: number, end: number, line: number): Entry {
-    const entry = this.builder.build(line);
-    return entry instanceof Problem ? this.rejectPicked(entry, bytes.toString('utf8', start, end), line) : entry;
   }
 
   /** Reads a record that is already parsed. */

@@ -7,7 +7,6 @@ import { type EntryReader, jsonOf } from './entry-reader.js';
 import { splitJson } from './formats/detect.js';
 import { type Content, cannotRead, type InputFile, openContent } from './formats/files.js';
 import type { Splitter } from './formats/lines.js';
-import { ScanAhead } from './json/scan-ahead.js';
 
 export interface EntrySink {
   /** Whether `add` needs each record as JSON text. */
@@ -45,7 +44,6 @@ async function readContent(name: string, content: Content, reader: EntryReader, 
   const { maxRecordBytes, decimalMark } = reader.config;
   const form = { format: content.format, titleLines: 0 };
   if (content.format === 'parquet') return readRows(content, reader, sink).then(() => form);
-  const ahead = new ScanAhead(reader);
   let splitter: Splitter;
   if (content.format === 'csv') {
     const layout = detectLayout(content.head);
@@ -56,10 +54,10 @@ async function readContent(name: string, content: Content, reader: EntryReader, 
     splitter = new RowSplitter(layout, maxRecordBytes, rows);
   } else {
     splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) =>
-      sink.add(ahead.entryAt(bytes, start, end, line), sink.keepsJson ? bytes.subarray(start, end) : null),
+      sink.add(reader.fromJson(bytes, start, end, line), sink.keepsJson ? bytes.subarray(start, end) : null),
     );
   }
-  for await (const chunk of content.format === 'jsonl' ? ahead.chunks(content.chunks) : content.chunks) {
+  for await (const chunk of content.chunks) {
     splitter.push(chunk);
     await sink.pause();
   }

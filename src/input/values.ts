@@ -1,3 +1,4 @@
+import type { SessionId } from '../events/entry.js';
 import { MAX_AMOUNT, MAX_GENDER_LENGTH, MAX_ID_LENGTH } from './config.js';
 import { normalizeKey } from './keys.js';
 import { isAmbiguousNumber, plainNumber } from './numbers.js';
@@ -60,6 +61,11 @@ export function readId(field: string, value: unknown): string | null | Problem {
   }
   // A column of whole numbers with gaps comes out of a data frame as 39.0.
   return id.replace(/^(-?\d+)\.0+$/, '$1');
+}
+
+export function readSessionId(value: unknown): SessionId | null | Problem {
+  const id = readId('sessionId', value);
+  return typeof id === 'string' && /^[1-9]\d{0,14}$/.test(id) ? Number(id) : id;
 }
 
 export const readGender = (value: unknown): string | null | Problem => readText('gender', value, MAX_GENDER_LENGTH);

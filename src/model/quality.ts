@@ -51,7 +51,7 @@ function bandOf(risk: number): number {
   let scale = 100;
   for (let decade = DECADES - 1; decade >= 0; decade--, scale *= 10) {
     const digits = Math.floor(risk * scale + 1e-12);
-    if (digits >= 10) return decade * BANDS_PER_DECADE + Math.min(99, digits) - 10;
+    if (digits >= 10) return decade * BANDS_PER_DECADE + Math.min(99, digits | 0) - 10;
   }
   return 0;
 }
@@ -62,9 +62,12 @@ const middleOf = (band: number): number =>
 export const emptyQualityTally = (): QualityTally => ({ bands: {}, risk: 0, logLoss: 0, squaredError: 0 });
 
 function addToBand({ bands }: QualityTally, band: number | string, count: number, positives: number): void {
-  bands[band] ??= [0, 0];
-  bands[band][0] += count;
-  bands[band][1] += positives;
+  const counts = bands[band];
+  if (!counts) bands[band] = [count, positives];
+  else {
+    counts[0] += count;
+    counts[1] += positives;
+  }
 }
 
 /** Adds, in place, a risk as it was recorded and what came of it. */

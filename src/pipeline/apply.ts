@@ -25,7 +25,7 @@ function expectedMarks({ lastMarks }: Context, batches: Batch[]): StoredMark[] |
 export async function applyBatches(context: Context, batches: Batch[]): Promise<BatchResult> {
   const sources = batches.map(({ source }) => source);
   if (new Set(sources).size < sources.length) throw new Error('Each batch must be of a different source');
-  const split = batches.map((batch) => splitByShard(context, batch, batch.entries));
+  const split = batches.map((batch) => splitByShard(context, batch));
   const advancers = batches.map((batch) => markAdvancer(batch, context.wallTime()));
   const expected = expectedMarks(context, batches);
   const written = new Map<string, StoredMark>();

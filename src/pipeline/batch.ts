@@ -1,5 +1,6 @@
 import { ChurnstreamError } from '../common/errors.js';
 import type { Entry, Outcomes, RejectionReason } from '../events/entry.js';
+import type { EntryList } from '../events/entry-list.js';
 
 /** A stretch of one source, such as a Kafka partition or a file. */
 export interface Batch {
@@ -11,7 +12,7 @@ export interface Batch {
   from: number;
   to: number;
   /** In rising order of offset. */
-  entries: Entry[];
+  entries: EntryList;
   /** Where a person would find the entry, such as "events.json line 12". */
   locate(entry: Entry): string;
   /** Kept with the position, for a source that later needs to check that it is still reading the same data. */

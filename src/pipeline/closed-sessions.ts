@@ -12,7 +12,7 @@ import { stableId } from './rescore.js';
 import { editShard } from './shard-edit.js';
 
 export const describeSession = ({ id, start, end, events }: Span) => ({
-  sessionId: id,
+  sessionId: id === null ? null : String(id),
   startedAt: isoTime(start),
   endedAt: isoTime(end),
   events,

@@ -6,6 +6,9 @@ import { Change } from '../store/store.js';
 import type { Context } from './context.js';
 import type { ShardEdit } from './shard-edit.js';
 
+/** The length says where the user's id ends. */
+const nameOf = ({ userId, eventId }: Event): string => `${userId.length} ${userId}${eventId}`;
+
 /** A digest, so that the table names nobody and an erasure need not search it. */
 const keyOf = ({ userId, eventId }: Event): string =>
   createHash('sha256')
@@ -15,29 +18,29 @@ const keyOf = ({ userId, eventId }: Event): string =>
 
 /** The ids in one edit. They belong to a user, so the guard on that user's record covers them. */
 export class EventIds {
-  private readonly keys = new Map<Event, string>();
-  private readonly seen = new Set<string>();
+  /** From the name of each id that has not been applied to its key. */
+  private readonly unused = new Map<string, string>();
 
   private constructor(private readonly edit: ShardEdit) {}
 
   /** Call it after the users have been read: an id stored later then always comes with a newer revision. */
   static async load(edit: ShardEdit, events: Event[]): Promise<EventIds> {
     const ids = new EventIds(edit);
-    for (const event of events) ids.keys.set(event, keyOf(event));
-    const keys = [...ids.keys.values()];
+    const keys = events.map(keyOf);
     const stored = keys.length === 0 ? [] : await edit.context.store.read(edit.shard, 'eventIds', keys);
-    for (const [i, value] of stored.entries()) if (value) ids.seen.add(keys[i]);
+    for (const [i, value] of stored.entries()) if (!value) ids.unused.set(nameOf(events[i]), keys[i]);
     return ids;
   }
 
   has(event: Event): boolean {
-    return this.seen.has(this.keys.get(event) ?? '');
+    return !this.unused.has(nameOf(event));
   }
 
+  /** For an event that it does not have yet. */
   add(event: Event): void {
-    const key = this.keys.get(event) ?? keyOf(event);
-    this.seen.add(key);
-    this.edit.change.put('eventIds', key, Buffer.from(String(dayOf(event.ts))));
+    const name = nameOf(event);
+    this.edit.change.put('eventIds', this.unused.get(name) as string, Buffer.from(String(dayOf(event.ts))));
+    this.unused.delete(name);
   }
 }
 

@@ -29,7 +29,7 @@ export function markAdvancer(batch: Batch, wallTime: number): (mark: Mark) => St
     const mark = {
       offset: batch.to,
       proof: batch.proof,
-      time: advanceSourceTime(time, batch.entries, offset, wallTime),
+      time: advanceSourceTime(time, batch.entries.times(0, offset), wallTime),
     };
     const next = { mark, bytes: toBytes(mark) };
     byOffset.set(offset, next);

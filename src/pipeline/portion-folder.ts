@@ -34,7 +34,7 @@ export class PortionFolder {
     ]);
     const ids = await EventIds.load(
       edit,
-      portions.flatMap(({ withIds }) => withIds),
+      portions.flatMap((portion) => portion.eventsAt(portion.withIds)),
     );
     return new PortionFolder(edit, portions, users, ids, scorer);
   }
@@ -43,17 +43,18 @@ export class PortionFolder {
   fold(firstNew: number[]): BatchResult {
     const { portions, result } = this;
     for (const [i, { origin, others }] of portions.entries()) {
-      for (const entry of others) {
+      for (const row of others) {
+        const entry = origin.entries.at(row);
         if (entry.offset < firstNew[i]) result.alreadyApplied++;
-        else if (entry.kind === 'anonymous') result.anonymous++;
-        else this.reject(entry, origin.locate(entry));
+        else if (entry.kind === 'rejected') this.reject(entry, origin.locate(entry));
+        else result.anonymous++;
       }
     }
     for (const user of this.users) {
       const appliedBefore = result.applied;
       for (let i = 0; i < portions.length; i++) {
-        const events = portions[i].byUser.get(user.userId);
-        if (events) this.addEvents(user, events, portions[i].origin, firstNew[i]);
+        const rows = portions[i].byUser.get(user.userId);
+        if (rows) this.addEvents(user, portions[i], rows, firstNew[i]);
       }
       if (result.applied > appliedBefore) this.save(user);
     }
@@ -76,12 +77,13 @@ export class PortionFolder {
     this.edit.save(user);
   }
 
-  private addEvents(user: LoadedUser, events: Event[], origin: Origin, firstNew: number): void {
+  private addEvents(user: LoadedUser, portion: Portion, rows: number[], firstNew: number): void {
+    const { origin } = portion;
     const { change, context } = this.edit;
     const { record } = user;
     const { rules } = context;
     const expiredBefore = midnightOf((this.scorer.scoring.day ?? 0) - context.retainedDays);
-    for (const event of events) {
+    for (const event of portion.eventsAt(rows)) {
       if (event.offset < firstNew) {
         this.result.alreadyApplied++;
         continue;

@@ -1,5 +1,4 @@
 import { HOUR_MS } from '../common/time.js';
-import type { Entry } from '../events/entry.js';
 
 /** How far in event time one source has got. */
 export interface SourceTime {
@@ -46,30 +45,27 @@ function latestOutOfOrder(times: Float64Array, confirmed: number): number {
   return times.reduce((latest, ts) => (ts > latest && ts <= top + NEAR_MS ? ts : latest), top);
 }
 
-/** Takes in the entries at or after the offset `firstNew`. */
-export function advanceSourceTime(time: SourceTime, entries: Entry[], firstNew: number, wallTime: number): SourceTime {
+/** Takes in a source's next timestamps, in the order they came. */
+export function advanceSourceTime(time: SourceTime, times: Float64Array, wallTime: number): SourceTime {
+  const heard = times.length;
+  if (heard === 0) return time;
   // Places not yet filled hold -Infinity, which witnesses nothing.
   const ring = new Float64Array(RECENT).fill(-Infinity);
   ring.set(time.recent, RECENT - time.recent.length);
-  const times = new Float64Array(entries.length);
-  let heard = 0;
   let confirmed = time.confirmed ?? -Infinity;
   let latest = time.latest ?? -Infinity;
-  for (const entry of entries) {
-    if (entry.kind === 'rejected' || entry.offset < firstNew) continue;
-    times[heard] = entry.ts;
-    ring[heard++ % RECENT] = entry.ts;
-    if (entry.ts <= confirmed) continue;
+  for (let at = 0; at < heard; at++) {
+    ring[at % RECENT] = times[at];
+    if (times[at] <= confirmed) continue;
     confirmed = Math.max(confirmed, witnessed(ring));
     for (let i = 0; i < RECENT; i++) if (ring[i] > latest && ring[i] <= confirmed + NEAR_MS) latest = ring[i];
   }
-  if (heard === 0) return time;
   const recent = Array.from(ring, (_, i) => ring[(heard + i) % RECENT]).filter((ts) => ts > -Infinity);
   if (confirmed === -Infinity) return { ...UNHEARD, recent, heardAt: wallTime };
   const live = confirmed === time.confirmed ? time.live : wallTime - confirmed <= NEAR_MS;
   return {
     confirmed,
-    latest: Math.max(latest, latestOutOfOrder(times.subarray(0, heard), confirmed)),
+    latest: Math.max(latest, latestOutOfOrder(times, confirmed)),
     recent,
     heardAt: wallTime,
     live,

@@ -3,6 +3,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { ChurnstreamError } from '../common/errors.js';
 import { DAY_MS } from '../common/time.js';
 import type { Entry } from '../events/entry.js';
+import { EntryList } from '../events/entry-list.js';
 import { fromBytes, readJson, toBytes, updateJson } from '../store/json.js';
 import { scanTable } from '../store/scan.js';
 import { Change, CONTROL } from '../store/store.js';
@@ -73,14 +74,15 @@ function submitPortion(
 
 async function submitOnce(context: Context, submission: Submission, key: string): Promise<BatchResult> {
   const { store, wallTime } = context;
-  const { entries, digest } = submission;
+  const { digest, locate } = submission;
+  const entries = EntryList.of(submission.entries);
   if (submission.key !== undefined) {
     const claim = { digest, at: wallTime() };
     const bound = await updateJson<Receipt>(store, CONTROL, 'receipts', key, (found) => (found ? null : claim));
     if (bound?.digest !== digest)
       throw new ChurnstreamError('conflict', 'This idempotency key was already used with another body');
   }
-  const parts = splitByShard(context, submission, entries)
+  const parts = splitByShard(context, { entries, locate })
     .map((portion, shard) => ({ portion, shard }))
     .filter(({ portion }) => portion.byUser.size + portion.others.length > 0);
   const inTurns = entries.length > LARGE_SUBMISSION;
@@ -95,7 +97,7 @@ async function submitOnce(context: Context, submission: Submission, key: string)
   const spent = submission.key === undefined ? parts : [];
   await Promise.all([
     // The events are stored, so this must not fail the submission. The next one moves the time on.
-    context.submittedTime.advance(entries).catch(() => {}),
+    context.submittedTime.advance(entries.times()).catch(() => {}),
     Promise.allSettled(spent.map(({ shard }) => store.commit(shard, new Change().put('receipts', key, null)))),
   ]);
   return sumResults(results);

@@ -1,4 +1,3 @@
-import type { Entry } from '../events/entry.js';
 import { readJson, updateJson } from '../store/json.js';
 import { CONTROL, type Store } from '../store/store.js';
 import { advanceSourceTime, type SourceTime, UNHEARD } from './source-time.js';
@@ -7,7 +6,7 @@ const KEY = 'submittedTime';
 
 /** How far in event time the submissions have got. They all count as one source. */
 export class SubmittedTime {
-  private waiting: { submissions: Entry[][]; stored: Promise<unknown> } | null = null;
+  private waiting: { submissions: Float64Array[]; stored: Promise<unknown> } | null = null;
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -20,9 +19,9 @@ export class SubmittedTime {
   }
 
   /** Submissions that come during a write share the next one, rather than all compete for the same record. */
-  advance(entries: Entry[]): Promise<unknown> {
+  advance(times: Float64Array): Promise<unknown> {
     if (!this.waiting) {
-      const submissions: Entry[][] = [];
+      const submissions: Float64Array[] = [];
       const stored = this.writing.then(() => {
         this.waiting = null;
         return updateJson<SourceTime>(this.store, CONTROL, 'meta', KEY, (time) =>
@@ -32,15 +31,15 @@ export class SubmittedTime {
       this.writing = stored.catch(() => {});
       this.waiting = { submissions, stored };
     }
-    this.waiting.submissions.push(entries);
+    this.waiting.submissions.push(times);
     return this.waiting.stored;
   }
 
-  private after(before: SourceTime, submissions: Entry[][]): SourceTime | null {
-    const after = submissions.reduce((time, entries) => {
+  private after(before: SourceTime, submissions: Float64Array[]): SourceTime | null {
+    const after = submissions.reduce((time, times) => {
       // A request that is sent again would otherwise let one bad timestamp vouch for itself.
-      const unseen = entries.filter((entry) => entry.kind !== 'rejected' && !time.recent.includes(entry.ts));
-      return advanceSourceTime(time, unseen, -Infinity, this.wallTime());
+      const unseen = times.filter((ts) => !time.recent.includes(ts));
+      return advanceSourceTime(time, unseen, this.wallTime());
     }, before);
     return after === before ? null : after;
   }

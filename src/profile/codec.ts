@@ -23,9 +23,9 @@ const SLOTS_PER_MASK = 28;
 const NO_ID = 0;
 const TEXT_ID = 1;
 const FIRST_NUMERIC_ID = 2;
-const MAX_ID_DIGITS = 15;
 
 const BLANK = emptyTally(0);
+const NO_SPANS: Span[] = [];
 
 function writeTally(out: ByteWriter, tally: Tally, previous: Tally, origin: number): void {
   const { counts, paid, gender, registration } = tally;
@@ -56,30 +56,17 @@ function readTally(input: ByteReader, tally: Tally, previous: Tally, origin: num
   tally.registration = flags & NEW_REGISTRATION ? input.optional() : previous.registration;
   const { counts } = tally;
   for (let first = 0; first < counts.length; first += SLOTS_PER_MASK) {
-    for (let mask = input.whole(), slot = first; mask !== 0; mask >>= 1, slot++) {
-      if (mask & 1) counts[slot] = input.whole();
+    for (let mask = input.whole() | 0; mask !== 0; mask &= mask - 1) {
+      counts[first + 31 - Math.clz32(mask & -mask)] = input.whole();
     }
   }
-}
-
-/** An id that is a plain number is kept as one. */
-function tagOf(id: string | null): number {
-  if (id === null) return NO_ID;
-  let number = 0;
-  for (let i = 0; i < id.length; i++) {
-    const digit = id.charCodeAt(i) - 48;
-    if (digit < (i === 0 ? 1 : 0) || digit > 9 || i === MAX_ID_DIGITS) return TEXT_ID;
-    number = number * 10 + digit;
-  }
-  return id === '' ? TEXT_ID : FIRST_NUMERIC_ID + number;
 }
 
 function writeSpans(out: ByteWriter, spans: Span[], origin: number): void {
   out.whole(spans.length);
   for (const { id, start, end, events } of spans) {
-    const tag = tagOf(id);
-    out.whole(tag);
-    if (id !== null && tag === TEXT_ID) out.text(id);
+    out.whole(typeof id === 'number' ? FIRST_NUMERIC_ID + id : id === null ? NO_ID : TEXT_ID);
+    if (typeof id === 'string') out.text(id);
     out.whole(start - origin);
     out.whole(end - start);
     out.whole(events);
@@ -88,7 +75,7 @@ function writeSpans(out: ByteWriter, spans: Span[], origin: number): void {
 
 function readSpan(input: ByteReader, origin: number): Span {
   const tag = input.whole();
-  const id = tag === NO_ID ? null : tag === TEXT_ID ? input.text() : String(tag - FIRST_NUMERIC_ID);
+  const id = tag === NO_ID ? null : tag === TEXT_ID ? input.text() : tag - FIRST_NUMERIC_ID;
   const start = origin + input.whole();
   return { id, start, end: start + input.whole(), events: input.whole() };
 }
@@ -141,7 +128,7 @@ function readLedger(input: ByteReader, slots: number): Ledger {
   const days: Day[] = [];
   let previous: Day | undefined;
   for (let left = input.whole(); left > 0; left--) {
-    const day = emptyDay((previous?.day ?? 0) + input.whole(), slots);
+    const day = emptyDay((previous?.day ?? 0) + input.whole(), slots, NO_SPANS);
     readTally(input, day, previous ?? BLANK, midnightOf(day.day));
     day.spans = readSpans(input, midnightOf(day.day));
     days.push(day);

@@ -17,14 +17,16 @@ export function fold(profile: Profile, event: Event, rules: Rules, page = rules.
 
 function addToLedger(ledger: Ledger, event: Event, page: PageRule, rules: Rules, maxSpans: number): boolean {
   const { archive } = ledger;
-  if (archive && dayOf(event.ts) <= dayOf(archive.lastTs)) {
+  const dayNumber = dayOf(event.ts) | 0;
+  if (archive && dayNumber <= dayOf(archive.lastTs)) {
     addToArchive(archive, event, page);
     return true;
   }
-  const day = dayFor(ledger.days, dayOf(event.ts), rules.slots);
+  const day = dayFor(ledger.days, dayNumber, rules.slots);
   if (!addToSpans(day, event, rules.definitions.sessionGapMs, maxSpans)) return false;
   addToTally(day, event, page);
-  if (event.gender !== null && (day.gender === null || event.gender > day.gender)) day.gender = event.gender;
+  if (event.gender !== null && event.gender !== day.gender && (day.gender === null || event.gender > day.gender))
+    day.gender = event.gender;
   return true;
 }
 
@@ -40,7 +42,7 @@ function dayFor(days: Day[], day: number, slots: number): Day {
   let index = days.length;
   while (index > 0 && days[index - 1].day > day) index--;
   if (index > 0 && days[index - 1].day === day) return days[index - 1];
-  const created = emptyDay(day, slots);
+  const created = emptyDay(day, slots, []);
   days.splice(index, 0, created);
   return created;
 }
@@ -66,7 +68,8 @@ function addToSpans({ spans }: Day, { ts, sessionId }: Event, gapMs: number, max
   return true;
 }
 
-const precedes = (a: Span, b: Span): boolean => (a.start === b.start ? (a.id ?? '') < (b.id ?? '') : a.start < b.start);
+const precedes = (a: Span, b: Span): boolean =>
+  a.start === b.start ? String(a.id ?? '') < String(b.id ?? '') : a.start < b.start;
 
 function moveIntoOrder(spans: Span[], index: number): void {
   for (let i = index; i > 0 && precedes(spans[i], spans[i - 1]); i--)

@@ -1,6 +1,8 @@
+import type { SessionId } from '../events/entry.js';
+
 /** A run of events with one session id (or none). Inside a `Day` it never crosses midnight. */
 export interface Span {
-  id: string | null;
+  id: SessionId | null;
   start: number;
   end: number;
   events: number;
@@ -75,13 +77,20 @@ export function zeroCounts(slots: number): number[] {
 }
 
 export function emptyTally(slots: number): Tally {
-  return { counts: zeroCounts(slots), paid: null, paidAt: 0, everPaid: false, gender: null, registration: null };
+  return {
+    counts: zeroCounts(slots),
+    paid: null,
+    paidAt: -Infinity,
+    everPaid: false,
+    gender: null,
+    registration: null,
+  };
 }
 
-export function emptyDay(day: number, slots: number): Day {
+export function emptyDay(day: number, slots: number, spans: Span[]): Day {
   // Spelled out: an object spread here makes decoding several times slower.
   const counts = zeroCounts(slots);
-  return { day, counts, paid: null, paidAt: 0, everPaid: false, gender: null, registration: null, spans: [] };
+  return { day, counts, paid: null, paidAt: -Infinity, everPaid: false, gender: null, registration: null, spans };
 }
 
 export function addCounts(total: number[], counts: number[]): void {

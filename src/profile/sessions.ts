@@ -1,7 +1,7 @@
 import type { Definitions } from '../events/definitions.js';
 import type { Ledger, Span } from './profile.js';
 
-const gapOf = (id: string | null, { sessionGapMs, sessionIdGapMs }: Definitions): number =>
+const gapOf = (id: Span['id'], { sessionGapMs, sessionIdGapMs }: Definitions): number =>
   id === null ? sessionGapMs : sessionIdGapMs;
 
 /** The last moment at which an event still continues the session. A pause of exactly one gap does. */
@@ -14,7 +14,7 @@ const FEW_SESSIONS = 64;
 
 class SessionJoiner {
   readonly sessions: Span[] = [];
-  private latestById: Map<string | null, Span> | null = null;
+  private latestById: Map<Span['id'], Span> | null = null;
 
   constructor(private readonly definitions: Definitions) {}
 
@@ -34,7 +34,7 @@ class SessionJoiner {
     }
   }
 
-  private find(id: string | null, earliestEnd: number): Span | null {
+  private find(id: Span['id'], earliestEnd: number): Span | null {
     const { sessions, latestById } = this;
     if (latestById) {
       const latest = latestById.get(id);

@@ -28,7 +28,7 @@ const anyEvent = fc
     hour: fc.constantFrom(0, 1, 12, 23),
     minute: fc.constantFrom(0, 15, 30, 31, 59),
     page: fc.constantFrom('NextSong', 'NextSong', ...COUNTED_PAGES, 'Cancel', CANCELLED, 'Unheard of'),
-    sessionId: fc.constantFrom(null, null, '7', '007', 'b'),
+    sessionId: fc.constantFrom(null, null, 7, 10, 999_999_999_999_999, '007', 'b'),
     paid: fc.constantFrom(null, true, false),
     gender: fc.constantFrom(null, 'F', 'M'),
     registration: fc.constantFrom(null, at(-30), at(-2), at(2)),

@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DAY_MS } from '../../src/common/time.js';
+import { UNPLACED } from '../../src/events/entry.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { sparkifyEventSchema } from '../../src/input/event-schema.js';
 import { BodyReader } from '../../src/server/bodies.js';
@@ -12,7 +13,16 @@ describe('fields', () => {
     const record = { sessionId: 4, eventId: 'e', level: 'paid', gender: 'F', registration: T0 - 5, length: 2.5 };
     const event = sparkifyEventSchema.parse({ ts: T0, userId: 9, page: 'NextSong', firstName: 'A', ...record });
     expect(readRecord(event)).toEqual({
-      ...{ kind: 'event', offset: 0, line: 1, ts: T0, userId: '9', page: 'NextSong', sessionId: '4', eventId: 'e' },
+      ...{
+        kind: 'event',
+        offset: UNPLACED,
+        line: 1,
+        ts: T0,
+        userId: '9',
+        page: 'NextSong',
+        sessionId: 4,
+        eventId: 'e',
+      },
       ...{ paid: true, gender: 'F', registration: T0 - 5, amounts: [2.5] },
     });
   });
@@ -27,7 +37,7 @@ describe('fields', () => {
   });
 
   it.each(['', ' ', null, undefined])('takes the userId %j as logged out', (userId) => {
-    expect(readRecord({ userId })).toEqual({ kind: 'anonymous', offset: 0, line: 1, ts: T0 });
+    expect(readRecord({ userId })).toEqual({ kind: 'anonymous', offset: UNPLACED, line: 1, ts: T0 });
   });
 
   it('matches keys and pages loosely, but prefers the exact key', () => {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../src/common/random.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
-import { numberAt } from '../../src/input/json/tokens.js';
+import { FIRST_AMOUNT } from '../../src/input/field-picker.js';
 import { configOf, readJson, T0 } from './support.js';
 
 const config = configOf({ fields: { level: ['level', 'user.plan'] } });
@@ -84,17 +84,45 @@ describe('the fast JSON reader, beside JSON.parse', () => {
   });
 
   it('gives numbers the same value, to the last bit', () => {
+    const reader = createEntryReader(config);
     fc.assert(
       fc.property(fc.stringMatching(/^-?(0|[1-9]\d{0,18})(\.\d{1,18})?([eE][+-]?\d{1,3})?$/), (text) => {
-        expect(numberAt(Buffer.from(text), 0, text.length)).toBe(JSON.parse(text));
+        readJson(`{"length":${text}}`, {}, reader);
+        expect(reader.picker.values[FIRST_AMOUNT]).toBe(JSON.parse(text));
       }),
       { seed: 3, numRuns: 3000 },
     );
   });
 
+  it('keeps texts of every length apart, also once it has met more than it remembers', () => {
+    const reader = createEntryReader(config);
+    const misread = [];
+    for (let i = 0; i < 200_000; i++) {
+      const [userId, sessionId] = [i, i >> 3].map((n) => String(n).padStart(n % 60, 'x'));
+      const entry = readJson(JSON.stringify({ ts: T0, userId, sessionId, page: 'Home' }), {}, reader);
+      if (entry.userId !== userId || String(entry.sessionId) !== sessionId || entry.page !== 'Home')
+        misread.push(entry);
+    }
+    expect(misread).toEqual([]);
+  });
+
+  it('keeps the keys of two readers apart when they take turns', () => {
+    const readers = ['a', 'b'].map((key) => createEntryReader(configOf({ fields: { userId: key } })));
+    const record = `{"ts":${T0},"a":"first","b":"second","page":"Home"}`;
+    expect([0, 1, 0, 1].map((i) => readJson(record, {}, readers[i]).userId).join()).toBe('first,second,first,second');
+  });
+
+  it('takes the last of a key that comes hundreds of times, and reads on rightly', () => {
+    const [fast, plain] = [createEntryReader(config), createEntryReader(config)];
+    const repeats = Array.from({ length: 400 }, (_, i) => `"userId":"repeated ${i}"`);
+    for (const members of [repeats.join(), ...repeats]) {
+      expect(compare(fast, plain, Buffer.from(`{"ts":${T0},"page":"Home",${members}}`), '')).toBe(true);
+    }
+  });
+
   it('still reads right after a log has invented more keys than it remembers', () => {
     const reader = createEntryReader(config);
-    for (let i = 0; i < 2100; i++) readJson(`{"k${i}":1}`, {}, reader);
+    for (let i = 0; i < 9000; i++) readJson(`{"ts":1,"k${i}":1}`, {}, reader);
     expect(readJson(`{"ts":${T0},"userId":12345678901234567891,"page":"Home"}`, {}, reader)).toMatchObject({
       userId: '12345678901234567891',
     });

@@ -46,7 +46,7 @@ describe('input settings', () => {
     const call = { type: 'track', event: 'order completed', messageId: 'm', timestamp: new Date(T0), anonymousId: 'a' };
     const known = { ...call, userId: 'u', properties: { revenue: 9.5, session_id: 3 } };
     expect(readJson(JSON.stringify(known), values)).toMatchObject({
-      ...{ ts: T0, userId: 'u', page: 'Order Completed', sessionId: '3', eventId: 'm', amounts: [9.5] },
+      ...{ ts: T0, userId: 'u', page: 'Order Completed', sessionId: 3, eventId: 'm', amounts: [9.5] },
     });
     expect(readJson(JSON.stringify({ ...known, type: 'page', event: undefined }), values).page).toBe('page');
     expect(readJson(JSON.stringify(call), values).kind).toBe('anonymous');

@@ -7,9 +7,11 @@ import { simulate } from '../../src/simulator/simulate.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
 
+const generated = await generatedFiles();
+
 describe('generated files', () => {
-  it.each(Object.entries(generatedFiles()))('%s is what `npm run generate` writes', (path, content) => {
-    expect(read(path)).toBe(content);
+  it.each(Object.entries(generated))('%s is what `npm run generate` writes', (path, content) => {
+    expect(typeof content === 'string' ? read(path) : readFileSync(path)).toEqual(content);
   });
 
   it('include an event schema that takes a log and refuses an event without a page', () => {

@@ -26,11 +26,7 @@ const churnAlerts = async (driver: Driver) =>
 describe('closed sessions', () => {
   it('are published once the clock passes them, and again if a late event changes them', async () => {
     const driver = await Driver.open({ destinations: ['sessionsTopic'] });
-    await driver.send([
-      event('a', at(0, 1)),
-      event('a', at(0, 1, 50)),
-      event('b', at(0, 1), 'Home', { sessionId: '9' }),
-    ]);
+    await driver.send([event('a', at(0, 1)), event('a', at(0, 1, 50)), event('b', at(0, 1), 'Home', { sessionId: 9 })]);
     const closedBy = async (time: number) => {
       await driver.engine.advanceTo(time);
       return (await drain(driver, 'sessionsTopic')).map((message) => sessionMessageSchema.parse(message));

@@ -1,5 +1,6 @@
 import { dayOf } from '../../src/common/time.js';
 import type { Entry } from '../../src/events/entry.js';
+import { EntryList } from '../../src/events/entry-list.js';
 import { SPARKIFY } from '../../src/events/sparkify.js';
 import type { Batch } from '../../src/pipeline/batch.js';
 import { Engine, type EngineOptions } from '../../src/pipeline/engine.js';
@@ -15,7 +16,7 @@ export function batchOf(source: string, from: number, entries: Entry[]): Batch {
     source,
     from,
     to: from + entries.length,
-    entries: entries.map((entry, i) => ({ ...entry, offset: from + i })),
+    entries: EntryList.of(entries.map((entry, i) => ({ ...entry, offset: from + i }))),
     locate: ({ offset }) => `${source} offset ${offset}`,
   };
 }

@@ -1,6 +1,4 @@
-import { BYTES } from '../json/tokens.js';
-
-const { CR, LF, SPACE } = BYTES;
+const [CR, LF, SPACE] = Buffer.from('\r\n ');
 
 /** Takes a stream in chunks that may end anywhere. A chunk is not kept after `push` returns. */
 export interface Splitter {

@@ -1,8 +1,8 @@
 import { MAX_NESTING } from '../config.js';
 import { Carry, type OnBytes, type Splitter } from '../formats/lines.js';
-import { BYTES } from './tokens.js';
 
-const { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, CR, LF, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SPACE } = BYTES;
+const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');
+const [BACKSLASH, COLON, COMMA, QUOTE, CR, LF, SPACE] = Buffer.from('\\:,"\r\n ');
 
 /**
  * Finds the elements of a JSON array, or JSON values that follow one another, without judging them. So that a broken

@@ -1,4 +1,4 @@
-import type { Entry } from '../../events/entry.js';
+import { type Entry, type SessionId, UNPLACED } from '../../events/entry.js';
 import type { Block } from './runs.js';
 
 const [REJECTED, ANONYMOUS, LEVEL_UNKNOWN, FREE, PAID] = [0, 1, 2, 3, 4];
@@ -7,12 +7,15 @@ const [REJECTED, ANONYMOUS, LEVEL_UNKNOWN, FREE, PAID] = [0, 1, 2, 3, 4];
 const MAX_SHARED_TEXTS = 400_000;
 const MAX_SHARED_CHARACTERS = 8 << 20;
 
+/** In place of a text. */
+const NUMBER_FOLLOWS = 2 ** 30;
+
 const MAX_BYTES_PER_CHARACTER = 3;
 /** As an escape in JSON. */
 const MAX_ESCAPED_BYTES = 6;
 const FIXED_BYTES = 256;
 
-/** Packs entries into rows of about 60 bytes, which only this instance can read back. The sorter holds their time. */
+/** Packs entries into rows of about 70 bytes, which only this instance can read back. The sorter holds their time. */
 export class EntryCodec {
   private readonly texts: string[] = [''];
   private readonly numbers = new Map<string, number>();
@@ -28,7 +31,8 @@ export class EntryCodec {
     if (entry.kind === 'rejected') {
       return FIXED_BYTES + MAX_ESCAPED_BYTES * (entry.raw.length + entry.message.length + (entry.userId?.length ?? 0));
     }
-    const optional = (entry.sessionId?.length ?? 0) + (entry.eventId?.length ?? 0) + (entry.gender?.length ?? 0);
+    const session = typeof entry.sessionId === 'string' ? entry.sessionId.length : 0;
+    const optional = session + (entry.eventId?.length ?? 0) + (entry.gender?.length ?? 0);
     const characters = entry.userId.length + entry.page.length + optional;
     return FIXED_BYTES + 8 * entry.amounts.length + MAX_BYTES_PER_CHARACTER * characters;
   }
@@ -48,7 +52,7 @@ export class EntryCodec {
     block.at = at + 13 + 8 * entry.amounts.length;
     this.writeShared(block, entry.userId);
     this.writeShared(block, entry.page);
-    this.writeShared(block, entry.sessionId);
+    this.writeSessionId(block, entry.sessionId);
     this.writeText(block, entry.eventId);
     this.writeShared(block, entry.gender);
   }
@@ -63,17 +67,17 @@ export class EntryCodec {
     const kind = view.getUint8(at);
     const line = view.getUint32(at + 1, true);
     block.at = at + 5;
-    if (kind === ANONYMOUS) return { kind: 'anonymous', offset: 0, line, ts };
+    if (kind === ANONYMOUS) return { kind: 'anonymous', offset: UNPLACED, line, ts };
     if (kind === REJECTED) return JSON.parse(this.readText(block));
     block.at = at + 13 + 8 * this.noAmounts.length;
     return {
       kind: 'event',
-      offset: 0,
+      offset: UNPLACED,
       line,
       ts,
       userId: this.readText(block),
       page: this.readText(block),
-      sessionId: this.readText(block) || null,
+      sessionId: this.readSessionId(block),
       eventId: this.readText(block) || null,
       paid: kind === LEVEL_UNKNOWN ? null : kind === PAID,
       gender: this.readText(block) || null,
@@ -85,6 +89,20 @@ export class EntryCodec {
   private readAmounts(view: DataView, at: number): readonly number[] {
     if (this.noAmounts.length === 1) return [view.getFloat64(at, true)];
     return this.noAmounts.map((_, index) => view.getFloat64(at + 8 * index, true));
+  }
+
+  private writeSessionId(block: Block, id: SessionId | null): void {
+    if (typeof id === 'number') {
+      block.view.setInt32(block.at, NUMBER_FOLLOWS, true);
+      block.view.setFloat64(block.at + 4, id, true);
+      block.at += 12;
+    } else this.writeShared(block, id);
+  }
+
+  private readSessionId(block: Block): SessionId | null {
+    if (block.view.getInt32(block.at, true) !== NUMBER_FOLLOWS) return this.readText(block) || null;
+    block.at += 12;
+    return block.view.getFloat64(block.at - 8, true);
   }
 
   /** A text is a 32-bit number: its place in `texts`, or else minus the length of the UTF-8 that follows. */

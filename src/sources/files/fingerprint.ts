@@ -41,7 +41,8 @@ export class Fingerprint {
     if (entry.kind === 'event') {
       this.mix(hashText(entry.userId) | 0);
       this.mix(hashText(entry.page) | 0);
-      if (entry.sessionId !== null) this.mix(hashText(entry.sessionId) | 0);
+      const { sessionId } = entry;
+      if (sessionId !== null) this.mix((typeof sessionId === 'number' ? sessionId : hashText(sessionId)) | 0);
       if (entry.eventId !== null) this.mix(hashText(entry.eventId) | 0);
       for (let i = 0; i < entry.amounts.length; i++) this.mix((entry.amounts[i] * 1e3) | 0);
     }

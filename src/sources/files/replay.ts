@@ -25,7 +25,7 @@ async function applyLog(log: SortedLog, engine: ReplayTarget, summary: ReadSumma
   const total = summary.files.reduce((sum, file) => sum + file.records, 0);
   await log.remember();
   for (const step of log.steps()) {
-    const [first] = step[0].entries;
+    const first = step[0].entries.at(0);
     const ts = first.kind === 'rejected' ? null : first.ts;
     // Stragglers outside the span count like any event, but the clock does not follow them.
     if (span && ts !== null) await engine.advanceTo(Math.max(span.start, Math.min(ts, span.end)));

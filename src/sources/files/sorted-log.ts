@@ -2,6 +2,7 @@ import { formatCount } from '../../common/format.js';
 import { dayOf, midnightOf } from '../../common/time.js';
 import { summedFields } from '../../events/definitions.js';
 import type { Entry } from '../../events/entry.js';
+import { EntryList } from '../../events/entry-list.js';
 import type { InputConfig } from '../../input/config.js';
 import { listFiles } from '../../input/formats/files.js';
 import type { Batch } from '../../pipeline/batch.js';
@@ -37,8 +38,8 @@ interface Source {
 }
 
 const NO_JSON = Buffer.alloc(0);
-/** Larger steps mean fewer commits, but their entries outlive the young heap: 50,000 cost about 55 MB more. */
-const STEP_ENTRIES = 20_000;
+/** A user is decoded and encoded once a step. An entry takes about 100 bytes. */
+const STEP_ENTRIES = 100_000;
 const STEP_REJECTED_CHARACTERS = 8 << 20;
 
 /** The records of some files in a fixed order: rejections, then the rest by time, file and line. Read it once. */
@@ -138,7 +139,13 @@ export class SortedLog {
     let characters = 0;
     for (let count = 0; source && rows.ts < midnight && count < STEP_ENTRIES; count++) {
       if (!source.batch) {
-        source.batch = { source: source.name, from: source.offset, to: 0, entries: [], locate: source.locate };
+        source.batch = {
+          source: source.name,
+          from: source.offset,
+          to: 0,
+          entries: new EntryList(),
+          locate: source.locate,
+        };
         step.push(source.batch);
         open.push(source);
       }

@@ -1,5 +1,6 @@
 import type { Logger } from '../../common/logger.js';
 import { SECOND_MS } from '../../common/time.js';
+import { EntryList } from '../../events/entry-list.js';
 import type { Connection } from '../../kafka/connection.js';
 import { committedOffsets } from '../../kafka/group.js';
 import { describeTopics, type PartitionInfo, type TopicPartition } from '../../kafka/topics.js';
@@ -120,7 +121,8 @@ export class Assignment {
     const origin = stored?.topicId === info.topicId ? stored.origin : info.start;
     const proof = JSON.stringify({ topicId: info.topicId, origin, leaderEpoch: null } satisfies Proof);
     const locate = (): string => nameOf(info);
-    await engine.apply([{ source: sourceOf(info), from: mark.offset, to: resumeAt, entries: [], locate, proof }]);
+    const entries = new EntryList();
+    await engine.apply([{ source: sourceOf(info), from: mark.offset, to: resumeAt, entries, locate, proof }]);
     logger.warn({}, `${what}. Going on at offset ${kafkaOffsetOf(resumeAt)}, as --accept-kafka-loss allows.`);
   }
 }

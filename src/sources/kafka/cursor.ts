@@ -1,5 +1,6 @@
 import { messageOf } from '../../common/errors.js';
 import type { Entry } from '../../events/entry.js';
+import { EntryList } from '../../events/entry-list.js';
 import type { EntryReader } from '../../input/entry-reader.js';
 import { Problem } from '../../input/problem.js';
 import { type RecordBatch, readRecords } from '../../kafka/record-batches.js';
@@ -38,7 +39,7 @@ export class Cursor implements TopicPartition {
   /** How much memory the entries take until `takeBatch`, in events. */
   weight = 0;
   private readonly base: number;
-  private entries: Entry[] = [];
+  private entries = new EntryList();
   private from: number;
   private takenTo: number;
 
@@ -93,7 +94,7 @@ export class Cursor implements TopicPartition {
         });
       }
     } catch (error) {
-      entries.length = countBefore;
+      entries.truncate(countBefore);
       const offsets = `offsets ${firstNew} to ${batch.nextOffset - 1} of ${nameOf(this)}`;
       const message = `The batch at ${offsets} cannot be read: ${messageOf(error)}`;
       if (!rejectDamaged) throw new Error(`${message}. Give --accept-kafka-loss once to skip it.`);
@@ -105,7 +106,8 @@ export class Cursor implements TopicPartition {
   }
 
   noteTime(): void {
-    this.time = advanceSourceTime(UNHEARD, this.entries.slice(-TIMES_KEPT), 0, 0).confirmed ?? this.time;
+    const times = this.entries.times(Math.max(0, this.entries.length - TIMES_KEPT));
+    this.time = advanceSourceTime(UNHEARD, times, 0).confirmed ?? this.time;
   }
 
   /** Everything read since the last call, or null. A stretch of markers and aborted messages has no entries. */
@@ -116,7 +118,7 @@ export class Cursor implements TopicPartition {
     this.noteTime();
     this.from = this.base + this.offset;
     this.takenTo = this.offset;
-    this.entries = [];
+    this.entries = new EntryList();
     this.weight = 0;
     return { source, from, to: this.from, entries, locate, proof: JSON.stringify(this.proof) };
   }

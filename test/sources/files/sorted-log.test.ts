@@ -28,7 +28,7 @@ function scattered(count: number, seed: number) {
 
 async function stepsOf(paths: string[], options = {}) {
   const log = await openSortedLog(paths, config, undefined, options);
-  const steps = [...log.steps()];
+  const steps = [...log.steps()].map((step) => step.map((batch) => ({ ...batch, entries: [...batch.entries] })));
   log.close();
   return steps;
 }
@@ -64,10 +64,8 @@ describe('a sorted log', () => {
   );
 
   it('cuts a busy day into steps', async () => {
-    const path = tempFile('bot.json', jsonLines([{ ts: T0, userId: 1, page: 'Home' }]).repeat(45_000));
-    expect((await stepsOf([path], { memoryBytes: 1 << 20 })).map(([batch]) => batch.to)).toEqual([
-      20_000, 40_000, 45_000,
-    ]);
+    const path = tempFile('bot.json', jsonLines([{ ts: T0, userId: 1, page: 'Home' }]).repeat(145_000));
+    expect((await stepsOf([path], { memoryBytes: 1 << 20 })).map(([batch]) => batch.to)).toEqual([100_000, 145_000]);
   });
 
   it('says so when it cannot spill', async () => {
