@@ -3,6 +3,7 @@ import { connect as connectTls } from 'node:tls';
 import kafkajs, { type Cluster, type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
 import { MINUTE_MS, SECOND_MS } from '../common/time.js';
 import './internals.js';
+import { replyReader } from './replies.js';
 import type { KafkaAccess } from './settings.js';
 
 const GIVEN_UP = 'the connection was given up';
@@ -55,9 +56,14 @@ export class Client {
   private openSocket({ host, port, onConnect }: Parameters<ISocketFactory>[0]): Socket {
     if (this.destroyed) throw new Error(GIVEN_UP);
     const { tls } = this.access;
-    const socket = tls
-      ? connectTls({ ...tls, host, port, servername: isIP(host) ? undefined : host }, onConnect)
-      : connectPlain({ host, port }, onConnect);
+    const onread = replyReader(
+      (reply) => socket.emit('data', reply),
+      (error) => socket.destroy(error),
+    );
+    const options = { host, port, onread };
+    const socket: Socket = tls
+      ? connectTls({ ...tls, ...options, servername: isIP(host) ? undefined : host }, onConnect)
+      : connectPlain(options, onConnect);
     this.sockets.add(socket);
     return socket
       .setNoDelay()

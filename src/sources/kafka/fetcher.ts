@@ -3,6 +3,7 @@ import type { EntryReader } from '../../input/entry-reader.js';
 import type { Connection } from '../../kafka/connection.js';
 import { errorTypeOf, translate } from '../../kafka/errors.js';
 import { type Fetched, fetchFrom } from '../../kafka/fetch.js';
+import { recycle } from '../../kafka/replies.js';
 import type { KafkaAccess } from '../../kafka/settings.js';
 import { currentTopicIds } from '../../kafka/topics.js';
 import type { Engine } from '../../pipeline/engine.js';
@@ -102,10 +103,13 @@ export class Fetcher {
     this.busyLeaders.add(leader);
     try {
       const replies = await fetchFrom(connection, leader, positions, waitMs);
-      const hasBatches = replies.some(({ batches }) => batches.length > 0);
-      if (hasBatches) await this.refreshIds();
+      const someBatch = replies.find(({ batches }) => batches.length > 0)?.batches[0];
+      if (someBatch) await this.refreshIds();
       for (const reply of replies) await this.take(asked.get(sourceOf(reply)) as Cursor, reply);
-      if (hasBatches) applier.notify(cursors.reduce((lag, { offset, end }) => lag + end - offset, 0) > CATCH_UP_LAG);
+      if (someBatch) {
+        recycle(someBatch.bytes);
+        applier.notify(cursors.reduce((lag, { offset, end }) => lag + end - offset, 0) > CATCH_UP_LAG);
+      }
     } catch (error) {
       // Placing them again finds new leaders, and checks that the logs are still the same.
       for (const cursor of cursors.filter(({ retired }) => !retired && !this.stopped)) {
