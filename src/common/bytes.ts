@@ -74,16 +74,30 @@ export class ByteReader {
     private at = 0,
   ) {}
 
+  /** Short enough to be inlined. Most numbers are counts of one byte. */
   whole(): number {
+    const byte = this.buffer[this.at];
+    if (!(byte < 128)) return this.longWhole();
+    this.at++;
+    return byte;
+  }
+
+  private longWhole(): number {
     const { buffer } = this;
-    let value = 0;
-    for (let shift = 0; shift < 28; shift += 7) {
-      if (this.at >= buffer.length) throw new RangeError('A stored record is cut short');
-      const byte = buffer[this.at++];
-      value |= (byte & 127) << shift;
-      if (byte < 128) return value;
+    let { at } = this;
+    let total = 0;
+    for (let scale = 1; at < buffer.length; scale *= SMALL) {
+      let part = 0;
+      for (let shift = 0; shift < 28 && at < buffer.length; shift += 7) {
+        const byte = buffer[at++];
+        part |= (byte & 127) << shift;
+        if (byte > 127) continue;
+        this.at = at;
+        return scale === 1 ? part : total + part * scale;
+      }
+      total += part * scale;
     }
-    return value + this.whole() * SMALL;
+    throw new RangeError('A stored record is cut short');
   }
 
   optional(): number | null {

@@ -1,13 +1,5 @@
 import { DAY_MS, dayOf, midnightOf } from '../common/time.js';
-import {
-  absorb,
-  addCounts,
-  emptyTally,
-  type Ledger,
-  lastEventBefore,
-  type Span,
-  zeroCounts,
-} from '../profile/profile.js';
+import { absorbFacts, addCounts, emptyTally, type Ledger, lastEventBefore, type Span } from '../profile/profile.js';
 import type { Rules } from '../profile/rules.js';
 import { sessionsBefore } from '../profile/sessions.js';
 
@@ -60,18 +52,35 @@ export function summarize(
   const firstTs = archive?.firstTs ?? sessions[0].start;
   const lastTs = lastEventBefore(ledger, limit);
 
+  // Each window's counts are the shorter one's and some older days, so one walk back in time serves them all.
   const total = emptyTally(rules.slots);
+  const { counts } = total;
+  const endDay = dayOf(asOf - 1) + 1;
+  let end = days.length;
+  while (end > 0 && days[end - 1].day >= endDay) end--;
+  let start = end;
+  const windows: Activity[] = [];
+  for (const length of rules.definitions.windowsDays) {
+    for (; start > 0 && days[start - 1].day >= endDay - length; start--) addCounts(counts, days[start - 1].counts);
+    const from = midnightOf(endDay - length);
+    const exposureDays = Math.max(0, asOf - Math.max(from, firstTs)) / DAY_MS;
+    windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), end - start));
+  }
+
+  if (archive) {
+    absorbFacts(total, archive);
+    addCounts(counts, archive.counts);
+  }
   let activeDays = archive?.activeDays ?? 0;
-  if (archive) absorb(total, archive);
-  for (const day of days) {
-    if (midnightOf(day.day) >= limit) break;
-    absorb(total, day);
+  for (let i = 0; i < days.length && midnightOf(days[i].day) < limit; i++) {
+    absorbFacts(total, days[i]);
+    if (i < start || i >= end) addCounts(counts, days[i].counts);
     activeDays++;
   }
   let sessionMs = archive?.sessionMs ?? 0;
   for (const session of sessions) sessionMs += session.end - session.start;
 
-  const { registration, paid, everPaid, gender, counts } = total;
+  const { registration, paid, everPaid, gender } = total;
   const lifetime: Activity = {
     exposureDays: Math.max(0, asOf - firstTs) / DAY_MS,
     counts,
@@ -80,41 +89,28 @@ export function summarize(
     sessionMs,
     betweenSessionsMs: Math.max(0, lastTs - firstTs - sessionMs),
   };
-  const windows = rules.definitions.windowsDays.map((length) =>
-    windowActivity(ledger, sessions, asOf, length, firstTs, rules.slots),
-  );
   return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender };
 }
 
 function windowActivity(
-  { days }: Ledger,
   allSessions: Span[],
-  asOf: number,
-  lengthDays: number,
-  firstTs: number,
-  slots: number,
+  from: number,
+  to: number,
+  exposureDays: number,
+  counts: number[],
+  activeDays: number,
 ): Activity {
-  const endDay = dayOf(asOf - 1) + 1;
-  const from = midnightOf(endDay - lengthDays);
-  const counts = zeroCounts(slots);
-  let activeDays = 0;
-  for (let i = days.length - 1; i >= 0 && days[i].day >= endDay - lengthDays; i--) {
-    if (days[i].day >= endDay) continue;
-    addCounts(counts, days[i].counts);
-    activeDays++;
-  }
   let sessions = 0;
   let sessionMs = 0;
   let firstStart = Infinity;
   let lastEnd = -Infinity;
   for (const { start, end } of allSessions) {
-    if (end < from || start >= midnightOf(endDay)) continue;
+    if (end < from || start >= to) continue;
     sessions++;
     sessionMs += end - start;
-    firstStart = Math.min(firstStart, start);
-    lastEnd = Math.max(lastEnd, end);
+    if (start < firstStart) firstStart = start;
+    if (end > lastEnd) lastEnd = end;
   }
-  const exposureDays = Math.max(0, asOf - Math.max(from, firstTs)) / DAY_MS;
   const betweenSessionsMs = Math.max(0, lastEnd - firstStart - sessionMs);
   return { exposureDays, counts, activeDays, sessions, sessionMs, betweenSessionsMs };
 }

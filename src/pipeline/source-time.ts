@@ -54,9 +54,17 @@ export function advanceSourceTime(time: SourceTime, times: Float64Array, wallTim
   ring.set(time.recent, RECENT - time.recent.length);
   let confirmed = time.confirmed ?? -Infinity;
   let latest = time.latest ?? -Infinity;
-  for (let at = 0; at < heard; at++) {
-    ring[at % RECENT] = times[at];
-    if (times[at] <= confirmed) continue;
+  for (let at = 0, inOrder = 0; at < heard; at++) {
+    const ts = times[at];
+    ring[at % RECENT] = ts;
+    inOrder = at > 0 && ts >= times[at - 1] ? inOrder + 1 : 1;
+    if (ts <= confirmed) continue;
+    if (inOrder >= RECENT && ts <= times[at - 2] + NEAR_MS) {
+      // The usual case, in which the steps below come to this.
+      if (times[at - 2] > confirmed) confirmed = times[at - 2];
+      if (ts > latest) latest = ts;
+      continue;
+    }
     confirmed = Math.max(confirmed, witnessed(ring));
     for (let i = 0; i < RECENT; i++) if (ring[i] > latest && ring[i] <= confirmed + NEAR_MS) latest = ring[i];
   }

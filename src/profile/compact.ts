@@ -1,5 +1,13 @@
 import { midnightOf } from '../common/time.js';
-import { type Archive, absorb, emptyTally, type Ledger, lastEventBefore, type Profile } from './profile.js';
+import {
+  type Archive,
+  absorbFacts,
+  addCounts,
+  emptyTally,
+  type Ledger,
+  lastEventBefore,
+  type Profile,
+} from './profile.js';
 import type { Rules } from './rules.js';
 import { openUntil, sessionsBefore } from './sessions.js';
 
@@ -34,7 +42,8 @@ function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): bool
   }
   for (const day of ledger.days) {
     if (day.day >= firstKeptDay) break;
-    absorb(archive, day);
+    absorbFacts(archive, day);
+    addCounts(archive.counts, day.counts);
     archive.activeDays++;
   }
   ledger.days = ledger.days.filter(({ day }) => day >= firstKeptDay);

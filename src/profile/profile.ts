@@ -71,7 +71,7 @@ let blankCounts: number[] = [];
  * Copies an array that V8 already holds as floating point. One made of zeros would be converted at the first large
  * sum, and loops that meet both kinds run at half the speed.
  */
-export function zeroCounts(slots: number): number[] {
+function zeroCounts(slots: number): number[] {
   if (blankCounts.length !== slots) blankCounts = Array.from({ length: slots }, () => 0.5).fill(0);
   return blankCounts.slice();
 }
@@ -97,16 +97,16 @@ export function addCounts(total: number[], counts: number[]): void {
   for (let slot = 0; slot < counts.length; slot++) total[slot] += counts[slot];
 }
 
-/** Adds the tally of a later day. */
-export function absorb(total: Tally, later: Tally): void {
-  addCounts(total.counts, later.counts);
+/** Takes in all but the counts of a later day. */
+export function absorbFacts(total: Tally, later: Tally): void {
   if (later.paid !== null) {
     total.paid = later.paid;
     total.paidAt = later.paidAt;
   }
   total.everPaid ||= later.everPaid;
   total.gender = later.gender ?? total.gender;
-  if (later.registration !== null) total.registration = Math.min(later.registration, total.registration ?? Infinity);
+  const { registration } = later;
+  if (registration !== null && registration < (total.registration ?? Infinity)) total.registration = registration;
 }
 
 /** The time of the latest event before `limit`, which is a midnight or Infinity. -Infinity if there is none. */

@@ -1,54 +1,57 @@
 import type { Definitions } from '../events/definitions.js';
 import type { Ledger, Span } from './profile.js';
 
-const gapOf = (id: Span['id'], { sessionGapMs, sessionIdGapMs }: Definitions): number =>
-  id === null ? sessionGapMs : sessionIdGapMs;
-
 /** The last moment at which an event still continues the session. A pause of exactly one gap does. */
-export function openUntil(session: Span, definitions: Definitions): number {
-  return session.end + gapOf(session.id, definitions);
+export function openUntil({ id, end }: Span, { sessionGapMs, sessionIdGapMs }: Definitions): number {
+  return end + (id === null ? sessionGapMs : sessionIdGapMs);
 }
 
-/** With more sessions than this, looking them up by id is quicker than going through them. */
-const FEW_SESSIONS = 64;
+/** With more sessions than this still open, looking them up by id is quicker than going through them. */
+const FEW_SESSIONS = 32;
 
 class SessionJoiner {
   readonly sessions: Span[] = [];
-  private latestById: Map<Span['id'], Span> | null = null;
+  /** No session before this one can be continued any more. */
+  private firstOpen = 0;
+  private latestById: Map<Span['id'], number> | null = null;
 
   constructor(private readonly definitions: Definitions) {}
 
   /** Call it for each day in order. */
   add(spans: Span[]): void {
-    for (const { id, start, end, events } of spans) {
-      const continued = this.find(id, start - gapOf(id, this.definitions));
-      if (continued) {
-        continued.end = Math.max(continued.end, end);
-        continued.events += events;
+    const { sessions } = this;
+    for (const span of spans) {
+      const continued = this.find(span);
+      if (continued >= 0) {
+        const { id, start, end, events } = sessions[continued];
+        sessions[continued] = { id, start, end: Math.max(end, span.end), events: events + span.events };
         continue;
       }
-      const session = { id, start, end, events };
-      this.latestById?.set(id, session);
-      if (this.sessions.push(session) === FEW_SESSIONS)
-        this.latestById = new Map(this.sessions.map((each) => [each.id, each]));
+      this.latestById?.set(span.id, sessions.length);
+      if (sessions.push(span) - this.firstOpen > FEW_SESSIONS)
+        this.latestById ??= new Map(sessions.map(({ id }, place) => [id, place]));
     }
   }
 
-  private find(id: Span['id'], earliestEnd: number): Span | null {
-    const { sessions, latestById } = this;
+  /** The place of the session that a span continues, or -1. */
+  private find({ id, start }: Span): number {
+    const { sessions, latestById, definitions } = this;
     if (latestById) {
       const latest = latestById.get(id);
-      return latest && latest.end >= earliestEnd ? latest : null;
+      return latest !== undefined && openUntil(sessions[latest], definitions) >= start ? latest : -1;
     }
-    for (let i = sessions.length - 1; i >= 0; i--) {
-      if (sessions[i].end >= earliestEnd && sessions[i].id === id) return sessions[i];
+    while (this.firstOpen < sessions.length && openUntil(sessions[this.firstOpen], definitions) < start)
+      this.firstOpen++;
+    for (let i = sessions.length - 1; i >= this.firstOpen; i--) {
+      if (sessions[i].id === id && openUntil(sessions[i], definitions) >= start) return i;
     }
-    return null;
+    return -1;
   }
 }
 
 /**
- * The ledger's sessions as they stood at `limit` (a midnight or Infinity), ordered by start, then id.
+ * The ledger's sessions as they stood at `limit` (a midnight or Infinity), ordered by start, then id. Some are the
+ * ledger's own spans, so they must not be changed.
  *
  * Days keep their own spans, and sessions are joined only here. So 23:50–23:59 and 00:05–00:20 are one session
  * today, and still read back as a nine-minute session at the midnight between them.

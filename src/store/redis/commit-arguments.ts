@@ -1,19 +1,18 @@
 import type { Change } from '../store.js';
-
-type Argument = string | number | Buffer;
+import type { Argument } from './script-call.js';
 
 // Lua's `unpack` overflows its stack at about 8,000 values. Even, so that pairs stay together.
 const MAX_GROUP = 2000;
 
-/** The key count, keys and arguments of `commit.lua`. */
-export function commitArguments(change: Change, keyOf: (name: string) => string): Argument[] {
+/** The names of the keys, and the arguments, of `commit.lua`. */
+export function commitArguments(change: Change): { names: string[]; args: Argument[] } {
   const names: string[] = [];
   const args: Argument[] = [];
   const group = (command: string, name: string, values: Argument[]): void => {
     if (values.length > 0 && !names.includes(name)) names.push(name);
     for (let from = 0; from < values.length; from += MAX_GROUP) {
       const part = values.slice(from, from + MAX_GROUP);
-      args.push(command, names.indexOf(name) + 1, part.length, ...part);
+      args.push(command, String(names.indexOf(name) + 1), String(part.length), ...part);
     }
   };
 
@@ -45,7 +44,7 @@ export function commitArguments(change: Change, keyOf: (name: string) => string)
   for (const [counter, amount] of change.increments) {
     // Lua has no rollback, so nothing that Redis would refuse may reach the script.
     if (!Number.isSafeInteger(amount)) throw new RangeError(`The counter ${counter} cannot change by ${amount}`);
-    group('HINCRBY', 'counters', [counter, amount]);
+    group('HINCRBY', 'counters', [counter, String(amount)]);
   }
-  return [names.length as Argument].concat(names.map(keyOf), args);
+  return { names, args };
 }

@@ -1,13 +1,13 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { messageOf } from '../../common/errors.js';
 import { type Change, CONTROL, type Index, type Range, SCAN_PAGE, type Store, type Table } from '../store.js';
 import { commitArguments } from './commit-arguments.js';
 import type { RedisConnection } from './connection.js';
+import { ScriptCall } from './script-call.js';
 
 const COMMIT_SCRIPT = readFileSync(new URL('./commit.lua', import.meta.url), 'utf8');
-
-interface WithCommit {
-  churnstreamCommit(args: unknown[]): Promise<number>;
-}
+const COMMIT_DIGEST = createHash('sha1').update(COMMIT_SCRIPT).digest('hex');
 
 /** A table is a hash and an index is a sorted set. Users' text is only ever a field or a member, never a key. */
 export class RedisStore implements Store {
@@ -18,7 +18,6 @@ export class RedisStore implements Store {
     private readonly prefix: string,
   ) {
     this.name = connection.name;
-    connection.client.defineCommand('churnstreamCommit', { lua: COMMIT_SCRIPT });
   }
 
   private key(shard: number, name: string): string {
@@ -65,8 +64,18 @@ export class RedisStore implements Store {
   }
 
   async commit(shard: number, change: Change): Promise<boolean> {
-    const args = commitArguments(change, (name) => this.key(shard, name));
-    return (await this.connection.run((client) => (client as unknown as WithCommit).churnstreamCommit(args))) === 1;
+    const { names, args } = commitArguments(change);
+    const keys = names.map((name) => this.key(shard, name));
+    const applied = await this.connection.run(async (client) => {
+      try {
+        return await client.sendCommand(new ScriptCall('evalsha', COMMIT_DIGEST, keys, args));
+      } catch (error) {
+        // A server that has restarted or taken over has not seen the script, and has run nothing.
+        if (!messageOf(error).includes('NOSCRIPT')) throw error;
+        return client.sendCommand(new ScriptCall('eval', COMMIT_SCRIPT, keys, args));
+      }
+    });
+    return applied === 1;
   }
 
   async close(): Promise<void> {
