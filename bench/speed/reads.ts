@@ -12,6 +12,7 @@ import { nodePeer, type Services, type Setup } from './setup.js';
 
 const USERS = 1000;
 const WARM_UP_REQUESTS = 4000;
+const WARM_UP_SECONDS = 4;
 
 /** The bare route gets our own replies to serve, so that both send the same bytes. This also warms both up. */
 async function copyReplies(ourUrl: string, bareUrl: string, redisUrl: string): Promise<string[]> {
@@ -29,13 +30,13 @@ async function copyReplies(ourUrl: string, bareUrl: string, redisUrl: string): P
 }
 
 export async function compareReads(setup: Setup, { redis }: Services, live: Live): Promise<Comparison> {
-  const { seconds, requestRate, ingestRate } = setup;
+  const { requestRate, ingestRate } = setup;
   const { worker, topic } = live;
   const route = new Program(nodePeer('route', redis.url));
   const routeUrl = await route.nextLine();
   const userIds = await copyReplies(worker.url, routeUrl, redis.url);
 
-  const sample = async (url: string, server: Program) => {
+  const sample = async (url: string, server: Program, seconds = setup.seconds) => {
     const parcels = live.nextParcels(ingestRate, seconds, pack);
     const cpuBefore = server.cpuSeconds;
     const [latenciesMs] = await Promise.all([
@@ -46,6 +47,8 @@ export async function compareReads(setup: Setup, { redis }: Services, live: Live
     await live.settle();
     return { value: percentile(latenciesMs, 99), cpuSeconds, latenciesMs };
   };
+  await sample(worker.url, worker.program, WARM_UP_SECONDS);
+  await sample(routeUrl, route, WARM_UP_SECONDS);
   const { ours, fastify } = await alternate(setup.repeats, {
     ours: () => sample(worker.url, worker.program),
     fastify: () => sample(routeUrl, route),

@@ -1,6 +1,9 @@
 /** Fits four bytes of seven bits, and integer arithmetic. */
 const SMALL = 2 ** 28;
 
+/** As a gender usually is. It is worth sparing the calls into the runtime that other text needs. */
+const isOneAsciiCharacter = (text: string): boolean => text.length === 1 && text < '\x80';
+
 /** Appends to a buffer that grows and is reused, since profiles are encoded millions of times. */
 export class ByteWriter {
   private buffer = Buffer.allocUnsafe(4096);
@@ -42,6 +45,11 @@ export class ByteWriter {
   }
 
   text(value: string): void {
+    if (isOneAsciiCharacter(value)) {
+      this.small(1);
+      this.small(value.charCodeAt(0));
+      return;
+    }
     const bytes = Buffer.byteLength(value);
     this.whole(bytes);
     this.reserve(bytes);
@@ -109,6 +117,7 @@ export class ByteReader {
   text(): string {
     const bytes = this.whole();
     this.at += bytes;
+    if (bytes === 1) return String.fromCharCode(this.buffer[this.at - 1]);
     return this.buffer.toString('utf8', this.at - bytes, this.at);
   }
 

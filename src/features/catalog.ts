@@ -65,6 +65,12 @@ export function featuresOf(definitions: Definitions): Feature[] {
   return [...lifetime, ...USER_FEATURES, ...windowed];
 }
 
+const blanks = new WeakMap<Feature[], Record<string, FeatureValue>>();
+
 export function readFeatures(features: Feature[], summary: Summary): Record<string, FeatureValue> {
-  return Object.fromEntries(features.map(({ name, read }) => [name, read(summary)]));
+  // Filling in a copy is several times quicker than adding this many keys one by one.
+  if (!blanks.has(features)) blanks.set(features, Object.fromEntries(features.map(({ name }) => [name, null])));
+  const values = { ...blanks.get(features) };
+  for (const { name, read } of features) values[name] = read(summary);
+  return values;
 }

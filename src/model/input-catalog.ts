@@ -117,7 +117,7 @@ const USER_INPUTS: Input[] = [
     figure: (s) => (s.paid ? eventsPerDay(s) : 0),
     figureOf: (input) => 10 * Math.expm1(input),
     // The typical value counts free users as 0, so it would only confuse.
-    describe: (figure) => (figure === '0' ? 'not paying' : `paying, with ${figure} events a day`),
+    describe: (figure) => (figure === '0' ? 'Not paying' : `Paying, with ${figure} events a day`),
   },
 ];
 

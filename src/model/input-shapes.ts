@@ -10,10 +10,13 @@ export interface Input {
   figure(summary: Summary): number;
   /** The figure that a value of the input stands for. */
   figureOf(input: number): number;
+  /** Begins with a capital, or with the figure. */
   describe(figure: string, typical: string): string;
 }
 
 export type Read = (summary: Summary) => number;
+
+const capitalised = (words: string): string => words[0].toUpperCase() + words.slice(1);
 
 export const followedBy = (unit: string) => (figure: string, typical: string) =>
   `${figure} ${unit}; typical is ${typical}`;
@@ -39,22 +42,24 @@ export function logged(
 
 /** The logarithm of a recent count over what the user's own history would predict. */
 export function trend(name: string, subject: string, what: string, prior: number, actual: Read, expected: Read): Input {
+  const lead = capitalised(what);
   return {
     name: `${name}_trend`,
     subject,
     read: (summary) => Math.log((actual(summary) + prior) / (expected(summary) + prior)),
     figure: (summary) => (expected(summary) > 0 ? (100 * actual(summary)) / expected(summary) : 100),
     figureOf: (input) => 100 * Math.exp(input),
-    describe: (figure, typical) => `${what}: ${figure}% of this user's usual; typical is ${typical}%`,
+    describe: (figure, typical) => `${lead}: ${figure}% of this user's usual; typical is ${typical}%`,
   };
 }
 
 export function flag(
   name: string,
   subject: string,
-  [no, yes]: [string, string],
+  states: [no: string, yes: string],
   holds: (s: Summary) => boolean,
 ): Input {
+  const [no, yes] = states.map(capitalised);
   const read: Read = (summary) => (holds(summary) ? 1 : 0);
   const describe = (figure: string, typical: string): string =>
     `${figure === '1' ? yes : no}, ${figure === typical ? 'like' : 'unlike'} most users`;

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { formatCount } from '../common/format.js';
 import type { Summary } from '../features/summary.js';
 import type { ModelInputs } from './inputs.js';
 import type { LogisticModel } from './learner.js';
@@ -21,9 +20,9 @@ export const riskOf = (model: LogisticModel, inputs: Float32Array, at = 0): numb
 
 const tidy = (figure: number): number => (figure > 1e-5 ? Math.min(figure, Number.MAX_SAFE_INTEGER) : 0);
 
-/** Two digits at least. `Intl` and `toPrecision` are slow enough to show in a request, so only rare figures use them. */
+/** Two digits at least. `Intl` and `toPrecision` are slow enough to show in a request. */
 function shown(figure: number): string {
-  if (figure >= 999.5) return formatCount(Math.round(figure));
+  if (figure >= 999.5) return String(Math.round(figure)).replace(/\B(?=(\d{3})+$)/g, ',');
   if (figure < 0.01) return figure === 0 ? '0' : String(+figure.toPrecision(2));
   const scale = figure >= 10 ? 1 : figure >= 1 ? 10 : figure >= 0.1 ? 100 : 1000;
   return String(Math.round(figure * scale) / scale);
@@ -31,14 +30,10 @@ function shown(figure: number): string {
 
 /** The plainest input that carries a fair part of the total, so that the words agree with the direction. */
 function clearestOf(members: number[], pushes: number[], total: number): number {
-  const parts = members.map((member) => pushes[member] / total);
-  const fair = Math.min(1 / 3, Math.max(...parts));
-  return members[
-    Math.max(
-      0,
-      parts.findIndex((part) => part >= fair),
-    )
-  ];
+  let largest = -Infinity;
+  for (const member of members) largest = Math.max(largest, pushes[member] / total);
+  const fair = Math.min(1 / 3, largest);
+  return members.find((member) => pushes[member] / total >= fair) ?? members[0];
 }
 
 /**
@@ -53,15 +48,23 @@ export function explain(
   const row = new Float32Array(names.length);
   write(summary, row, 0);
   const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]));
-  const reasons = subjects.flatMap((members): Reason[] => {
-    const contribution = members.reduce((sum, member) => sum + pushes[member], 0);
-    if (contribution === 0) return [];
+  const reasons: Reason[] = [];
+  for (const members of subjects) {
+    let contribution = 0;
+    for (const member of members) contribution += pushes[member];
+    if (contribution === 0) continue;
     const chosen = clearestOf(members, pushes, contribution);
     const { figure, figureOf, describe } = inputs[chosen];
-    const [value, typical] = [tidy(figure(summary)), tidy(figureOf(model.typical[chosen]))];
-    const words = describe(shown(value), shown(typical));
-    return [{ feature: names[chosen], text: words[0].toUpperCase() + words.slice(1), value, typical, contribution }];
-  });
+    const value = tidy(figure(summary));
+    const typical = tidy(figureOf(model.typical[chosen]));
+    reasons.push({
+      feature: names[chosen],
+      text: describe(shown(value), shown(typical)),
+      value,
+      typical,
+      contribution,
+    });
+  }
   reasons.sort((a, b) => b.contribution - a.contribution);
   return { baseline: model.intercept + dot(model.weights, model.typical), reasons };
 }

@@ -20,8 +20,11 @@ export interface ApplierParts {
 const MAX_WAITING = 50_000;
 /** In a catch-up, how long to let a batch fill. The engine reads and writes each user once a batch. */
 const FILL_MS = 500;
-/** Every batch commits to every shard, so a live stream's batches start no more often than this. */
-const MIN_INTERVAL_MS = 25;
+/**
+ * A user costs the same for one event as for many, so a busy live stream's batches are spaced out: to five times what
+ * the last one took, within these bounds.
+ */
+const INTERVAL = { factor: 5, minMs: 20, maxMs: 55 };
 const RETRY_MS = 250;
 
 /** Stores what the cursors have read, all partitions in one call. The next batch grows while one is in flight. */
@@ -80,8 +83,9 @@ export class Applier {
         await sleep(RETRY_MS);
       }
       this.parts.problems.clear('store');
-      const restMs = startedAt + MIN_INTERVAL_MS - performance.now();
-      if (taken.size > 0 && restMs > 1 && !last) await sleep(restMs);
+      const tookMs = performance.now() - startedAt;
+      const restMs = Math.min(INTERVAL.maxMs, Math.max(INTERVAL.minMs, INTERVAL.factor * tookMs)) - tookMs;
+      if (taken.size > 0 && restMs > 1 && !last && !this.isFull) await sleep(restMs);
     }
   }
 
