@@ -9,9 +9,7 @@ it('a cursor stays before a damaged batch, unless the loss is accepted', () => {
   expect(() => cursor.read(damaged, defaultReader(), false)).toThrow(/offsets 0 to 2 of t partition 0 cannot be read/);
   expect(cursor.takeBatch()).toBeNull();
   cursor.read(damaged, defaultReader(), true);
-  expect(cursor.takeBatch()).toMatchObject({
-    from: 0,
-    to: 3,
-    entries: [{ kind: 'rejected', reason: 'invalid_encoding' }],
-  });
+  const batch = cursor.takeBatch();
+  expect(batch).toMatchObject({ from: 0, to: 3 });
+  expect([...batch.entries]).toMatchObject([{ kind: 'rejected', reason: 'invalid_encoding' }]);
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { ChurnstreamError } from '../../../src/common/errors.js';
+import { EntryList } from '../../../src/events/entry-list.js';
 import { sourceOf } from '../../../src/sources/kafka/position.js';
 import { MemoryStore } from '../../../src/store/memory.js';
 import type { Store } from '../../../src/store/store.js';
@@ -123,7 +124,7 @@ describe.skipIf(!hasKafka).concurrent('a topic', () => {
     const [topic, { engine, store }] = [await topicWith(10), await Driver.open()];
     const proof = JSON.stringify({ topicId: null, origin: 0, leaderEpoch });
     const source = sourceOf({ topic: topic.name, partition: 0 });
-    await engine.apply([{ source, from: 0, to, entries: [], locate: String, proof }]);
+    await engine.apply([{ source, from: 0, to, entries: new EntryList(), locate: String, proof }]);
     await expectStopped(topic, store, 0, /its log was cut back/);
     await expectAccepted(topic, store, left);
   });
