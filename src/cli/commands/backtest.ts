@@ -3,6 +3,7 @@ import { fileSetting, onOff } from '../../config/setting.js';
 import { inputConfigOf, inputSettings } from '../../input/settings.js';
 import { scoringSettings } from '../../pipeline/settings.js';
 import { defineCommand } from '../command.js';
+import { checkDestinations } from '../destinations.js';
 import { note, type Output, openOutput, print, printJson, progressReporter, writeOutput } from '../output.js';
 import { reportRead } from '../read-summary.js';
 
@@ -37,11 +38,10 @@ Examples:
     ...inputSettings,
   },
   async run(settings, paths) {
-    const [{ runBacktest }, { textReport }, { replayFiles }, { checkDestinations }] = await Promise.all([
+    const [{ runBacktest }, { textReport }, { replayFiles }] = await Promise.all([
       import('../../backtest/backtest.js'),
       import('../../backtest/text-report.js'),
       import('../../sources/files/replay.js'),
-      import('../../workbench/destinations.js'),
     ]);
     const destinations = [settings.predictions, settings.table, settings.save, settings.report];
     checkDestinations(destinations, paths);

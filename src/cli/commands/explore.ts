@@ -1,7 +1,7 @@
-import { checkDestinations } from '../../workbench/destinations.js';
 import { printable } from '../../workbench/present/figures.js';
 import { exploreSettings, outputSettings } from '../../workbench/settings.js';
 import { defineCommand } from '../command.js';
+import { checkDestinations } from '../destinations.js';
 import { note, print, printJson, writeOutput } from '../output.js';
 
 export const exploreCommand = defineCommand({

@@ -1,9 +1,9 @@
 import { text } from '../../config/setting.js';
 import { tableSettings } from '../../input/table.js';
-import { checkDestinations } from '../../workbench/destinations.js';
 import { remarkLines } from '../../workbench/present/figures.js';
 import { trainSettings } from '../../workbench/settings.js';
 import { defineCommand } from '../command.js';
+import { checkDestinations } from '../destinations.js';
 import { note, writeOutput } from '../output.js';
 
 export const predictCommand = defineCommand({

@@ -1,8 +1,8 @@
 import { formatCount } from '../../common/format.js';
-import { checkDestinations } from '../../workbench/destinations.js';
 import { remarkLines } from '../../workbench/present/figures.js';
 import { trainOutputSettings, trainSettings } from '../../workbench/settings.js';
 import { defineCommand } from '../command.js';
+import { checkDestinations } from '../destinations.js';
 import { note, print, printJson, progressReporter, writeOutput } from '../output.js';
 
 export const trainCommand = defineCommand({

@@ -37,7 +37,7 @@ function writeArgument(out: Buffer, from: number, argument: Argument): number {
   return writeLineEnd(out, at + argument.length);
 }
 
-/** EVAL or EVALSHA with an encoding of its own. A commit has ten arguments a user, and ioredis takes four times as long. */
+/** EVAL or EVALSHA with an encoding of its own. A commit has ten arguments a user, and ioredis allocates for each. */
 export class ScriptCall extends Command {
   constructor(
     name: 'eval' | 'evalsha',
