@@ -18,7 +18,9 @@ export function readConfigFile(name: string, knownKeys: string[]): SettingSource
   let values: unknown;
   try {
     const bytes = readFileSync(name);
-    values = parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes)) ?? {};
+    const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+    // The parser does not end a line at a lone CR, so a first comment would swallow the whole file.
+    values = parse(text.replace(/\r(?!\n)/g, '\n')) ?? {};
   } catch (error) {
     // Only the first line: the rest quotes the file, which may hold secrets.
     throw new ChurnstreamError(

@@ -34,6 +34,7 @@ describe('a setting', () => {
         true,
       );
     }
+    expect(resolveSettings(group, { file: fileWith('# Old line ends\rquiet: true\r') }).quiet).toBe(true);
   });
 
   it('that is wrong is named with its place and what was expected, but a secret is not repeated', () => {
