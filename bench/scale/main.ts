@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startKafka, startRedis } from '../../scripts/services/index.js';
 import { note } from '../../src/cli/output.js';
-import { describeMachine, describeServices, figure } from '../support/figures.js';
+import { describeMachine, describeServices, figure, watchSteal } from '../support/figures.js';
 import { benchCommand, positive } from '../support/flags.js';
 import { SHORT_RETENTION } from './feed.js';
 import { measurePipe, measureWorker } from './memory.js';
@@ -39,6 +39,7 @@ async function report(name: string, measure: () => Promise<Findings>): Promise<v
 }
 
 const machine = describeMachine();
+const describeSteal = watchSteal();
 const probe = await startRedis();
 console.log(`${machine}, ${await describeServices(probe.port)}.`);
 await probe.stop();
@@ -51,3 +52,4 @@ else {
   await kafka.stop();
   console.log(`\n## Cost\n\n${markdownTable(COST_HEADER, costs.map(costRow))}`);
 }
+console.log(`\n${describeSteal()}`);

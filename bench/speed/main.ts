@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { startKafka, startRedis } from '../../scripts/services/index.js';
 import { note } from '../../src/cli/output.js';
 import { formatCount } from '../../src/common/format.js';
-import { describeMachine, describeServices, median } from '../support/figures.js';
+import { describeMachine, describeServices, median, watchSteal } from '../support/figures.js';
 import { benchCommand, positive } from '../support/flags.js';
 import { Program } from '../support/program.js';
 import { compareCatchUp } from './catch-up.js';
@@ -34,6 +34,7 @@ const { only, ...flags } = benchCommand('npm run bench --', [
 const setup: Setup = { ...flags, scratch: mkdtempSync(join(tmpdir(), 'churnstream-bench-')) };
 process.on('exit', () => rmSync(setup.scratch, { recursive: true, force: true }));
 const versions = [describeMachine()];
+const describeSteal = watchSteal();
 const comparisons: Comparison[] = [];
 
 /** Whether any of these rows is wanted. If so, says that they begin. */
@@ -68,5 +69,6 @@ if (begins('features')) comparisons.push(await compareFeatures(setup));
 if (only.some((row) => row !== 'backtest' && row !== 'features')) await compareOnKafka();
 
 const method = `Medians of ${setup.repeats} alternating runs, with the lowest and highest. No side's CPU includes the broker's.`;
-console.log(`${versions.join(', ')}.\n\n${formatCount(setup.events)} simulated events of 18 fields. ${method}\n`);
+console.log(`${versions.join(', ')}. ${describeSteal()}\n`);
+console.log(`${formatCount(setup.events)} simulated events of 18 fields. ${method}\n`);
 console.log(describeComparisons(comparisons));

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, totalmem } from 'node:os';
 import { KAFKA_4 } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
@@ -20,6 +21,19 @@ export const verdict = (met: boolean): string => (met ? 'met' : '**missed**');
 export function describeMachine(): string {
   const hardware = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
   return `${hardware}, load average ${loadavg()[0].toFixed(1)} at the start. Node ${process.versions.node}`;
+}
+
+/** Ticks of all cores so far: user, nice, system, idle, I/O wait, interrupts (two kinds) and steal. */
+const cpuTicks = (): number[] => readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+
+/** Returns a function that says how much of the cores' time, from now on, a virtual machine's host gave to others. */
+export function watchSteal(): () => string {
+  const before = cpuTicks();
+  return () => {
+    const spent = cpuTicks().map((ticks, i) => ticks - before[i]);
+    const share = spent[7] / spent.reduce((sum, ticks) => sum + ticks);
+    return `The host took ${(100 * share).toFixed(1)}% of the cores' time.`;
+  };
 }
 
 export async function describeServices(redisPort: number): Promise<string> {
