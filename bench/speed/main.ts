@@ -13,7 +13,7 @@ import { compareBacktest, compareFeatures } from './files.js';
 import { withLiveWorker } from './live.js';
 import { compareReads } from './reads.js';
 import type { Setup } from './setup.js';
-import { compareVisibility } from './visibility.js';
+import { compareVisibility, livePace, replayPace } from './visibility.js';
 
 const { only, ...flags } = benchCommand('npm run bench --', [
   'streams',
@@ -58,7 +58,10 @@ async function compareOnKafka(): Promise<void> {
     await withLiveWorker(setup, services, async (live) => {
       const topRate = catchUps.length > 0 ? median(valuesOf(catchUps[0].ours)) : live.catchUpRate;
       if (begins('reads')) comparisons.push(await compareReads(setup, services, live));
-      if (begins('visibility')) comparisons.push(await compareVisibility(setup, live, topRate));
+      if (!begins('visibility')) return;
+      for (const pace of [replayPace(live), livePace(live)]) {
+        comparisons.push(await compareVisibility(setup, live, topRate, pace));
+      }
     });
   }
   await Promise.all([kafka.stop(), redis.stop()]);

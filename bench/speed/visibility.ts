@@ -1,5 +1,7 @@
+import { SECOND_MS } from '../../src/common/time.js';
+import type { SimulatedRecord } from '../../src/simulator/record.js';
 import { figure, median, percentile } from '../support/figures.js';
-import { countInApi, type MarkerCount, packMarked, timeMarkers } from '../support/markers.js';
+import { countInApi, type MarkerCount, PARCELS_PER_SECOND, packMarked, timeMarkers } from '../support/markers.js';
 import type { Parcel } from '../support/parcel.js';
 import { Program } from '../support/program.js';
 import { Topic } from '../support/topic.js';
@@ -9,10 +11,41 @@ import { nodePeer, type Setup } from './setup.js';
 
 const WARM_UP_SECONDS = 2;
 
-export async function compareVisibility(setup: Setup, live: Live, topRate: number): Promise<Comparison> {
+/** How event time moves while the log is sent. */
+export interface Pace {
+  name: string;
+  work: string;
+  retime(records: SimulatedRecord[]): SimulatedRecord[];
+  settle(): Promise<void>;
+}
+
+/** With the log's own times, in which days pass every second. */
+export const replayPace = ({ settle }: Live): Pace => ({
+  name: 'replay',
+  work: 'Produce to visible in the API, days closing all the time',
+  retime: (records) => records,
+  settle,
+});
+
+/** As in a live stream. The worker then falls behind the log's own times, so this must be its last use. */
+export function livePace({ worker, topic }: Live): Pace {
+  let now: number | undefined;
+  return {
+    name: 'live',
+    work: "The same, event time at the wall clock's pace",
+    retime(records) {
+      const ts = (now ?? records[0].ts) + SECOND_MS / PARCELS_PER_SECOND;
+      now = ts;
+      return records.map((record) => ({ ...record, ts }));
+    },
+    settle: () => worker.hasStored(topic.size),
+  };
+}
+
+export async function compareVisibility(setup: Setup, live: Live, topRate: number, pace: Pace): Promise<Comparison> {
   const { worker } = live;
   const rate = topRate / 2;
-  const bareTopic = await Topic.create(live.topic.brokers, 'bare');
+  const bareTopic = await Topic.create(live.topic.brokers, `bare-${pace.name}`);
   const consumer = new Program(nodePeer('consumer', bareTopic.brokers.join(), bareTopic.name, 'Infinity'));
   await consumer.nextLine();
 
@@ -25,16 +58,19 @@ export async function compareVisibility(setup: Setup, live: Live, topRate: numbe
   const sidesFor = (label: string, seconds: number) => {
     let packed = { markerId: '', parcels: [] as Parcel[] };
     const packFor = (round: number): typeof packed => {
-      const markerId = `marker-${label}-${round}`;
+      const markerId = `marker-${pace.name}-${label}-${round}`;
       if (packed.markerId === markerId) return packed;
-      packed = { markerId, parcels: live.nextParcels(rate, seconds, (records) => packMarked(records, markerId)) };
+      packed = {
+        markerId,
+        parcels: live.nextParcels(rate, seconds, (records) => packMarked(pace.retime(records), markerId)),
+      };
       return packed;
     };
     return {
       async ours(round: number) {
         const { markerId, parcels } = packFor(round);
         const result = await sample(live.topic, worker.program, parcels, seconds, countInApi(worker.url, markerId));
-        await live.settle();
+        await pace.settle();
         return result;
       },
       kafkajs: (round: number) =>
@@ -48,7 +84,7 @@ export async function compareVisibility(setup: Setup, live: Live, topRate: numbe
 
   const [our, their] = [ours, kafkajs].map((runs) => figure(median(runs.flatMap((run) => run.latenciesMs))));
   return {
-    work: 'Produce to visible in the API',
+    work: pace.work,
     peer: 'Produce to a bare consumer',
     unit: 'p99 ms',
     ours,
