@@ -7,12 +7,8 @@ import { ROUNDED_REMEDY } from './times.js';
 
 const MAX_REMEMBERED_VALUES = 1 << 16;
 
-/** V8 has already copied a shorter string, and a map finds the very same string without comparing its text. */
-const MIN_SLICED_LENGTH = 13;
-
-/** The text, sharing no memory with the line that it was cut from, and so safe to keep. */
-export const detached = (text: string): string =>
-  text.length < MIN_SLICED_LENGTH ? text : Buffer.from(text, 'utf16le').toString('utf16le');
+/** A copy that shares no memory with the line that it was cut from, and so is safe to keep. */
+const detached = (text: string): string => Buffer.from(text, 'utf16le').toString('utf16le');
 
 /** Remembers what `read` made of the values that it has met, since a log repeats a few of them endlessly. */
 export class ValueCache<Result> {
