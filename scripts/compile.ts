@@ -1,9 +1,9 @@
-import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
-const BROWSER_APP = join('dashboard', 'app');
-const ASSEMBLY_SCRIPT = join('input', 'json', 'assembly');
+const BROWSER_APP = join('web', 'dashboard');
+const ASSEMBLY_SCRIPT = join('input', 'formats', 'json', 'assembly');
 
 export const sourceFiles = (): string[] => readdirSync('src', { recursive: true, encoding: 'utf8' });
 
@@ -19,12 +19,13 @@ export async function compile(outdir: string): Promise<void> {
     target: 'node20',
   });
   for (const file of files.filter((name) => /\.(lua|wasm)$/.test(name))) cpSync(join('src', file), join(outdir, file));
-  chmodSync(join(outdir, 'cli', 'main.js'), 0o755);
+  // Service files name the command by this path, so it stays wherever the source goes.
+  mkdirSync(join(outdir, 'cli'));
+  writeFileSync(join(outdir, 'cli', 'main.js'), "#!/usr/bin/env node\nimport '../app/cli/main.js';\n", { mode: 0o755 });
 
-  if (!existsSync(join('src', BROWSER_APP, 'index.html'))) return;
   await build({
     entryPoints: ['main.tsx', 'index.html'].map((file) => join('src', BROWSER_APP, file)),
-    outdir: join(outdir, 'dashboard', 'public'),
+    outdir: join(outdir, BROWSER_APP),
     loader: { '.html': 'copy', '.svg': 'dataurl' },
     bundle: true,
     minify: true,

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { formatCount } from '../../src/common/format.js';
+import { formatCount } from '../../src/support/format.js';
 import type { LogFacts } from './log.js';
 import type { Outcome, Served } from './outcome.js';
 import { PARTITIONS } from './stage.js';

@@ -1,4 +1,4 @@
-import type { Random } from '../../src/common/random.js';
+import type { Random } from '../../src/support/random.js';
 import type { CommitKind } from './proxy.js';
 import type { Stage } from './stage.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MINUTE_MS, SECOND_MS } from '../../src/common/time.js';
 import { type OutgoingMessage, TopicProducer } from '../../src/kafka/producer.js';
+import { MINUTE_MS, SECOND_MS } from '../../src/support/time.js';
 import type { Line } from './log.js';
 import { TOPIC } from './topic.js';
 

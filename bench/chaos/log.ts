@@ -1,11 +1,11 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { seededRandom } from '../../src/common/random.js';
-import { DAY_MS, dayOf, midnightOf } from '../../src/common/time.js';
-import type { RejectionReason } from '../../src/events/entry.js';
-import { encodeLines } from '../../src/simulator/encode.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
-import { simulate } from '../../src/simulator/simulate.js';
+import { encodeLines } from '../../src/analysis/simulator/encode.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { simulate } from '../../src/analysis/simulator/simulate.js';
+import type { RejectionReason } from '../../src/core/events/entry.js';
+import { seededRandom } from '../../src/support/random.js';
+import { DAY_MS, dayOf, midnightOf } from '../../src/support/time.js';
 
 export interface LogShape {
   seed: number;

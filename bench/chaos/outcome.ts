@@ -2,10 +2,10 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runOn } from '../../scripts/services/host.js';
 import { freePorts } from '../../scripts/services/ports.js';
-import type { PipelineStatus } from '../../src/pipeline/status.js';
-import type { VersionInfo } from '../../src/scoring/records.js';
-import type { ModelReport } from '../../src/views/model-report.js';
-import type { Overview } from '../../src/views/overview.js';
+import type { ModelReport } from '../../src/engine/queries/model-report.js';
+import type { Overview } from '../../src/engine/queries/overview.js';
+import type { PipelineStatus } from '../../src/engine/queries/pipeline-status.js';
+import type { VersionInfo } from '../../src/engine/records/scoring.js';
 import type { Workspace } from './stage.js';
 import { Worker } from './worker.js';
 

@@ -1,4 +1,4 @@
-import { seededRandom, shuffle } from '../../src/common/random.js';
+import { seededRandom, shuffle } from '../../src/support/random.js';
 import type { Fault } from './fault.js';
 import type { CommitKind } from './proxy.js';
 import { brokerRestart, failover, redisOlderData, redisRestart } from './server-faults.js';

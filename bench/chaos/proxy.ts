@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { freePorts } from '../../scripts/services/ports.js';
-import { MINUTE_MS } from '../../src/common/time.js';
-import { COUNTER } from '../../src/state/counters.js';
+import { COUNTER } from '../../src/engine/records/counters.js';
+import { MINUTE_MS } from '../../src/support/time.js';
 import { commandLength, hasArgument, isScript, withPorts } from './resp.js';
 
 /** The kinds of commit that can be caught, each by an argument that only it has. */

@@ -1,6 +1,6 @@
 import { type Child, type Host, waitUntil } from '../../scripts/services/host.js';
-import { SECOND_MS } from '../../src/common/time.js';
 import { within } from '../../src/kafka/connection.js';
+import { SECOND_MS } from '../../src/support/time.js';
 
 /** What Kubernetes allows after SIGTERM. */
 const DRAIN_MS = 30 * SECOND_MS;

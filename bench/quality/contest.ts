@@ -1,8 +1,8 @@
-import { DAY_MS } from '../../src/common/time.js';
-import { brier } from '../../src/evaluation/losses.js';
-import { rocAuc } from '../../src/evaluation/ranking.js';
-import { SHIFT_AFTER_MS } from '../../src/simulator/scenarios.js';
-import type { SimulateOptions } from '../../src/simulator/simulate.js';
+import { SHIFT_AFTER_MS } from '../../src/analysis/simulator/scenarios.js';
+import type { SimulateOptions } from '../../src/analysis/simulator/simulate.js';
+import { brier } from '../../src/core/evaluation/losses.js';
+import { rocAuc } from '../../src/core/evaluation/ranking.js';
+import { DAY_MS } from '../../src/support/time.js';
 import { HORIZON_DAYS, observe, risksWithoutForgetting } from './observations.js';
 import { peerRisks } from './peer-risks.js';
 

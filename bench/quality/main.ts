@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
-import { integer, listOf } from '../../src/config/setting.js';
-import { SCENARIOS } from '../../src/simulator/scenarios.js';
+import { SCENARIOS } from '../../src/analysis/simulator/scenarios.js';
+import { integer, listOf } from '../../src/support/settings/setting.js';
 import { type Contest, OURS, runContest } from './contest.js';
 import { judge } from './verdicts.js';
 

@@ -1,15 +1,15 @@
-import { dayOf } from '../../src/common/time.js';
-import { resolveSettings } from '../../src/config/resolve.js';
-import { EntryList } from '../../src/events/entry-list.js';
+import { type SimulateOptions, simulate } from '../../src/analysis/simulator/simulate.js';
+import { EntryList } from '../../src/core/events/entry-list.js';
+import { type Cohort, type LearnerState, learn, modelOf } from '../../src/core/model/online/learner.js';
+import { riskOf } from '../../src/core/model/online/score.js';
+import { learnerSettings } from '../../src/core/model/online/settings.js';
+import type { Observation } from '../../src/engine/context.js';
+import { Engine } from '../../src/engine/engine.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
-import { type Cohort, type LearnerState, learn, modelOf } from '../../src/model/learner.js';
-import { riskOf } from '../../src/model/score.js';
-import { learnerSettings } from '../../src/model/settings.js';
-import type { Observation } from '../../src/pipeline/context.js';
-import { Engine } from '../../src/pipeline/engine.js';
-import { type SimulateOptions, simulate } from '../../src/simulator/simulate.js';
 import { MemoryStore } from '../../src/store/memory.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
+import { dayOf } from '../../src/support/time.js';
 
 export const HORIZON_DAYS = 7;
 
@@ -63,11 +63,11 @@ export async function observe(options: SimulateOptions): Promise<Observed> {
         for (const observation of observations) waiting.set(`${observation.day}/${observation.userId}`, observation);
         packLabelled();
       },
-      labelled({ userId, day, churned }) {
+      labelled({ userId, day, labels }) {
         const observation = waiting.get(`${day}/${userId}`);
         waiting.delete(`${day}/${userId}`);
         if (!labelled.has(day)) labelled.set(day, []);
-        if (observation) labelled.get(day)?.push({ observation, churned });
+        if (observation) labelled.get(day)?.push({ observation, churned: labels.churn === true });
       },
     },
   });

@@ -1,5 +1,5 @@
-import { textTable } from '../../src/common/format.js';
-import type { Scenario } from '../../src/simulator/scenarios.js';
+import type { Scenario } from '../../src/analysis/simulator/scenarios.js';
+import { textTable } from '../../src/support/format.js';
 import { type Contest, type Figures, NEVER_FORGETS, OURS } from './contest.js';
 
 const ALLOWED_BELOW_REFIT = 0.005;

@@ -1,6 +1,6 @@
 import { markdownTable } from '../../scripts/generated/markdown.js';
-import { formatCount } from '../../src/common/format.js';
-import { dayOf, HOUR_MS, midnightOf } from '../../src/common/time.js';
+import { formatCount } from '../../src/support/format.js';
+import { dayOf, HOUR_MS, midnightOf } from '../../src/support/time.js';
 import { figure, percentile } from '../support/figures.js';
 import { type Duration, readUsers } from '../support/load.js';
 import { secondsSince } from '../support/program.js';

@@ -1,9 +1,10 @@
-import { Engine } from '../../src/pipeline/engine.js';
-import { editShard } from '../../src/pipeline/shard-edit.js';
-import type { UserRecord } from '../../src/state/user-record.js';
+import { cancellationBefore } from '../../src/core/profile/status.js';
+import { Engine } from '../../src/engine/engine.js';
+import { allUserIds } from '../../src/engine/queries/feature-table.js';
+import { readUsers } from '../../src/engine/queries/user.js';
+import type { UserRecord } from '../../src/engine/records/user-record.js';
+import { editShard } from '../../src/engine/users/shard-edit.js';
 import { SCAN_PAGE } from '../../src/store/store.js';
-import { allUserIds } from '../../src/views/feature-table.js';
-import { readUsers } from '../../src/views/user.js';
 import { connectStore } from '../support/worker.js';
 
 /** As long as the simulator's own ids, and above them. */
@@ -37,7 +38,7 @@ export class Population {
     while (this.originals + this.copies < users) {
       const length = Math.min(users - this.originals - this.copies, SCAN_PAGE * context.shards.length);
       const userIds = Array.from({ length }, () => `${FIRST_COPY_ID + this.copies++}`);
-      this.activeIds.push(...userIds.filter((userId) => recordOf(userId).profile.cancelledAt === null));
+      this.activeIds.push(...userIds.filter((userId) => cancellationBefore(recordOf(userId).profile) === null));
       const edits = context.shards.map((shard) =>
         editShard(context, shard, async (edit) => {
           const own = userIds.filter((userId) => context.shardOf(userId) === shard);

@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startKafka, startRedis } from '../../scripts/services/index.js';
-import { note } from '../../src/cli/output.js';
+import { note } from '../../src/app/cli/output.js';
 import { describeMachine, describeServices, figure, watchSteal } from '../support/figures.js';
 import { benchCommand, positive } from '../support/flags.js';
 import { SHORT_RETENTION } from './feed.js';

@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startRedis } from '../../scripts/services/index.js';
-import { note } from '../../src/cli/output.js';
-import { formatCount } from '../../src/common/format.js';
+import { note } from '../../src/app/cli/output.js';
+import { formatCount } from '../../src/support/format.js';
 import { figure, verdict } from '../support/figures.js';
 import { Log } from '../support/log.js';
 import { commandOf, countsIn } from '../support/product.js';

@@ -1,10 +1,10 @@
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startRedis } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
-import { note } from '../../src/cli/output.js';
-import { formatCount } from '../../src/common/format.js';
-import { SECOND_MS } from '../../src/common/time.js';
-import type { Ranking } from '../../src/views/ranking.js';
+import { note } from '../../src/app/cli/output.js';
+import type { Ranking } from '../../src/engine/queries/ranking.js';
+import { formatCount } from '../../src/support/format.js';
+import { SECOND_MS } from '../../src/support/time.js';
 import { figure, percentile, verdict } from '../support/figures.js';
 import { atRate, httpGet } from '../support/load.js';
 import { Log } from '../support/log.js';

@@ -1,7 +1,7 @@
-import { seededRandom } from '../../src/common/random.js';
-import { SECOND_MS } from '../../src/common/time.js';
-import { SPARKIFY } from '../../src/events/sparkify.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { SPARKIFY } from '../../src/core/business/sparkify.js';
+import { seededRandom } from '../../src/support/random.js';
+import { SECOND_MS } from '../../src/support/time.js';
 import { atRate, type Duration } from '../support/load.js';
 import { Log } from '../support/log.js';
 import { countInApi, PARCELS_PER_SECOND, packMarked, timeMarkers } from '../support/markers.js';

@@ -1,6 +1,6 @@
 import { askRedis } from '../../scripts/services/redis.js';
-import { note } from '../../src/cli/output.js';
-import { dayOf, isoTime } from '../../src/common/time.js';
+import { note } from '../../src/app/cli/output.js';
+import { dayOf, isoTime } from '../../src/support/time.js';
 import { spread } from '../support/figures.js';
 import { Log } from '../support/log.js';
 import { commandOf } from '../support/product.js';

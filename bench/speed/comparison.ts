@@ -1,5 +1,5 @@
 import { markdownTable } from '../../scripts/generated/markdown.js';
-import { note } from '../../src/cli/output.js';
+import { note } from '../../src/app/cli/output.js';
 import { figure, median, spread, verdict } from '../support/figures.js';
 
 export interface Sample {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isoTime } from '../../src/common/time.js';
+import { isoTime } from '../../src/support/time.js';
 import { cachedLog, Log } from '../support/log.js';
 import { commandOf, countsIn } from '../support/product.js';
 import { timeProgram } from '../support/program.js';

@@ -1,5 +1,5 @@
 import { askRedis } from '../../scripts/services/redis.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
 import { Log } from '../support/log.js';
 import { PARCELS_PER_SECOND } from '../support/markers.js';
 import type { Parcel } from '../support/parcel.js';

@@ -1,6 +1,6 @@
 import { Redis } from 'ioredis';
-import { formatCount } from '../../src/common/format.js';
-import type { Ranking } from '../../src/views/ranking.js';
+import type { Ranking } from '../../src/engine/queries/ranking.js';
+import { formatCount } from '../../src/support/format.js';
 import { figure, median, percentile } from '../support/figures.js';
 import { atRate, httpGet, readUsers } from '../support/load.js';
 import { PARCELS_PER_SECOND } from '../support/markers.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type { RedisService } from '../../scripts/services/index.js';
-import { dayOf, midnightOf } from '../../src/common/time.js';
+import { dayOf, midnightOf } from '../../src/support/time.js';
 import { CACHE } from '../support/log.js';
 import type { Product } from '../support/product.js';
 

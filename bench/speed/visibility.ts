@@ -1,5 +1,5 @@
-import { SECOND_MS } from '../../src/common/time.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { SECOND_MS } from '../../src/support/time.js';
 import { figure, median, percentile } from '../support/figures.js';
 import { countInApi, type MarkerCount, PARCELS_PER_SECOND, packMarked, timeMarkers } from '../support/markers.js';
 import type { Parcel } from '../support/parcel.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, totalmem } from 'node:os';
 import { KAFKA_4 } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
-import { quantile } from '../../src/workbench/statistics.js';
+import { quantile } from '../../src/core/model/batch/statistics.js';
 
 export const percentile = (values: number[], percent: number): number =>
   quantile(Float64Array.from(values).sort(), percent / 100);

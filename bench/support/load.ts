@@ -1,6 +1,6 @@
 import { Agent, get } from 'node:http';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { MINUTE_MS, SECOND_MS } from '../../src/common/time.js';
+import { MINUTE_MS, SECOND_MS } from '../../src/support/time.js';
 
 const agent = new Agent({ keepAlive: true, maxSockets: 256, timeout: MINUTE_MS });
 

@@ -2,12 +2,12 @@ import { createWriteStream, existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
-import { note } from '../../src/cli/output.js';
-import { hashText } from '../../src/common/hash.js';
-import { dayOf, HOUR_MS } from '../../src/common/time.js';
-import { encodeLines } from '../../src/simulator/encode.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
-import { simulate } from '../../src/simulator/simulate.js';
+import { encodeLines } from '../../src/analysis/simulator/encode.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { simulate } from '../../src/analysis/simulator/simulate.js';
+import { note } from '../../src/app/cli/output.js';
+import { hashText } from '../../src/support/hash.js';
+import { dayOf, HOUR_MS } from '../../src/support/time.js';
 
 export const CACHE = fileURLToPath(new URL('../../.cache/bench', import.meta.url));
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MINUTE_MS } from '../../src/common/time.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { MINUTE_MS } from '../../src/support/time.js';
 import { atRate, type Duration, httpGet } from './load.js';
 import { type Parcel, pack } from './parcel.js';
 import type { Topic } from './topic.js';

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
-import { hashText } from '../../src/common/hash.js';
-import { encodeLines } from '../../src/simulator/encode.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import { encodeLines } from '../../src/analysis/simulator/encode.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
+import { hashText } from '../../src/support/hash.js';
 
 const crc32c: (bytes: Buffer) => number = createRequire(import.meta.url)('kafkajs/src/protocol/recordBatch/crc32C');
 

@@ -2,7 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Writable } from 'node:stream';
-import { SECOND_MS } from '../../src/common/time.js';
+import { SECOND_MS } from '../../src/support/time.js';
 
 const TICKS_PER_SECOND = 100;
 const KEPT_ERROR_CHARS = 4000;

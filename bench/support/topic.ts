@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
 import { createTopic } from '../../scripts/services/index.js';
-import type { SimulatedRecord } from '../../src/simulator/record.js';
+import type { SimulatedRecord } from '../../src/analysis/simulator/record.js';
 import { PARTITIONS, type Parcel, pack } from './parcel.js';
 
 const PRODUCE_VERSION = 3;

@@ -1,17 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { freePorts } from '../../scripts/services/ports.js';
-import { silentLogger } from '../../src/common/logger.js';
-import { dayOf, MINUTE_MS } from '../../src/common/time.js';
-import { resolveSettings } from '../../src/config/resolve.js';
-import { readClock } from '../../src/pipeline/clock.js';
-import type { Swept } from '../../src/pipeline/daily/sweep.js';
-import { COUNTER, REJECTED_PREFIX } from '../../src/state/counters.js';
+import type { LastSweep } from '../../src/engine/days/sweep.js';
+import type { Overview } from '../../src/engine/queries/overview.js';
+import { COUNTER, REJECTED_PREFIX } from '../../src/engine/records/counters.js';
+import { readClock } from '../../src/engine/time/clock.js';
 import { readJson } from '../../src/store/json.js';
 import { openStore } from '../../src/store/open.js';
 import { storeSettings } from '../../src/store/settings.js';
 import type { Store } from '../../src/store/store.js';
-import type { Overview } from '../../src/views/overview.js';
+import { silentLogger } from '../../src/support/logger.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
+import { dayOf, MINUTE_MS } from '../../src/support/time.js';
 import { commandOf, type Product } from './product.js';
 import { Program, secondsSince } from './program.js';
 import type { Topic } from './topic.js';
@@ -135,7 +135,7 @@ export class Worker {
   async hasClosed(day: number): Promise<void> {
     await this.until('a day to close', async () => {
       this.ownCommands++;
-      return ((await readJson<Swept>(this.store, SHARDS - 1, 'meta', 'swept')).value?.day ?? 0) >= day;
+      return ((await readJson<LastSweep>(this.store, SHARDS - 1, 'meta', 'swept')).value?.day ?? 0) >= day;
     });
   }
 

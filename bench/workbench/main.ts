@@ -1,5 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
-import { textTable } from '../../src/common/format.js';
+import { textTable } from '../../src/support/format.js';
 import { CORRELATION_HEADER, checkCorrelations, measureQuality, QUALITY_HEADER } from './quality.js';
 import { SPEED_HEADER, TIMED_FITS, timeFit } from './speed.js';
 import { benchTables, type Outcome } from './tables.js';

@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { numberOf } from '../../src/workbench/data/cells.js';
-import { type Frame, readFrame, requireColumn } from '../../src/workbench/data/frame.js';
-import type { ExploreReport } from '../../src/workbench/explore/explore.js';
-import type { ModelReport } from '../../src/workbench/training/assess.js';
-import type { TrainReport } from '../../src/workbench/training/compare.js';
+import { type Frame, readFrame, requireColumn } from '../../src/analysis/workbench/data/frame.js';
+import type { ExploreReport } from '../../src/analysis/workbench/explore/explore.js';
+import type { ModelReport } from '../../src/analysis/workbench/training/assess.js';
+import type { TrainReport } from '../../src/analysis/workbench/training/compare.js';
+import { numberOf } from '../../src/core/model/batch/cells.js';
 import { runPython } from '../support/python.js';
 import { type BenchTable, type Outcome, PEER, runOn } from './tables.js';
 

@@ -1,11 +1,11 @@
-import { seededRandom } from '../../src/common/random.js';
-import { resolveSettings } from '../../src/config/resolve.js';
-import { rocAuc } from '../../src/evaluation/ranking.js';
-import { readFrame } from '../../src/workbench/data/frame.js';
-import { FAMILIES } from '../../src/workbench/models/families.js';
-import type { Params } from '../../src/workbench/models/family.js';
-import { trainSettings } from '../../src/workbench/settings.js';
-import { prepare } from '../../src/workbench/training/prepare.js';
+import { readFrame } from '../../src/analysis/workbench/data/frame.js';
+import { trainSettings } from '../../src/analysis/workbench/settings.js';
+import { prepare } from '../../src/analysis/workbench/training/prepare.js';
+import { rocAuc } from '../../src/core/evaluation/ranking.js';
+import { FAMILIES } from '../../src/core/model/batch/families/families.js';
+import type { Params } from '../../src/core/model/batch/families/family.js';
+import { seededRandom } from '../../src/support/random.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
 import { runPython } from '../support/python.js';
 import { type BenchTable, type Outcome, PEER } from './tables.js';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { ModelName } from '../../src/workbench/names.js';
+import type { ModelName } from '../../src/core/model/batch/names.js';
 
 export const PEER = new URL('./peer.py', import.meta.url);
 const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));

@@ -1,6 +1,6 @@
-import { loadCommands } from '../../src/cli/command-list.js';
-import { flagName } from '../../src/config/resolve.js';
-import type { Setting } from '../../src/config/setting.js';
+import { loadCommands } from '../../src/app/cli/command-list.js';
+import { flagName } from '../../src/support/settings/resolve.js';
+import type { Setting } from '../../src/support/settings/setting.js';
 import { code, GENERATED_NOTICE, markdownTable } from './markdown.js';
 
 const COMMANDS = await loadCommands();

@@ -1,6 +1,6 @@
-import { SPARKIFY } from '../../src/events/sparkify.js';
-import { USER_FEATURES } from '../../src/features/catalog.js';
-import { measuresOf } from '../../src/features/measures.js';
+import { SPARKIFY } from '../../src/core/business/sparkify.js';
+import { USER_FEATURES } from '../../src/core/features/catalog.js';
+import { measuresOf } from '../../src/core/features/measures.js';
 import { code, GENERATED_NOTICE, markdownTable } from './markdown.js';
 
 function tableOf(features: { name: string; unit: string; meaning: string }[]): string {

@@ -1,19 +1,19 @@
 import type { z } from 'zod';
-import { sparkifyEventSchema } from '../../src/input/event-schema.js';
-import { modelFileSchema } from '../../src/scoring/model-file.js';
-import { openApiDocument } from '../../src/server/api.js';
-import { errorSchema } from '../../src/server/errors.js';
-import { jsonSchemaOf } from '../../src/server/openapi.js';
+import { modelFileSchema } from '../../src/engine/models/model-file.js';
+import { modelReportSchema } from '../../src/engine/queries/model-report.js';
+import { overviewSchema } from '../../src/engine/queries/overview.js';
+import { rankingSchema } from '../../src/engine/queries/ranking.js';
+import { historySchema, userSchema } from '../../src/engine/queries/user.js';
 import {
   alertMessageSchema,
   deadLetterSchema,
   scoreMessageSchema,
   sessionMessageSchema,
-} from '../../src/state/messages.js';
-import { modelReportSchema } from '../../src/views/model-report.js';
-import { overviewSchema } from '../../src/views/overview.js';
-import { rankingSchema } from '../../src/views/ranking.js';
-import { historySchema, userSchema } from '../../src/views/user.js';
+} from '../../src/engine/records/messages.js';
+import { sparkifyEventSchema } from '../../src/input/mapping/event-schema.js';
+import { openApiDocument } from '../../src/web/api/api.js';
+import { errorSchema } from '../../src/web/api/errors.js';
+import { jsonSchemaOf } from '../../src/web/api/openapi.js';
 import { configurationPage } from './configuration-page.js';
 import { featuresPage } from './features-page.js';
 import { scannerBinary } from './scanner.js';
@@ -50,6 +50,6 @@ export async function generatedFiles(): Promise<Record<string, string | Buffer>>
     'schemas/openapi.json': json(openApiDocument()),
     'docs/features.md': featuresPage(),
     'docs/configuration.md': configurationPage(),
-    'src/input/json/scan.wasm': await scannerBinary(),
+    'src/input/formats/json/scan.wasm': await scannerBinary(),
   };
 }

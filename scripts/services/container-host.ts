@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { messageOf } from '../../src/common/errors.js';
+import { messageOf } from '../../src/support/errors.js';
 import type { Host } from './host.js';
 
 const FOLDER = '/tmp/service';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../src/common/errors.js';
+import { messageOf } from '../../src/support/errors.js';
 
 export interface Finished {
   /** Null when a signal ended it. */

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { note } from '../../src/cli/output.js';
-import { ChurnstreamError, messageOf } from '../../src/common/errors.js';
-import { hashText } from '../../src/common/hash.js';
+import { note } from '../../src/app/cli/output.js';
+import { ChurnstreamError, messageOf } from '../../src/support/errors.js';
+import { hashText } from '../../src/support/hash.js';
 import { cachedFolder, withScratchHost } from './cache.js';
 import { containerHost, dockerAnswers } from './container-host.js';
 import { type Host, runOn } from './host.js';

@@ -1,5 +1,5 @@
-import { note, print } from '../../src/cli/output.js';
-import { messageOf } from '../../src/common/errors.js';
+import { note, print } from '../../src/app/cli/output.js';
+import { messageOf } from '../../src/support/errors.js';
 import type { Stoppable } from './host.js';
 import { startKafka } from './kafka.js';
 import { claimPort } from './ports.js';

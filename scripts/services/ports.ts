@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { createServer } from 'node:net';
-import { ChurnstreamError } from '../../src/common/errors.js';
+import { ChurnstreamError } from '../../src/support/errors.js';
 
 /** Redis Cluster nodes talk to each other this far above their own port. */
 const CLUSTER_BUS_OFFSET = 10_000;

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { note } from '../../src/cli/output.js';
-import { ChurnstreamError, messageOf } from '../../src/common/errors.js';
+import { note } from '../../src/app/cli/output.js';
+import { ChurnstreamError, messageOf } from '../../src/support/errors.js';
 import { cachedFolder, withScratchHost } from './cache.js';
 import { containerHost, dockerAnswers } from './container-host.js';
 import { type Host, runOn } from './host.js';

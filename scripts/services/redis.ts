@@ -1,5 +1,5 @@
 import { Redis } from 'ioredis';
-import { messageOf } from '../../src/common/errors.js';
+import { messageOf } from '../../src/support/errors.js';
 import { type Certificate, testCertificate } from './certificate.js';
 import { type Host, owning, runOn, type Server, type Stoppable, startServer } from './host.js';
 import { claimPort } from './ports.js';

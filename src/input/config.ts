@@ -1,4 +1,4 @@
-import type { Definitions } from '../events/definitions.js';
+import type { Definitions } from '../core/business/definitions.js';
 
 export const EVENT_FIELDS = [
   'ts',

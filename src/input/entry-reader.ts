@@ -1,9 +1,9 @@
-import { messageOf } from '../common/errors.js';
-import type { Entry, Rejection } from '../events/entry.js';
+import type { Entry, Rejection } from '../core/events/entry.js';
+import { messageOf } from '../support/errors.js';
 import { type InputConfig, MAX_NESTING } from './config.js';
-import { EntryBuilder } from './entry-builder.js';
-import { FieldPicker } from './field-picker.js';
-import { JsonScanner } from './json/scanner.js';
+import { JsonScanner } from './formats/json/scanner.js';
+import { EntryBuilder } from './mapping/entry-builder.js';
+import { FieldPicker } from './mapping/field-picker.js';
 import { Problem } from './problem.js';
 
 /** How much of an oversized record is kept for a person to recognise it by. */

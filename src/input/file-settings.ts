@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { z } from 'zod';
-import { type SettingGroup, text } from '../config/setting.js';
+import { type SettingGroup, text } from '../support/settings/setting.js';
 import { FORMATS } from './config.js';
 
 const encodingExists = (name: string): boolean => createRequire(import.meta.url)('iconv-lite').encodingExists(name);

@@ -1,4 +1,4 @@
-import type { RejectionReason } from '../events/entry.js';
+import type { RejectionReason } from '../core/events/entry.js';
 
 /** Why a value cannot be used. It is returned rather than thrown, since a log may hold millions. */
 export class Problem {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY_MS } from '../common/time.js';
+import { knownPages, summedFields } from '../core/business/definitions.js';
 import {
   durationMs,
   integer,
@@ -10,13 +10,13 @@ import {
   structured,
   text,
   wholeDays,
-} from '../config/setting.js';
-import { knownPages, summedFields } from '../events/definitions.js';
+} from '../support/settings/setting.js';
+import { DAY_MS } from '../support/time.js';
 import { DEFAULT_MAX_RECORD_BYTES, EVENT_FIELDS, type InputConfig } from './config.js';
-import { badSetting, definitionsOf } from './custom-definitions.js';
 import { fileSettings } from './file-settings.js';
-import { normalizeKey } from './keys.js';
-import { PRESETS } from './presets.js';
+import { normalizeKey } from './mapping/keys.js';
+import { badSetting, definitionsOf } from './presets/custom-definitions.js';
+import { PRESETS } from './presets/presets.js';
 
 const name = z.string('expected a name').trim().min(1, 'expected a name');
 const oneOrMore = z.preprocess(

@@ -1,7 +1,7 @@
 import { connect as connectPlain, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import kafkajs, { type Cluster, type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
-import { MINUTE_MS, SECOND_MS } from '../common/time.js';
+import { MINUTE_MS, SECOND_MS } from '../support/time.js';
 import './internals.js';
 import { replyReader } from './replies.js';
 import type { KafkaAccess } from './settings.js';

@@ -1,5 +1,5 @@
 import type { Admin, Cluster } from 'kafkajs';
-import { SECOND_MS } from '../common/time.js';
+import { SECOND_MS } from '../support/time.js';
 import { Client, REQUEST_TIMEOUT_MS } from './client.js';
 import { errorTypeOf, translate } from './errors.js';
 import type { KafkaAccess } from './settings.js';

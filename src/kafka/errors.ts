@@ -1,4 +1,4 @@
-import { ChurnstreamError, messageOf } from '../common/errors.js';
+import { ChurnstreamError, messageOf } from '../support/errors.js';
 import type { KafkaAccess } from './settings.js';
 
 interface KafkaError extends Error {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer } from 'kafkajs';
-import type { ChurnstreamError } from '../common/errors.js';
-import { SECOND_MS } from '../common/time.js';
+import type { ChurnstreamError } from '../support/errors.js';
+import { SECOND_MS } from '../support/time.js';
 import { Client } from './client.js';
 import { type Connection, PROMPT_MS, within } from './connection.js';
 import { translate } from './errors.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Cluster, type PartitionMetadata } from 'kafkajs';
 import snappy from 'snappyjs';
-import { ChurnstreamError } from '../common/errors.js';
-import { MINUTE_MS, SECOND_MS } from '../common/time.js';
+import { ChurnstreamError } from '../support/errors.js';
+import { MINUTE_MS, SECOND_MS } from '../support/time.js';
 import { Connection, PROMPT_MS } from './connection.js';
 import { errorTypeOf } from './errors.js';
 import { brokerOf } from './internals.js';

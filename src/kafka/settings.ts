@@ -1,9 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { z } from 'zod';
-import { ChurnstreamError, messageOf } from '../common/errors.js';
-import { SECOND_MS } from '../common/time.js';
-import { durationMs, fileSetting, listOf, onOff, type SettingGroup, type Settings, text } from '../config/setting.js';
+import { ChurnstreamError, messageOf } from '../support/errors.js';
+import {
+  durationMs,
+  fileSetting,
+  listOf,
+  onOff,
+  type SettingGroup,
+  type Settings,
+  text,
+} from '../support/settings/setting.js';
+import { SECOND_MS } from '../support/time.js';
 
 const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
 

@@ -1,5 +1,5 @@
 import type { Cluster } from 'kafkajs';
-import { ChurnstreamError } from '../common/errors.js';
+import { ChurnstreamError } from '../support/errors.js';
 import { type Connection, PROMPT_MS } from './connection.js';
 import { errorTypeOf } from './errors.js';
 import { brokerOf } from './internals.js';

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { open, type RootDatabase } from 'lmdb';
-import { ChurnstreamError, messageOf } from '../common/errors.js';
+import { ChurnstreamError, messageOf } from '../support/errors.js';
 import { type Change, guardHolds, type Index, type Range, SCAN_PAGE, type Store, type Table } from './store.js';
 
 interface PendingCommit {

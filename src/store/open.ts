@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { ChurnstreamError } from '../common/errors.js';
-import type { Logger } from '../common/logger.js';
+import { ChurnstreamError } from '../support/errors.js';
+import type { Logger } from '../support/logger.js';
 import { DEFAULT_DATA_FOLDER, type StoreSettings } from './settings.js';
 import type { Store } from './store.js';
 

@@ -1,4 +1,4 @@
-import { fileSetting, type SettingGroup, type Settings, text } from '../config/setting.js';
+import { fileSetting, type SettingGroup, type Settings, text } from '../support/settings/setting.js';
 
 export const DEFAULT_DATA_FOLDER = 'churnstream-data';
 

@@ -3,9 +3,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { resolveSettings, variableName } from '../../src/config/resolve.js';
-import { serveSettings } from '../../src/runtime/settings.js';
-import { createGate } from '../../src/server/access.js';
+import { serveSettings } from '../../src/app/worker/settings.js';
+import { resolveSettings, variableName } from '../../src/support/settings/resolve.js';
+import { createGate } from '../../src/web/api/access.js';
 import { runCli } from '../support/cli.js';
 
 const read = (path) => readFileSync(path, 'utf8');

@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { DAY_MS } from '../../src/common/time.js';
-import { UNPLACED } from '../../src/events/entry.js';
+import { UNPLACED } from '../../src/core/events/entry.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
-import { sparkifyEventSchema } from '../../src/input/event-schema.js';
-import { BodyReader } from '../../src/server/bodies.js';
+import { sparkifyEventSchema } from '../../src/input/mapping/event-schema.js';
+import { DAY_MS } from '../../src/support/time.js';
+import { BodyReader } from '../../src/web/api/bodies.js';
 import { configOf, readJson, readRecord, T0 } from './support.js';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { seededRandom } from '../../src/common/random.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
-import { FIRST_AMOUNT } from '../../src/input/field-picker.js';
+import { FIRST_AMOUNT } from '../../src/input/mapping/field-picker.js';
+import { seededRandom } from '../../src/support/random.js';
 import { configOf, readJson, T0 } from './support.js';
 
 const config = configOf({ fields: { level: ['level', 'user.plan'] } });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { SPARKIFY } from '../../src/events/sparkify.js';
+import { SPARKIFY } from '../../src/core/business/sparkify.js';
 import { configOf, readJson, readRecord, T0 } from './support.js';
 
 const counter = (name: string, more = {}) => ({ counters: [{ name, events: 'Skip', ...more }] });

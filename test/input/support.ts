@@ -1,8 +1,8 @@
-import { resolveSettings } from '../../src/config/resolve.js';
-import type { Entry } from '../../src/events/entry.js';
+import type { Entry } from '../../src/core/events/entry.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
-import { readEntries } from '../../src/input/file-entries.js';
+import { readEntries } from '../../src/input/files/file-entries.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
 
 export const T0 = Date.UTC(2018, 9, 1, 12, 0, 7);
 

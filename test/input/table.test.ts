@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it } from 'vitest';
-import { csvLine } from '../../src/common/csv.js';
-import { normalizeKey, readTable } from '../../src/input/table.js';
+import { normalizeKey, readTable } from '../../src/input/tables/table.js';
+import { csvLine } from '../../src/support/csv.js';
 import { jsonLines, tempDir, tempFile } from '../support/files.js';
 import { hasPublicData, publicData } from '../support/public-data.js';
 

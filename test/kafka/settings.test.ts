@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { resolveSettings } from '../../src/config/resolve.js';
 import { kafkaAccessOf, kafkaSettings, topicsOf } from '../../src/kafka/settings.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
 import { tempFile } from '../support/files.js';
 
 const resolve = (flags: object) => resolveSettings(kafkaSettings, { flags: { kafka: '127.0.0.1', ...flags } });

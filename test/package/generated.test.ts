@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import { generatedFiles } from '../../scripts/generated/files.js';
-import { simulate } from '../../src/simulator/simulate.js';
+import { simulate } from '../../src/analysis/simulator/simulate.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
 

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { Engine } from '../../src/pipeline/engine.js';
-import { restore } from '../../src/state/restore.js';
-import { type SnapshotHeader, type SnapshotLine, snapshotOf } from '../../src/state/snapshot.js';
-import { readSnapshot } from '../../src/state/snapshot-file.js';
+import { Engine } from '../../src/engine/engine.js';
+import { viewModel } from '../../src/engine/queries/model-report.js';
+import { viewHistory } from '../../src/engine/queries/user.js';
+import { restore } from '../../src/engine/snapshots/restore.js';
+import { type SnapshotHeader, type SnapshotLine, snapshotOf } from '../../src/engine/snapshots/snapshot.js';
+import { readSnapshot } from '../../src/engine/snapshots/snapshot-file.js';
 import { updateJson } from '../../src/store/json.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { Change, CONTROL } from '../../src/store/store.js';
-import { viewModel } from '../../src/views/model-report.js';
-import { viewHistory } from '../../src/views/user.js';
 import { Driver } from '../support/driver.js';
 import { at, event } from '../support/events.js';
 

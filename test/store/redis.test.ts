@@ -1,9 +1,9 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { startRedis, startRedisCluster, startRedisSentinel } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
-import { silentLogger } from '../../src/common/logger.js';
-import { PositionGapError } from '../../src/pipeline/batch.js';
+import { PositionGapError } from '../../src/engine/apply/batch.js';
 import { parseRedisAddress } from '../../src/store/redis/address.js';
+import { silentLogger } from '../../src/support/logger.js';
 import { batchOf, Driver } from '../support/driver.js';
 import { at, burst } from '../support/events.js';
 import { tempFile } from '../support/files.js';

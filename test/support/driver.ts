@@ -1,15 +1,15 @@
-import { dayOf } from '../../src/common/time.js';
-import type { Entry } from '../../src/events/entry.js';
-import { EntryList } from '../../src/events/entry-list.js';
-import { SPARKIFY } from '../../src/events/sparkify.js';
-import type { Batch } from '../../src/pipeline/batch.js';
-import { Engine, type EngineOptions } from '../../src/pipeline/engine.js';
+import { SPARKIFY } from '../../src/core/business/sparkify.js';
+import type { Entry } from '../../src/core/events/entry.js';
+import { EntryList } from '../../src/core/events/entry-list.js';
+import type { Batch } from '../../src/engine/apply/batch.js';
+import { Engine, type EngineOptions } from '../../src/engine/engine.js';
+import { featureTable } from '../../src/engine/queries/feature-table.js';
+import { viewOverview } from '../../src/engine/queries/overview.js';
+import { rankingQuerySchema, viewRanking } from '../../src/engine/queries/ranking.js';
+import { type UserView, viewUsers } from '../../src/engine/queries/user.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import type { Store } from '../../src/store/store.js';
-import { featureTable } from '../../src/views/feature-table.js';
-import { viewOverview } from '../../src/views/overview.js';
-import { rankingQuerySchema, viewRanking } from '../../src/views/ranking.js';
-import { type UserView, viewUsers } from '../../src/views/user.js';
+import { dayOf } from '../../src/support/time.js';
 
 export function batchOf(source: string, from: number, entries: Entry[]): Batch {
   return {

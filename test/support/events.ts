@@ -1,9 +1,9 @@
-import { DAY_MS } from '../../src/common/time.js';
-import { resolveSettings } from '../../src/config/resolve.js';
-import type { Entry, Event } from '../../src/events/entry.js';
+import { type SimulateOptions, simulate } from '../../src/analysis/simulator/simulate.js';
+import type { Entry, Event } from '../../src/core/events/entry.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
-import { type SimulateOptions, simulate } from '../../src/simulator/simulate.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
+import { DAY_MS } from '../../src/support/time.js';
 
 /** A midnight. */
 export const START = Date.UTC(2018, 9, 1);

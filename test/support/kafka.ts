@@ -1,11 +1,11 @@
 import kafkajs, { type Admin, type Message, type Producer, type ProducerConfig } from 'kafkajs';
 import { vi } from 'vitest';
-import { resolveSettings } from '../../src/config/resolve.js';
+import { startKafkaSource } from '../../src/input/topics/source.js';
 import { Client } from '../../src/kafka/client.js';
 import { consumerSettings, kafkaSettings } from '../../src/kafka/settings.js';
-import { startKafkaSource } from '../../src/sources/kafka/source.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import type { Store } from '../../src/store/store.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
 import { Driver } from './driver.js';
 import { at, defaultReader } from './events.js';
 import { kafkaBrokers, uniqueTopic } from './services.js';

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import type { KafkaService, RedisService } from '../../scripts/services/index.js';
-import { messageOf } from '../../src/common/errors.js';
+import { messageOf } from '../../src/support/errors.js';
 
 /**
  * Owns the run's shared Kafka and Redis. Test files ask for them through `services.ts`, and nothing is loaded, fetched

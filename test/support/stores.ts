@@ -1,10 +1,10 @@
 import { afterAll } from 'vitest';
-import { silentLogger } from '../../src/common/logger.js';
-import { resolveSettings } from '../../src/config/resolve.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { openStore } from '../../src/store/open.js';
 import { storeSettings } from '../../src/store/settings.js';
 import type { Change, Store } from '../../src/store/store.js';
+import { silentLogger } from '../../src/support/logger.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
 import { tempDir } from './files.js';
 import { hasRedis, redisUrl, uniquePrefix } from './services.js';
 

@@ -1,5 +1,5 @@
 import type { Format } from '../config.js';
-import { ElementSplitter } from '../json/elements.js';
+import { ElementSplitter } from './json/elements.js';
 import { isBlank, type OnBytes, type Splitter, splitLines } from './lines.js';
 
 const SAMPLE_LINES = 50;

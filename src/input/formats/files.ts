@@ -1,9 +1,9 @@
 import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { ChurnstreamError, messageOf } from '../../common/errors.js';
+import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import type { FileOptions, Format } from '../config.js';
-import { type Chunks, copies, decompress, type Peeked, peek, toUtf8 } from './bytes.js';
+import { type Chunks, copies, decompress, type Peeked, peek, toUtf8 } from '../containers/bytes.js';
 import { detectTextFormat } from './detect.js';
 
 export interface InputFile {

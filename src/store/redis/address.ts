@@ -1,4 +1,4 @@
-import { ChurnstreamError } from '../../common/errors.js';
+import { ChurnstreamError } from '../../support/errors.js';
 
 export interface RedisAddress {
   topology: 'standalone' | 'sentinel' | 'cluster';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
 import { Cluster, Redis } from 'ioredis';
-import { ChurnstreamError, messageOf } from '../../common/errors.js';
+import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import type { StoreSettings } from '../settings.js';
 import type { RedisAddress } from './address.js';
 

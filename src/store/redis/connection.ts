@@ -1,6 +1,6 @@
 import { Cluster } from 'ioredis';
-import { ChurnstreamError, type ErrorCode, messageOf } from '../../common/errors.js';
-import type { Logger } from '../../common/logger.js';
+import { ChurnstreamError, type ErrorCode, messageOf } from '../../support/errors.js';
+import type { Logger } from '../../support/logger.js';
 import type { StoreSettings } from '../settings.js';
 import { parseRedisAddress, type RedisAddress } from './address.js';
 import { createClient, type RedisClient } from './client.js';

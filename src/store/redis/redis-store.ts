@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { messageOf } from '../../common/errors.js';
+import { messageOf } from '../../support/errors.js';
 import { type Change, CONTROL, type Index, type Range, SCAN_PAGE, type Store, type Table } from '../store.js';
 import { commitArguments } from './commit-arguments.js';
 import type { RedisConnection } from './connection.js';

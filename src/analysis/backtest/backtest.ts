@@ -1,0 +1,94 @@
+import type { Definitions } from '../../core/business/definitions.js';
+import type { Target } from '../../core/business/targets.js';
+import { perTarget, TARGET } from '../../core/business/targets.js';
+import { featuresOf } from '../../core/features/catalog.js';
+import { warmUpReason } from '../../core/model/online/learner.js';
+import { Engine } from '../../engine/engine.js';
+import { readLearning } from '../../engine/records/scoring.js';
+import type { EngineSettings } from '../../engine/settings.js';
+import { MemoryStore } from '../../store/memory.js';
+import { isoDate } from '../../support/time.js';
+import type { TargetResult } from './outcomes.js';
+import { type Exports, Recorder } from './recorder.js';
+import { scoreWholeHistory, type WholeHistoryResult } from './whole-history.js';
+
+interface BacktestOptions extends Exports {
+  definitions: Definitions;
+  settings: Pick<EngineSettings, 'horizon' | 'alertThreshold'> & Partial<EngineSettings>;
+  wholeHistory?: boolean;
+}
+
+export interface TargetReport extends TargetResult {
+  /** Why there are no figures, or why to distrust them. Null when there is enough data. */
+  caution: string | null;
+}
+
+export interface BacktestResult extends Record<Target, TargetReport> {
+  horizonDays: number;
+  alertThreshold: number;
+  /** The first and last midnights with an observation, as dates. */
+  firstDay: string | null;
+  lastDay: string | null;
+  observations: number;
+  /** Observations whose horizon ended within the log. */
+  labelled: number;
+  wholeHistory: WholeHistoryResult | null;
+}
+
+const FEW_POSITIVE_USERS = 100;
+
+/** Replays a log through the live pipeline in memory. `replay` feeds the engine, in time order. */
+export async function runBacktest(
+  { definitions, settings, wholeHistory, ...exports }: BacktestOptions,
+  replay: (engine: Engine) => Promise<void>,
+): Promise<{ result: BacktestResult; engine: Engine }> {
+  const { horizon: horizonDays, alertThreshold } = settings;
+  const recorder = new Recorder(horizonDays, featuresOf(definitions), exports);
+  const engine = await Engine.open(new MemoryStore(), {
+    definitions,
+    settings: { ...settings, deadLetterLimit: 0 },
+    observer: recorder,
+    throwaway: true,
+  });
+  await replay(engine);
+  await recorder.finish();
+
+  const { firstDay, lastDay } = recorder;
+  const midnights = firstDay === null || lastDay === null ? 0 : lastDay - firstDay + 1;
+  const learning = await readLearning(engine.context.store);
+  const { models } = engine.context.scorers.current;
+  const cautionAbout = (target: Target, { quality, positiveUsers }: TargetResult): string | null => {
+    const verb = TARGET[target].words.past;
+    if (quality.observations > 0) {
+      if (positiveUsers === 0) return `Nobody who had a risk ${verb}, so there is no ranking to judge.`;
+      if (positiveUsers >= FEW_POSITIVE_USERS) return null;
+      return `Only ${positiveUsers} of the users who had a risk ${verb}, so these figures are rough. Read the intervals.`;
+    }
+    if (midnights <= 2 * horizonDays) {
+      return (
+        `Too little data: the log has users at ${midnights} ${midnights === 1 ? 'midnight' : 'midnights'}, and a backtest needs at least ${2 * horizonDays + 1}. ` +
+        'One horizon passes before the model can learn, and another before its first risks can be judged. ' +
+        'Use a longer log or a shorter --horizon.'
+      );
+    }
+    if (models[target])
+      return 'Too little data: the model began to give risks less than a horizon before the log ends.';
+    if (learning[target]?.day === null && TARGET[target].audience === 'paying')
+      return 'Nobody in the log was on the paid level.';
+    return `Too little data: no risk was given before the log ends. ${warmUpReason(learning[target], verb)}`;
+  };
+  const reportOn = (target: Target): TargetReport => {
+    const result = recorder.outcomes[target].result(alertThreshold);
+    return { caution: cautionAbout(target, result), ...result };
+  };
+  const result: BacktestResult = {
+    horizonDays,
+    alertThreshold,
+    firstDay: firstDay === null ? null : isoDate(firstDay),
+    lastDay: lastDay === null ? null : isoDate(lastDay),
+    ...recorder.counts,
+    ...perTarget(reportOn),
+    wholeHistory: wholeHistory ? await scoreWholeHistory(engine.context) : null,
+  };
+  return { result, engine };
+}

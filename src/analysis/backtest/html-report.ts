@@ -1,0 +1,97 @@
+import { TARGETS } from '../../core/business/targets.js';
+import type { CurvePoint } from '../../core/evaluation/ranking.js';
+import { type Line, lineChart } from '../reports/chart.js';
+import type { Html } from '../reports/html.js';
+import { grid, notices, page, section, table, tiles } from '../reports/page.js';
+import type { BacktestResult, TargetReport } from './backtest.js';
+import {
+  decimal,
+  figureRows,
+  HOW_TO_READ,
+  headingOf,
+  overviewOf,
+  percent,
+  scopeOf,
+  wholeHistoryText,
+} from './text-report.js';
+
+const reference = (name: string, points: CurvePoint[]): Line => ({ name, points, reference: true });
+const inPercent = (x: number, y: number): CurvePoint => ({ x: 100 * x, y: 100 * y });
+
+function chartsOf({ quality, days }: TargetReport): Promise<Html[]> {
+  const byDay = (figure: 'rocAuc' | 'meanRisk' | 'baseRate', scale = 1): CurvePoint[] =>
+    days.flatMap(({ day, [figure]: value }) => (value === null ? [] : { x: Date.parse(day), y: scale * value }));
+  const calibration = quality.calibration.map(({ meanRisk, rate }) => inPercent(meanRisk, rate));
+  const highest = Math.max(...calibration.map(({ x }) => x));
+  const origin = { x: 0, y: 0 };
+  const time = { name: 'Day observed', type: 'time' } as const;
+  return Promise.all([
+    lineChart(
+      'Calibration: groups of similar risk',
+      [{ name: 'Model', points: calibration }, reference('Perfect', [origin, { x: highest, y: highest }])],
+      { name: 'Mean risk, %' },
+      { name: 'True rate, %' },
+    ),
+    lineChart(
+      'Positives reached by contacting the riskiest first',
+      [
+        { name: 'Model', points: [origin, ...quality.lift.map(({ share, captured }) => inPercent(share, captured))] },
+        reference('Chance', [origin, inPercent(1, 1)]),
+      ],
+      { name: 'Observations contacted, %', max: 100 },
+      { name: 'Positives reached, %', max: 100 },
+    ),
+    lineChart(
+      'ROC-AUC by day',
+      [
+        { name: 'Model', points: byDay('rocAuc') },
+        reference(
+          'Chance',
+          byDay('meanRisk').map(({ x }) => ({ x, y: 0.5 })),
+        ),
+      ],
+      time,
+      { name: 'ROC-AUC', min: 0, max: 1 },
+    ),
+    lineChart(
+      'Mean risk and true rate by day',
+      [
+        { name: 'Mean risk', points: byDay('meanRisk', 100) },
+        { name: 'True rate', points: byDay('baseRate', 100) },
+      ],
+      time,
+      { name: '%' },
+    ),
+  ]);
+}
+
+async function targetSection(heading: string, report: TargetReport, alertThreshold: number): Promise<Html> {
+  const { quality, caution } = report;
+  const warning = notices('warning', caution ? [caution] : []);
+  if (quality.observations === 0) return section(heading, null, warning);
+  const headline = tiles([
+    ['ROC-AUC', decimal(quality.rocAuc)],
+    ['Top-decile lift', quality.topDecileLift?.toFixed(2) ?? '-'],
+    ['Mean risk', percent(quality.meanRisk)],
+    ['True rate', percent(quality.baseRate)],
+  ]);
+  const figures = table(figureRows(report, alertThreshold));
+  return section(
+    heading,
+    `${scopeOf(report)} ${HOW_TO_READ}`,
+    warning,
+    headline,
+    figures,
+    grid(await chartsOf(report)),
+  );
+}
+
+export async function htmlReport(result: BacktestResult): Promise<string> {
+  const targets = await Promise.all(
+    TARGETS.map((target) =>
+      targetSection(headingOf(target, result.horizonDays), result[target], result.alertThreshold),
+    ),
+  );
+  const wholeHistory = wholeHistoryText(result);
+  return page('Backtest', overviewOf(result), targets, wholeHistory && section('Whole histories', wholeHistory));
+}

@@ -1,0 +1,88 @@
+import type { Target } from '../../core/business/targets.js';
+import { TARGET, TARGETS } from '../../core/business/targets.js';
+import { formatCount, textTable } from '../../support/format.js';
+import type { BacktestResult, TargetReport } from './backtest.js';
+import type { Figure } from './outcomes.js';
+
+const LINE_WIDTH = 100;
+
+export const decimal = (value: number | null): string => (value === null ? '-' : value.toFixed(3));
+export const percent = (value: number | null): string => (value === null ? '-' : `${(100 * value).toFixed(1)}%`);
+
+export function headingOf(target: Target, horizonDays: number): string {
+  const within = `within ${horizonDays} ${horizonDays === 1 ? 'day' : 'days'}`;
+  const { words, audience } = TARGET[target];
+  return `${words.heading} ${within}${audience === 'everyone' ? '' : `, among ${audience} users`}`;
+}
+
+export function overviewOf({ firstDay, lastDay, observations, labelled }: BacktestResult): string {
+  if (firstDay === null) return 'No observations: nobody in the log is still there at a midnight (UTC).';
+  return `${formatCount(observations)} daily observations from ${firstDay} to ${lastDay}; ${formatCount(labelled)} have a known outcome.`;
+}
+
+export function scopeOf({ quality, positiveUsers }: TargetReport): string {
+  const [observations, positives, users] = [quality.observations, quality.positives, positiveUsers].map(formatCount);
+  return `Judged on the ${observations} observations with a risk and an outcome: ${positives} positives, from ${users} users.`;
+}
+
+export const HOW_TO_READ =
+  'Each risk is the one recorded at the time. Intervals come from resampling users. The baseline gives everybody the rate known on the day.';
+
+/** With a header. The baseline ranks nobody within a day, so its ranking figures are those of chance. */
+export function figureRows({ quality, intervals, baseline }: TargetReport, alertThreshold: number): string[][] {
+  const row = (name: string, figure: Figure, show: typeof decimal, base = baseline[figure]): string[] => [
+    name,
+    show(quality[figure]),
+    intervals[figure]?.map(show).join(' to ') ?? '-',
+    show(base),
+  ];
+  return [
+    ['Figure', 'Model', '95% interval', 'Baseline'],
+    row('ROC-AUC', 'rocAuc', decimal, 0.5),
+    row('PR-AUC', 'prAuc', decimal, quality.baseRate),
+    row('Top-decile lift', 'topDecileLift', (lift) => lift?.toFixed(2) ?? '-', 1),
+    row('Log loss', 'logLoss', (loss) => loss?.toFixed(4) ?? '-'),
+    row('Brier skill', 'brierSkill', decimal),
+    row('Mean risk', 'meanRisk', percent),
+    row('True rate', 'baseRate', percent),
+    row(`Precision at risk ${alertThreshold}`, 'precision', percent),
+    row(`Recall at risk ${alertThreshold}`, 'recall', percent),
+    row(`F1 at risk ${alertThreshold}`, 'f1', decimal),
+  ];
+}
+
+export function wholeHistoryText({ wholeHistory, churn }: BacktestResult): string | null {
+  if (!wholeHistory) return null;
+  const [users, cancelled] = [wholeHistory.users, wholeHistory.cancelled].map(formatCount);
+  if (wholeHistory.rocAuc === null) return `Too few users to cross-validate: ${users}, of whom ${cancelled} cancelled.`;
+  return (
+    `ROC-AUC ${decimal(wholeHistory.rocAuc)} on whole histories, against ${decimal(churn.quality.rocAuc)} looking forward. ` +
+    `The first is how most published studies score: one row for each of the ${users} users, cross-validated. ` +
+    "A leaver's history stops at the cancellation, so its length and totals give the answer away. No live score can know that."
+  );
+}
+
+const wrap = (text: string): string => text.replace(new RegExp(`(.{1,${LINE_WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
+
+export function textReport(result: BacktestResult): string {
+  const parts = [overviewOf(result)];
+  for (const target of TARGETS) {
+    const report = result[target];
+    const heading = headingOf(target, result.horizonDays);
+    parts.push(`${heading}\n${'-'.repeat(heading.length)}`);
+    if (report.caution) parts.push(wrap(report.caution));
+    if (report.quality.observations === 0) continue;
+    parts.push(wrap(scopeOf(report)), textTable(figureRows(report, result.alertThreshold)));
+    if (target !== 'churn') continue;
+    const groups = report.quality.calibration.map(({ meanRisk, rate, observations }, i) => [
+      String(i + 1),
+      formatCount(observations),
+      percent(meanRisk),
+      percent(rate),
+    ]);
+    parts.push(textTable([['Risk group', 'Observations', 'Mean risk', 'True rate'], ...groups]), wrap(HOW_TO_READ));
+  }
+  const wholeHistory = wholeHistoryText(result);
+  if (wholeHistory) parts.push('Whole histories\n---------------', wrap(wholeHistory));
+  return parts.join('\n\n');
+}

@@ -1,0 +1,26 @@
+import { printable } from '../../../analysis/workbench/present/figures.js';
+import { exploreSettings, outputSettings } from '../../../analysis/workbench/settings.js';
+import { defineCommand } from '../command.js';
+import { checkDestinations } from '../destinations.js';
+import { note, print, printJson, writeOutput } from '../output.js';
+
+export const exploreCommand = defineCommand({
+  usage: 'explore <table>',
+  summary: "summarise a table's columns, their correlations and their bearing on churn",
+  details: 'Example: churnstream explore users.csv --label churn --report users.html',
+  settings: { ...exploreSettings, ...outputSettings },
+  async run(settings, [path]) {
+    checkDestinations([settings.report], [path]);
+    const { readFrame } = await import('../../../analysis/workbench/data/frame.js');
+    const { explore } = await import('../../../analysis/workbench/explore/explore.js');
+    const { exploreText } = await import('../../../analysis/workbench/present/explore-text.js');
+    const { explorePage } = await import('../../../analysis/workbench/present/explore-page.js');
+
+    const exploration = explore(await readFrame(path, settings), settings);
+    const { report } = exploration;
+    for (const line of report.notes) note(printable(line));
+    if (settings.report) await writeOutput(settings.report, await explorePage(exploration));
+    if (settings.report !== '-') await (settings.json ? printJson(report) : print(exploreText(report)));
+    if (!settings.report && !settings.json) note('For the plots, add --report FILE.html.');
+  },
+});

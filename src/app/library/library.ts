@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import type { Outcomes } from '../../core/events/entry.js';
+import type { RejectionReport } from '../../engine/apply/batch.js';
+import { type ModelReport, viewModel } from '../../engine/queries/model-report.js';
+import { type Ranking, type RankingQuery, rankingQuerySchema, viewRanking } from '../../engine/queries/ranking.js';
+import { type UserView, viewUsers } from '../../engine/queries/user.js';
+import { engineSettings } from '../../engine/settings.js';
+import { inputSettings } from '../../input/settings.js';
+import { storeSettings } from '../../store/settings.js';
+import { ChurnstreamError } from '../../support/errors.js';
+import { type Logger, silentLogger } from '../../support/logger.js';
+import { refuseUnknownKeys, resolveSettings } from '../../support/settings/resolve.js';
+import { openParts } from '../worker/open-parts.js';
+import { Upkeep } from '../worker/upkeep.js';
+
+const librarySettings = { ...storeSettings, ...engineSettings, ...inputSettings };
+
+/** Settings as a config file spells them, such as `{ data: './state', horizon: '14d' }`. Variables are not read. */
+export type ChurnstreamOptions = { [Key in keyof typeof librarySettings]?: string | number | boolean | object } & {
+  logger?: Logger;
+};
+
+export interface IngestResult extends Outcomes {
+  read: number;
+  rejections: RejectionReport[];
+}
+
+export interface Churnstream {
+  /** Resolves once the events are stored. Bad ones are reported and kept as dead letters; they do not throw. */
+  ingest(events: Iterable<object>, options?: { idempotencyKey?: string }): Promise<IngestResult>;
+  /** Days close in the background. This waits until those that the events so far have passed are closed. */
+  catchUp(): Promise<void>;
+  user(userId: string): Promise<UserView | null>;
+  ranking(query?: Partial<RankingQuery>): Promise<Ranking>;
+  model(): Promise<ModelReport>;
+  /** Resolves to whether anything was held about the user. */
+  erase(userId: string): Promise<boolean>;
+  /** The process does not end until this is called. */
+  close(): Promise<void>;
+}
+
+function parseQuery(query: Partial<RankingQuery>): RankingQuery {
+  const { data, error } = rankingQuerySchema.safeParse(query);
+  if (error) throw new ChurnstreamError('bad_input', `${error.issues[0].path.join('.')}: ${error.issues[0].message}`);
+  return data;
+}
+
+/** Runs the engine inside an app, on the embedded store or Redis, without Kafka or HTTP. */
+export async function openChurnstream({
+  logger = silentLogger,
+  ...values
+}: ChurnstreamOptions = {}): Promise<Churnstream> {
+  refuseUnknownKeys('options', values, Object.keys(librarySettings));
+  const settings = resolveSettings(librarySettings, { file: { name: 'options', values } });
+  const { store, engine, reader } = await openParts(settings, { logger });
+  const upkeep = new Upkeep(engine);
+
+  return {
+    async ingest(events, { idempotencyKey: key } = {}) {
+      const entries = Array.from(events, (event, i) => reader.fromValue(event, i + 1));
+      const digest = key === undefined ? '' : createHash('sha256').update(JSON.stringify(entries)).digest('base64');
+      const { applied, anonymous, rejected, rejections } = await engine.submit({
+        entries,
+        locate: ({ line }) => `event ${line}`,
+        key,
+        digest,
+      });
+      upkeep.wake();
+      return { read: entries.length, applied, anonymous, rejected, rejections };
+    },
+    async catchUp() {
+      await engine.tick();
+      await engine.waitForClose();
+    },
+    user: async (userId) => (await viewUsers(engine, [userId]))[0],
+    ranking: async (query = {}) => viewRanking(engine, parseQuery(query)),
+    model: () => viewModel(engine),
+    erase: (userId) => engine.erase(userId),
+    async close() {
+      await upkeep.stop();
+      await store.close();
+    },
+  };
+}

@@ -1,9 +1,0 @@
-import { wholeDays } from './setting.js';
-
-/** The stream and the workbench must mean the same by it. */
-export const horizonSetting = {
-  schema: wholeDays,
-  argument: 'DAYS',
-  default: '7d',
-  help: 'how far ahead a risk looks',
-};

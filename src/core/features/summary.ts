@@ -1,0 +1,123 @@
+import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
+import type { Rules } from '../business/rules.js';
+import {
+  absorbFacts,
+  addCounts,
+  emptyTally,
+  type Ledger,
+  lastEventBefore,
+  type SessionPart,
+} from '../profile/profile.js';
+import { sessionsBefore } from '../profile/sessions.js';
+
+/** What a user did in one window, or in their lifetime. */
+export interface Activity {
+  /** How much of the period lies between the user's first event and `asOf`: the denominator of a daily rate. */
+  exposureDays: number;
+  /** By slot of `Rules`, with sums still in millionths. */
+  counts: number[];
+  activeDays: number;
+  /** Sessions with an event in the period, at their whole length. */
+  sessions: number;
+  sessionMs: number;
+  /** From the first session's start to the last one's end, less the time spent in sessions. */
+  betweenSessionsMs: number;
+}
+
+/** Everything that features and model inputs are computed from. */
+export interface Summary {
+  asOf: number;
+  /** In the order of `windowsDays`. */
+  windows: Activity[];
+  lifetime: Activity;
+  firstTs: number;
+  lastTs: number;
+  registration: number | null;
+  paid: boolean | null;
+  everPaid: boolean;
+  gender: string | null;
+}
+
+/**
+ * Summarises a ledger at `asOf`, or returns null if the user had not been seen by then.
+ *
+ * A window of 7 days is the 7 UTC days that end with the one holding the instant before `asOf`: at a midnight
+ * exactly the last 168 hours, at noon today so far and the six days before it.
+ *
+ * Only events before `limit` are read. It defaults to the end of that last day, which is exact when `asOf` is a
+ * midnight or follows the day's last event. Infinity also takes events dated later into the lifetime figures.
+ */
+export function summarize(
+  ledger: Ledger,
+  asOf: number,
+  rules: Rules,
+  limit = midnightOf(dayOf(asOf - 1) + 1),
+): Summary | null {
+  const { archive, days } = ledger;
+  const sessions = sessionsBefore(ledger, limit, rules.definitions);
+  if (!archive && sessions.length === 0) return null;
+  const firstTs = archive?.firstTs ?? sessions[0].start;
+  const lastTs = lastEventBefore(ledger, limit);
+
+  // Each window's counts are the shorter one's and some older days, so one walk back in time serves them all.
+  const total = emptyTally(rules.slots);
+  const { counts } = total;
+  const endDay = dayOf(asOf - 1) + 1;
+  let end = days.length;
+  while (end > 0 && days[end - 1].day >= endDay) end--;
+  let start = end;
+  const windows: Activity[] = [];
+  for (const length of rules.definitions.windowsDays) {
+    for (; start > 0 && days[start - 1].day >= endDay - length; start--) addCounts(counts, days[start - 1].counts);
+    const from = midnightOf(endDay - length);
+    const exposureDays = Math.max(0, asOf - Math.max(from, firstTs)) / DAY_MS;
+    windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), end - start));
+  }
+
+  if (archive) {
+    absorbFacts(total, archive);
+    addCounts(counts, archive.counts);
+  }
+  let activeDays = archive?.activeDays ?? 0;
+  for (let i = 0; i < days.length && midnightOf(days[i].day) < limit; i++) {
+    absorbFacts(total, days[i]);
+    if (i < start || i >= end) addCounts(counts, days[i].counts);
+    activeDays++;
+  }
+  let sessionMs = archive?.sessionMs ?? 0;
+  for (const session of sessions) sessionMs += session.end - session.start;
+
+  const { registration, paid, everPaid, gender } = total;
+  const lifetime: Activity = {
+    exposureDays: Math.max(0, asOf - firstTs) / DAY_MS,
+    counts,
+    activeDays,
+    sessions: sessions.length + (archive?.sessions ?? 0),
+    sessionMs,
+    betweenSessionsMs: Math.max(0, lastTs - firstTs - sessionMs),
+  };
+  return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender };
+}
+
+function windowActivity(
+  allSessions: SessionPart[],
+  from: number,
+  to: number,
+  exposureDays: number,
+  counts: number[],
+  activeDays: number,
+): Activity {
+  let sessions = 0;
+  let sessionMs = 0;
+  let firstStart = Infinity;
+  let lastEnd = -Infinity;
+  for (const { start, end } of allSessions) {
+    if (end < from || start >= to) continue;
+    sessions++;
+    sessionMs += end - start;
+    if (start < firstStart) firstStart = start;
+    if (end > lastEnd) lastEnd = end;
+  }
+  const betweenSessionsMs = Math.max(0, lastEnd - firstStart - sessionMs);
+  return { exposureDays, counts, activeDays, sessions, sessionMs, betweenSessionsMs };
+}

@@ -1,0 +1,67 @@
+import type { Summary } from '../../features/summary.js';
+
+/** One number that the model sees, and how to tell a person about it. */
+export interface Input {
+  name: string;
+  /** Inputs with the same subject make one reason. The plainest of them comes first. */
+  subject: string;
+  read(summary: Summary): number;
+  /** The user's own figure, before any smoothing. */
+  figure(summary: Summary): number;
+  /** The figure that a value of the input stands for. */
+  figureOf(input: number): number;
+  /** Begins with a capital, or with the figure. */
+  describe(figure: string, typical: string): string;
+}
+
+export type Read = (summary: Summary) => number;
+
+const capitalised = (words: string): string => words[0].toUpperCase() + words.slice(1);
+
+export const followedBy = (unit: string) => (figure: string, typical: string) =>
+  `${figure} ${unit}; typical is ${typical}`;
+
+/** The logarithm of a figure, after `smoothed` has steadied it for users with little history. */
+export function logged(
+  name: string,
+  subject: string,
+  unit: string,
+  floor: number,
+  figure: Read,
+  smoothed = figure,
+): Input {
+  return {
+    name,
+    subject,
+    read: (summary) => Math.log(smoothed(summary) + floor),
+    figure,
+    figureOf: (input) => Math.exp(input) - floor,
+    describe: followedBy(unit),
+  };
+}
+
+/** The logarithm of a recent count over what the user's own history would predict. */
+export function trend(name: string, subject: string, what: string, prior: number, actual: Read, expected: Read): Input {
+  const lead = capitalised(what);
+  return {
+    name: `${name}_trend`,
+    subject,
+    read: (summary) => Math.log((actual(summary) + prior) / (expected(summary) + prior)),
+    figure: (summary) => (expected(summary) > 0 ? (100 * actual(summary)) / expected(summary) : 100),
+    figureOf: (input) => 100 * Math.exp(input),
+    describe: (figure, typical) => `${lead}: ${figure}% of this user's usual; typical is ${typical}%`,
+  };
+}
+
+export function flag(
+  name: string,
+  subject: string,
+  states: [no: string, yes: string],
+  holds: (s: Summary) => boolean,
+): Input {
+  const [no, yes] = states.map(capitalised);
+  const read: Read = (summary) => (holds(summary) ? 1 : 0);
+  const describe = (figure: string, typical: string): string =>
+    `${figure === '1' ? yes : no}, ${figure === typical ? 'like' : 'unlike'} most users`;
+  return { name, subject, read, figure: read, figureOf: (input) => input, describe };
+}

@@ -1,0 +1,94 @@
+import type { Target } from '../../core/business/targets.js';
+import { TARGETS } from '../../core/business/targets.js';
+import type { Summary } from '../../core/features/summary.js';
+import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import { interceptFor, logit } from '../../core/model/logistic.js';
+import type { Cohort } from '../../core/model/online/learner.js';
+import type { RiskModel } from '../../core/model/risk-model.js';
+import { hashText } from '../../support/hash.js';
+import type { Label } from '../context.js';
+
+/** More would cost memory and time, and teach next to nothing. */
+const MAX_NEGATIVES = 100_000;
+
+interface Row extends Label {
+  /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
+  draw: number;
+  at: number;
+  challengerLogOdds: number;
+}
+
+const byUser = (a: Row, b: Row): number => (a.userId < b.userId ? -1 : 1);
+
+/** Gathers a cohort's inputs in bounded memory. The result does not depend on the order in which users are added. */
+export class CohortBuilder {
+  private rows: Row[] = [];
+  private values = new Float32Array(0);
+  private negatives = 0;
+  private rate = 1;
+  private readonly width: number;
+
+  constructor(
+    private readonly day: number,
+    private readonly inputs: ModelInputs,
+    private readonly challenger: RiskModel | null,
+    private readonly maxNegatives = MAX_NEGATIVES,
+  ) {
+    this.width = inputs.names.length;
+  }
+
+  add({ userId, day, labels }: Label, summarize: () => Summary | null): void {
+    const draw = TARGETS.some((target) => labels[target]) ? -1 : hashText(userId, day) / 2 ** 32;
+    const summary = draw < this.rate ? summarize() : null;
+    if (!summary) return;
+    const at = this.rows.length * this.width;
+    if (at === this.values.length) {
+      const grown = new Float32Array(Math.max(1024 * this.width, at * 2));
+      grown.set(this.values);
+      this.values = grown;
+    }
+    this.inputs.write(summary, this.values, at);
+    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary, this.values.subarray(at))) : 0;
+    this.rows.push({ userId, day, labels, draw, at, challengerLogOdds });
+    if (draw >= 0) this.negatives++;
+    while (this.negatives > this.maxNegatives) this.halveRate();
+  }
+
+  private halveRate(): void {
+    this.rate /= 2;
+    this.rows = this.rows.filter(({ draw }) => draw < this.rate);
+    this.negatives = this.rows.filter(({ draw }) => draw >= 0).length;
+    for (const [i, row] of this.rows.entries()) {
+      this.values.copyWithin(i * this.width, row.at, row.at + this.width);
+      row.at = i * this.width;
+    }
+  }
+
+  private weightOf({ draw }: Row): number {
+    return draw < 0 ? 1 : 1 / this.rate;
+  }
+
+  /** What must be added to the challenger's log-odds for its mean risk over this cohort to be `rate`. */
+  challengerOffset(rate: number): number {
+    const rows = this.rows.toSorted(byUser);
+    const scores = Float64Array.from(rows, (row) => row.challengerLogOdds);
+    return interceptFor(
+      scores,
+      rows.map((row) => this.weightOf(row)),
+      rate,
+    );
+  }
+
+  build(target: Target): Cohort {
+    const { width, values } = this;
+    const rows = this.rows.filter(({ labels }) => labels[target] !== null).sort(byUser);
+    const size = rows.length;
+    const [inputs, labels, weights] = [new Float32Array(size * width), new Uint8Array(size), new Float32Array(size)];
+    for (const [i, row] of rows.entries()) {
+      for (let column = 0; column < width; column++) inputs[i * width + column] = values[row.at + column];
+      labels[i] = row.labels[target] ? 1 : 0;
+      weights[i] = this.weightOf(row);
+    }
+    return { day: this.day, size, inputs, labels, weights };
+  }
+}

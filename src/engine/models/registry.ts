@@ -1,0 +1,163 @@
+import { perTarget } from '../../core/business/targets.js';
+import type { Feature } from '../../core/features/catalog.js';
+import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import { workbenchRiskModel } from '../../core/model/risk-model.js';
+import { Change, CONTROL, type Store } from '../../store/store.js';
+import { ChurnstreamError } from '../../support/errors.js';
+import { isoTime } from '../../support/time.js';
+import type { Identity } from '../records/identity.js';
+import {
+  NOTHING_SCORED,
+  putLearning,
+  putScoring,
+  putVersion,
+  readLearning,
+  readScoring,
+  readVersionBody,
+  readVersionInfos,
+  type Scoring,
+  type VersionBody,
+  type VersionInfo,
+} from '../records/scoring.js';
+import {
+  formatOf,
+  MODEL_FILE_FORMAT,
+  MODEL_FILE_VERSION,
+  type ModelFile,
+  parseModelFile,
+  refuseOtherHorizon,
+} from './model-file.js';
+import type { ScorerCache } from './scorer.js';
+
+interface RegistryContext {
+  store: Store;
+  identity: Identity;
+  inputs: ModelInputs;
+  features: Feature[];
+  scorers: ScorerCache;
+  wallTime(): number;
+}
+
+const servesChurn = (body: VersionBody | null): boolean =>
+  body !== null && (body.kind === 'workbench' || body.churn !== null);
+
+/** Model versions, and the choice of which one serves. After a change, the next sweep ranks everybody again. */
+export class ModelRegistry {
+  constructor(private readonly context: RegistryContext) {}
+
+  private async scoring(): Promise<Scoring> {
+    return (await readScoring(this.context.store)).value ?? NOTHING_SCORED;
+  }
+
+  private async update(decide: (scoring: Scoring, change: Change) => Promise<Partial<Scoring>>): Promise<Scoring> {
+    const { store, scorers } = this.context;
+    for (;;) {
+      const stored = await readScoring(store);
+      const change = new Change();
+      const updates = await decide(stored.value ?? NOTHING_SCORED, change);
+      if (await store.commit(CONTROL, putScoring(change, stored, updates))) return (await scorers.refresh()).scoring;
+    }
+  }
+
+  /** Newest first, starting below `before`. */
+  async list(limit: number, before = Infinity): Promise<VersionInfo[]> {
+    const newest = Math.min(before - 1, (await this.scoring()).lastVersion);
+    const versions = Array.from({ length: Math.max(0, Math.min(limit, newest)) }, (_, i) => newest - i);
+    return readVersionInfos(this.context.store, versions);
+  }
+
+  /** The version that serves, unless another is named. A workbench model comes back as it was imported. */
+  async export(version?: number): Promise<object> {
+    const { store, identity } = this.context;
+    const scoring = await this.scoring();
+    const chosen = version ?? scoring.pinned ?? scoring.online;
+    const body = await readVersionBody(store, chosen);
+    if (!body)
+      throw new ChurnstreamError(
+        'not_found',
+        chosen === null ? 'No model has been learned yet' : `There is no model version ${chosen}`,
+      );
+    if (body.kind === 'workbench') return body.saved as object;
+    const learning = chosen === scoring.online ? await readLearning(store) : null;
+    return {
+      format: MODEL_FILE_FORMAT,
+      version: MODEL_FILE_VERSION,
+      horizonDays: identity.horizonDays,
+      ...perTarget((target) => body[target]),
+      learners: learning && perTarget((target) => learning[target]),
+    } satisfies ModelFile;
+  }
+
+  /**
+   * A workbench model becomes the challenger. A logistic model with its learners is a warm start: it replaces what
+   * was learned. One without them is pinned, since learning could not carry on from it.
+   */
+  async import(file: unknown): Promise<VersionInfo> {
+    const { identity, inputs, store } = this.context;
+    const logistic = formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity.horizonDays, inputs) : null;
+    if (!logistic) await this.checkChallenger(file);
+    const body: VersionBody = logistic
+      ? { kind: 'logistic', ...perTarget((target) => logistic[target]) }
+      : { kind: 'workbench', saved: file };
+    const createdAt = isoTime(this.context.wallTime());
+    const info: VersionInfo = { version: 0, kind: body.kind, origin: 'imported', createdAt, cohort: null };
+    await this.update(async (scoring, change) => {
+      const version = scoring.lastVersion + 1;
+      info.version = version;
+      putVersion(change, info, body);
+      if (!logistic) return { lastVersion: version, challenger: { version, firstDay: null, pinnedBefore: null } };
+      if (!logistic.learners) return { lastVersion: version, pinned: version };
+      putLearning(change, { ...(await readLearning(store)), ...logistic.learners });
+      return { lastVersion: version, online: version };
+    });
+    return info;
+  }
+
+  private async checkChallenger(file: unknown): Promise<void> {
+    const { parseSavedModel } = await import('../../core/model/batch/saved-model.js');
+    const { horizonDays } = parseSavedModel(file);
+    if (typeof horizonDays !== 'number') {
+      throw new ChurnstreamError(
+        'bad_input',
+        'The model was not trained on point-in-time rows, so its scores would not be risks. Train it on a table from backtest --table.',
+      );
+    }
+    refuseOtherHorizon(horizonDays, this.context.identity.horizonDays);
+    await workbenchRiskModel(file, this.context.features);
+  }
+
+  /** Serves this version until `unpin`. Learning goes on meanwhile. */
+  pin(version: number): Promise<Scoring> {
+    return this.update(async () => {
+      if (servesChurn(await readVersionBody(this.context.store, version))) return { pinned: version };
+      throw new ChurnstreamError('not_found', `There is no churn model with version ${version}`);
+    });
+  }
+
+  unpin(): Promise<Scoring> {
+    return this.update(async () => ({ pinned: null }));
+  }
+
+  promote(): Promise<Scoring> {
+    return this.update(async ({ challenger, pinned }) => {
+      if (!challenger)
+        throw new ChurnstreamError('conflict', 'There is no challenger. Import a model from train --save first.');
+      if (pinned === challenger.version) return {};
+      return { pinned: challenger.version, challenger: { ...challenger, pinnedBefore: pinned } };
+    });
+  }
+
+  /** Undoes a promotion. Otherwise it pins the logistic version before the one that serves. */
+  rollBack(): Promise<Scoring> {
+    const { store } = this.context;
+    return this.update(async ({ challenger, pinned, online }) => {
+      if (challenger && pinned === challenger.version) return { pinned: challenger.pinnedBefore };
+      if ((await readVersionBody(store, pinned))?.kind === 'workbench') return { pinned: null };
+      for (let version = (pinned ?? online ?? 0) - 1; version > 0; version--) {
+        const body = await readVersionBody(store, version);
+        if (body?.kind === 'logistic' && body.churn) return { pinned: version };
+      }
+      throw new ChurnstreamError('conflict', 'There is no earlier version to roll back to');
+    });
+  }
+}

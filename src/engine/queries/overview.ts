@@ -1,0 +1,131 @@
+import { z } from 'zod';
+import { REJECTION_REASONS } from '../../core/events/entry.js';
+import { CONTROL } from '../../store/store.js';
+import { dayOf, isoDate, isoTime } from '../../support/time.js';
+import type { Context } from '../context.js';
+import type { Engine } from '../engine.js';
+import { CANCELLED_PREFIX, COUNTER, cancelledCounter, RISK_BANDS, rejectedCounter } from '../records/counters.js';
+import { riskSchema, timeSchema } from '../records/messages.js';
+import { warmUpOf } from './user.js';
+
+const count = (meaning: string) => z.int().describe(meaning);
+
+export const overviewSchema = z
+  .object({
+    horizonDays: z.int(),
+    alertThreshold: riskSchema,
+    modelVersion: z.int().nullable(),
+    unscoredReason: z.string().nullable().describe('Why there is no model yet'),
+    clock: z.object({
+      asOf: timeSchema.nullable().describe('Event time; null until the sources agree on one'),
+      followsWallClock: z.boolean(),
+      lastClosedDay: z.iso.date().nullable().describe('The day whose opening midnight was last observed'),
+      daysToClose: count('Midnights that have passed and are not closed yet'),
+      cohortsLearned: z.int(),
+    }),
+    events: z.object({
+      read: count('applied + anonymous + rejected'),
+      applied: z.int(),
+      anonymous: z.int(),
+      rejected: z.int(),
+      rejectedByReason: z.record(z.enum(REJECTION_REASONS), z.int()),
+      expired: count('Applied, but older than the retained days'),
+      unknownPage: count('Applied, with a page that the configuration does not name'),
+    }),
+    users: z.object({
+      total: z.int(),
+      cancelled: z.int(),
+      scored: z.int(),
+      inDailyWork: count('Users that closing a day visits'),
+    }),
+    sessions: z.int(),
+    cancellations: count('Every cancellation seen, including those of users since erased'),
+    expectedCancellations: z.number().nullable().describe('Within the horizon: the sum of all risks'),
+    cancellationsByDay: z.array(z.object({ day: z.iso.date(), cancellations: z.int() })).describe('Up to 90 days'),
+    riskBands: z.array(z.object({ from: riskSchema, to: riskSchema, users: z.int() })),
+    deadLetters: z.object({ kept: z.int(), dropped: count('Removed by their retention') }),
+    undeliveredMessages: z.int(),
+  })
+  .describe('Totals of the whole store, the same from every worker');
+export type Overview = z.infer<typeof overviewSchema>;
+
+const DAYS_SHOWN = 90;
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+async function totalCounters({ store, shards }: Context): Promise<Map<string, number>> {
+  const totals = new Map<string, number>();
+  for (const counters of await Promise.all([...shards, CONTROL].map((shard) => store.counters(shard)))) {
+    for (const [name, value] of counters) totals.set(name, (totals.get(name) ?? 0) + value);
+  }
+  return totals;
+}
+
+function cancellationsByDay(totals: Map<string, number>, today: number | null): Overview['cancellationsByDay'] {
+  const days = [...totals.keys()]
+    .filter((name) => name.startsWith(CANCELLED_PREFIX))
+    .map((name) => Number(name.slice(CANCELLED_PREFIX.length)));
+  if (days.length === 0) return [];
+  const last = today ?? Math.max(...days);
+  const first = Math.max(Math.min(...days), last - DAYS_SHOWN + 1);
+  return Array.from({ length: Math.max(0, last - first + 1) }, (_, i) => ({
+    day: isoDate(first + i),
+    cancellations: totals.get(cancelledCounter(first + i)) ?? 0,
+  }));
+}
+
+export async function viewOverview(engine: Engine): Promise<Overview> {
+  const { context } = engine;
+  const [totals, kept, undelivered] = await Promise.all([
+    totalCounters(context),
+    engine.deadLetters.count(),
+    Promise.all(context.shards.map((shard) => context.store.size(shard, 'outboxOrder'))),
+    engine.refresh(),
+  ]);
+  const total = (name: string): number => totals.get(name) ?? 0;
+  const { clock } = engine;
+  const scorer = context.scorers.current;
+  const closedDay = scorer.scoring.day;
+  const byReason = REJECTION_REASONS.map((reason) => [reason, total(rejectedCounter(reason))] as const);
+  const [applied, anonymous, rejected] = [
+    total(COUNTER.applied),
+    total(COUNTER.anonymous),
+    sum(byReason.map(([, n]) => n)),
+  ];
+  const riskBands = RISK_BANDS.map(({ from, to, counter }) => ({ from, to, users: total(counter) }));
+  return {
+    horizonDays: context.identity.horizonDays,
+    alertThreshold: context.settings.alertThreshold,
+    modelVersion: scorer.version,
+    unscoredReason: scorer.models.churn ? null : warmUpOf(scorer, 'churn'),
+    clock: {
+      asOf: clock && isoTime(clock.now),
+      followsWallClock: clock?.followsWall ?? false,
+      lastClosedDay: closedDay === null ? null : isoDate(closedDay),
+      daysToClose: clock ? Math.max(0, dayOf(clock.complete) - (closedDay ?? dayOf(clock.complete) - 1)) : 0,
+      cohortsLearned: total(COUNTER.cohortsLearned),
+    },
+    events: {
+      read: applied + anonymous + rejected,
+      applied,
+      anonymous,
+      rejected,
+      rejectedByReason: Object.fromEntries(byReason) as Overview['events']['rejectedByReason'],
+      expired: total(COUNTER.expired),
+      unknownPage: total(COUNTER.unknownPage),
+    },
+    users: {
+      total: total(COUNTER.users),
+      cancelled: total(COUNTER.cancelledUsers),
+      scored: sum(riskBands.map(({ users }) => users)),
+      inDailyWork: total(COUNTER.onRoster),
+    },
+    sessions: total(COUNTER.sessions),
+    cancellations: total(COUNTER.cancellations),
+    expectedCancellations: scorer.models.churn ? total(COUNTER.riskMillionths) / 1e6 : null,
+    cancellationsByDay: cancellationsByDay(totals, clock && dayOf(clock.now)),
+    riskBands,
+    deadLetters: { kept, dropped: total(COUNTER.deadLettersDropped) },
+    undeliveredMessages: sum(undelivered),
+  };
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { TARGETS } from '../../core/business/targets.js';
+import { REJECTION_REASONS } from '../../core/events/entry.js';
+
+export const timeSchema = z.iso.datetime();
+export const riskSchema = z.number().min(0).max(1);
+
+export const statusSchema = z
+  .enum(['active', 'dormant', 'cancelled'])
+  .describe('A cancelled user stays cancelled. A dormant one is active again with their next event.');
+export type Status = z.infer<typeof statusSchema>;
+
+const id = z.string().describe('The same each time this message is delivered');
+
+export const sessionSchema = z.object({
+  sessionId: z.string().nullable().describe('Null for a session found by the pauses around it'),
+  startedAt: timeSchema,
+  endedAt: timeSchema.describe('The time of its last event'),
+  events: z.int(),
+});
+
+export const sessionMessageSchema = z
+  .object({ id, type: z.literal('session.closed'), userId: z.string(), ...sessionSchema.shape })
+  .describe('A session that has ended. After a late event it is sent again, replacing those it overlaps.');
+
+const scoreFields = {
+  id,
+  userId: z.string(),
+  status: statusSchema,
+  risk: riskSchema.nullable().describe('Null once the user is no longer scored'),
+  horizonDays: z.int(),
+  scoredAt: timeSchema,
+  modelVersion: z.int().nullable(),
+};
+
+export const scoreMessageSchema = z
+  .object({ ...scoreFields, type: z.literal('score.changed'), previousRisk: riskSchema.nullable() })
+  .describe("A change in a user's churn risk");
+
+export const alertMessageSchema = z
+  .object({
+    ...scoreFields,
+    type: z.enum(['alert.raised', 'alert.cleared']),
+    target: z.enum(TARGETS),
+    threshold: riskSchema,
+    reasons: z.array(z.string()).describe('What raises the risk most, in plain words'),
+  })
+  .describe('A risk that reached the threshold, or fell well below it again');
+
+export const deadLetterSchema = z
+  .object({
+    id: z.string(),
+    reason: z.enum(REJECTION_REASONS),
+    message: z.string(),
+    position: z.string().describe('The file and line, or the topic, partition and offset'),
+    receivedAt: timeSchema,
+    userId: z.string().nullable(),
+    raw: z.string().describe('The record as it came; for duplicate and too_many_sessions, as it was understood'),
+  })
+  .describe('A record that was rejected');
+export type DeadLetter = z.infer<typeof deadLetterSchema>;
+
+export interface MessageFor {
+  sessionsTopic: z.infer<typeof sessionMessageSchema>;
+  scoresTopic: z.infer<typeof scoreMessageSchema>;
+  alertsTopic: z.infer<typeof alertMessageSchema>;
+  webhook: z.infer<typeof alertMessageSchema>;
+  deadLetterTopic: DeadLetter;
+}
+
+export type Destination = keyof MessageFor;
+export type Message = MessageFor[Destination];

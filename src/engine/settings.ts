@@ -1,0 +1,95 @@
+import { z } from 'zod';
+import { horizonSetting } from '../core/business/horizon.js';
+import { DEFAULT_MAX_SESSIONS_PER_DAY } from '../core/business/rules.js';
+import { learnerSettings } from '../core/model/online/settings.js';
+import {
+  durationMs,
+  integer,
+  number,
+  type SettingGroup,
+  type Settings,
+  wholeDays,
+} from '../support/settings/setting.js';
+
+/** What decides features. */
+export const foldSettings = {
+  retention: {
+    schema: wholeDays,
+    argument: 'DAYS',
+    default: '90d',
+    help: 'days kept in detail, at least the longest window plus the horizon plus 3',
+  },
+  duplicateWindow: {
+    schema: wholeDays,
+    argument: 'DAYS',
+    default: '2d',
+    help: 'how far behind the clock an eventId is remembered',
+  },
+  maxSessionsPerDay: {
+    schema: integer(50, 10_000),
+    argument: 'N',
+    default: DEFAULT_MAX_SESSIONS_PER_DAY,
+    help: 'sessions one user may open in a day',
+  },
+} satisfies SettingGroup;
+
+/** What decides labels and risks, and so matters to a replay as much as to a server. */
+export const scoringSettings = {
+  horizon: horizonSetting,
+  ...learnerSettings,
+  alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
+  dormantAfter: {
+    schema: wholeDays,
+    argument: 'DAYS',
+    default: '180d',
+    help: 'silence after which a user is no longer observed or ranked',
+  },
+  ...foldSettings,
+} satisfies SettingGroup;
+
+/** What matters once state is kept. */
+export const stateSettings = {
+  shards: { schema: integer(1, 4096).optional(), argument: 'N', help: 'shards of a new store (default: 16)' },
+  deadLetterRetention: { schema: wholeDays, argument: 'DAYS', default: '30d', help: 'how long dead letters are kept' },
+  deadLetterLimit: { schema: integer(0), argument: 'N', default: 100_000, help: 'how many dead letters are kept' },
+  lease: {
+    schema: durationMs.refine((ms) => ms >= 500, 'expected at least 500ms'),
+    argument: 'TIME',
+    default: '10s',
+    help: 'how long a silent learner keeps its turn',
+  },
+} satisfies SettingGroup;
+
+/** What matters only to a running stream. */
+export const streamSettings = {
+  grace: { schema: durationMs, argument: 'TIME', default: '15m', help: 'event time to wait before closing a day' },
+  idleAfter: {
+    schema: durationMs,
+    argument: 'TIME',
+    default: '3s',
+    help: 'quiet after which a caught-up partition stops holding the clock',
+  },
+  clock: {
+    schema: z.enum(['auto', 'event'], 'expected auto or event'),
+    argument: 'MODE',
+    default: 'auto',
+    help: 'auto follows the wall clock when a live stream goes quiet; event never does',
+  },
+  alertReset: {
+    schema: number(0, 1),
+    argument: 'SHARE',
+    default: 0.8,
+    help: 'an alert clears below this share of the threshold',
+  },
+  alertMaxAge: { schema: durationMs, argument: 'TIME', default: '24h', help: 'older scores raise no alert' },
+  minScoreChange: {
+    schema: number(0, 1),
+    argument: 'RISK',
+    default: 0.005,
+    help: 'smallest change in risk that is published',
+  },
+} satisfies SettingGroup;
+
+export const engineSettings = { ...scoringSettings, ...stateSettings, ...streamSettings };
+
+export type EngineSettings = Settings<typeof engineSettings>;

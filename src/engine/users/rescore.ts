@@ -1,0 +1,101 @@
+import { createHash } from 'node:crypto';
+import type { Target } from '../../core/business/targets.js';
+import { TARGETS } from '../../core/business/targets.js';
+import type { Summary } from '../../core/features/summary.js';
+import { isoTime } from '../../support/time.js';
+import type { Scorer } from '../models/scorer.js';
+import { enqueue } from '../records/outbox.js';
+import type { Risks } from '../records/user-record.js';
+import { NO_RISKS } from '../records/user-record.js';
+import type { LoadedUser, ShardEdit } from './shard-edit.js';
+import { type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
+
+const REASONS_IN_ALERT = 3;
+
+/** Made from what the message says, so that the same events give the same ids after a replay. */
+export const stableId = (...parts: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+
+interface Score extends LiveStatus {
+  summary: Summary | null;
+  risks: Risks;
+}
+
+/** Brings a user's risks up to date and queues what the outputs should hear. `known` saves scoring them twice. */
+export function rescore(
+  edit: ShardEdit,
+  user: LoadedUser,
+  scorer: Scorer,
+  known?: { summary: Summary; risks: Risks },
+): void {
+  const { context } = edit;
+  if (context.throwaway) return;
+  const { record } = user;
+  const live = liveStatusOf(context, record.profile, scorer.scoring.day);
+  let summary: Summary | null = null;
+  let risks = NO_RISKS;
+  if (live.status === 'active' && known?.summary.asOf === live.scoredAt) ({ summary, risks } = known);
+  else if (scorer.hasModel) {
+    summary = liveSummary(context, record.profile, live);
+    if (summary) risks = scorer.risks(summary);
+  }
+  record.risks = risks;
+  record.scoredRevision = scorer.scoring.revision;
+
+  const { destinations } = context;
+  if (destinations.size === 0) return;
+  const score = { ...live, summary, risks };
+  if (destinations.has('scoresTopic')) publishScore(edit, user, scorer, score);
+  if (!destinations.has('alertsTopic') && !destinations.has('webhook')) return;
+  // A stale score leaves the alert state alone, so the first fresh one reports what is true by then, once.
+  if (context.wallTime() - live.scoredAt > context.settings.alertMaxAge && live.status === 'active') return;
+  for (const target of TARGETS) publishCrossing(edit, user, scorer, score, target);
+}
+
+function scoreFields({ context }: ShardEdit, userId: string, scorer: Scorer, score: Score, target: Target) {
+  return {
+    userId,
+    status: score.status,
+    risk: score.risks[target],
+    horizonDays: context.identity.horizonDays,
+    scoredAt: isoTime(score.scoredAt),
+    modelVersion: scorer.version,
+  };
+}
+
+function publishScore(edit: ShardEdit, { userId, record }: LoadedUser, scorer: Scorer, score: Score): void {
+  const [previousRisk, risk] = [record.publishedRisk, score.risks.churn];
+  if (previousRisk === risk) return;
+  if (previousRisk !== null && risk !== null && Math.abs(risk - previousRisk) < edit.context.settings.minScoreChange)
+    return;
+  record.publishedRisk = risk;
+  const body = { type: 'score.changed' as const, ...scoreFields(edit, userId, scorer, score, 'churn'), previousRisk };
+  enqueue(edit.change, 'scoresTopic', { id: stableId(body), ...body }, edit.context.wallTime());
+}
+
+/** With a threshold of 0.10 and a reset of 0.8, the risks 0.11, 0.09, 0.12, 0.07 raise one alert and clear it once. */
+function publishCrossing(
+  edit: ShardEdit,
+  { userId, record }: LoadedUser,
+  scorer: Scorer,
+  score: Score,
+  target: Target,
+): void {
+  const { settings, destinations, wallTime } = edit.context;
+  const risk = score.risks[target];
+  const wasRaised = record.alerted[target];
+  const raised = risk !== null && risk >= settings.alertThreshold * (wasRaised ? settings.alertReset : 1);
+  if (raised === wasRaised) return;
+  record.alerted[target] = raised;
+  const reasons = raised && score.summary ? (scorer.models[target]?.explain(score.summary).reasons ?? []) : [];
+  const body = {
+    type: raised ? ('alert.raised' as const) : ('alert.cleared' as const),
+    target,
+    ...scoreFields(edit, userId, scorer, score, target),
+    threshold: settings.alertThreshold,
+    reasons: reasons.flatMap(({ text, contribution }) => (contribution > 0 ? [text] : [])).slice(0, REASONS_IN_ALERT),
+  };
+  for (const destination of ['alertsTopic', 'webhook'] as const) {
+    if (destinations.has(destination)) enqueue(edit.change, destination, { id: stableId(body), ...body }, wallTime());
+  }
+}

@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readJson } from '../../store/json.js';
+import { Change } from '../../store/store.js';
+import type { Context } from '../context.js';
+import type { Scorer } from '../models/scorer.js';
+import { COUNTER } from '../records/counters.js';
+import { type DerivedState, derivedStateOf, updateDerived } from '../records/derived.js';
+import { decodeUser, encodeUser, newUserRecord, revisionOf, type UserRecord } from '../records/user-record.js';
+
+/** The revision of `Scoring` that a shard's users are being scored with. */
+export interface ShardRevision {
+  revision: number;
+}
+
+export interface LoadedUser {
+  userId: string;
+  record: UserRecord;
+  before: DerivedState;
+}
+
+/** One attempt at changing a shard. Whatever it reads, it guards. */
+export class ShardEdit {
+  readonly change = new Change();
+
+  constructor(
+    readonly context: Context,
+    readonly shard: number,
+  ) {}
+
+  /** Guarding the revision stops a worker with yesterday's model from writing a score after the sweep has passed. */
+  async scorer(): Promise<Scorer> {
+    const { value, bytes } = await readJson<ShardRevision>(this.context.store, this.shard, 'meta', 'revision');
+    this.change.expect('meta', 'revision', bytes);
+    return this.context.scorers.atLeast(value?.revision ?? 0);
+  }
+
+  /**
+   * A user who does not exist gets a blank record, and `before.exists` is false. Each is decoded only when reached:
+   * a whole batch of decoded profiles would outgrow the processor's cache and the young heap.
+   */
+  async load(userIds: string[]): Promise<Iterable<LoadedUser>> {
+    return this.decode(userIds, await this.context.store.read(this.shard, 'users', userIds));
+  }
+
+  private *decode(userIds: string[], values: (Buffer | null)[]): Iterable<LoadedUser> {
+    for (let i = 0; i < userIds.length; i++) {
+      const bytes = values[i];
+      this.change.expect('users', userIds[i], revisionOf(bytes));
+      const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      yield { userId: userIds[i], record: stored ?? newUserRecord(), before: derivedStateOf(stored) };
+    }
+  }
+
+  save({ userId, record, before }: LoadedUser): void {
+    this.change.put('users', userId, encodeUser(record));
+    updateDerived(this.change, userId, before, derivedStateOf(record));
+  }
+
+  erase({ userId, before }: LoadedUser): void {
+    this.change.put('users', userId, null);
+    updateDerived(this.change, userId, before, derivedStateOf(null));
+  }
+}
+
+/** Builds a change with `work` and commits it. Returns null if another writer changed what it read. */
+export function tryEdit<Result>(
+  context: Context,
+  shard: number,
+  work: (edit: ShardEdit) => Promise<Result>,
+): Promise<{ result: Result } | null> {
+  return context.turns.take(shard, async () => {
+    const edit = new ShardEdit(context, shard);
+    const result = await work(edit);
+    const { change } = edit;
+    if (change.values.has('users')) change.add(COUNTER.userCommits, 1);
+    return change.values.size === 0 || (await context.store.commit(shard, change)) ? { result } : null;
+  });
+}
+
+const MAX_PAUSE_MS = 50;
+
+/** As `tryEdit`, until it succeeds. A conflict means that another writer made progress, so this ends. */
+export async function editShard<Result>(
+  context: Context,
+  shard: number,
+  work: (edit: ShardEdit, attempt: number) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 0; ; attempt++) {
+    const done = await tryEdit(context, shard, (edit) => work(edit, attempt));
+    if (done) return done.result;
+    if (attempt > 0) await sleep(Math.random() * Math.min(MAX_PAUSE_MS, 2 ** attempt));
+  }
+}

@@ -1,0 +1,80 @@
+import type { Entry } from '../../core/events/entry.js';
+import { ChurnstreamError } from '../../support/errors.js';
+import type { DecimalMark } from '../config.js';
+import type { EntryReader } from '../entry-reader.js';
+import { isMissing } from '../formats/csv/cells.js';
+import type { RowSink } from '../formats/csv/rows.js';
+import { FIRST_AMOUNT, isIdField, type Key, REGISTRATION, TS } from '../mapping/field-picker.js';
+import { plainNumber } from '../mapping/numbers.js';
+import type { Problem } from '../problem.js';
+
+interface Column {
+  index: number;
+  name: string;
+  read(cell: string): unknown;
+}
+
+/** Warehouses export a nested value as JSON in one cell. */
+function nestedValue(cell: string): unknown {
+  try {
+    return cell.startsWith('{') ? JSON.parse(cell) : cell;
+  } catch {
+    return cell;
+  }
+}
+
+/** Undoes what is peculiar to CSV and its locale, so that the row reads the same when sent on as JSON. */
+function cellReader({ targets, children }: Key, mark?: DecimalMark): Column['read'] {
+  if (children) return nestedValue;
+  if (targets.some(({ field }) => field === TS || field === REGISTRATION || field >= FIRST_AMOUNT)) {
+    return (cell) => plainNumber(cell, mark) ?? cell;
+  }
+  const isId = targets.some(({ field }) => isIdField(field));
+  return isId && mark === 'comma' ? (cell) => cell.replace(/^(\d+),(0+|\d+E\+\d\d)$/, '$1.$2') : (cell) => cell;
+}
+
+/** Turns the rows of one CSV file into entries. `asJson` gives the current row as a JSON object. */
+export class EntryRows implements RowSink {
+  private names: string[] = [];
+  private wanted: Column[] = [];
+
+  constructor(
+    private readonly fileName: string,
+    private readonly reader: EntryReader,
+    private readonly decimalMark: DecimalMark | undefined,
+    private readonly onEntry: (entry: Entry, asJson: () => string) => void,
+  ) {}
+
+  header(names: string[], line: number): void {
+    const { picker } = this.reader;
+    this.names = names;
+    this.wanted = names.flatMap((name, index) => {
+      const key = picker.keyIn(picker.root, name);
+      if (key.targets.length === 0 && !key.children) return [];
+      if (names.indexOf(name) === index) return [{ index, name, read: cellReader(key, this.decimalMark) }];
+      throw new ChurnstreamError(
+        'bad_input',
+        `${this.fileName} line ${line}: the header has ${name} twice. Rename one`,
+      );
+    });
+  }
+
+  row(cells: string[], line: number): void {
+    const record: Record<string, unknown> = {};
+    for (const { index, name, read } of this.wanted) record[name] = isMissing(cells[index]) ? null : read(cells[index]);
+    const asJson = (): string =>
+      JSON.stringify({ ...Object.fromEntries(this.names.map((name, index) => [name, cells[index]])), ...record });
+    const entry = this.reader.fromValue(record, line);
+    if (entry.kind === 'rejected') entry.raw = asJson();
+    this.onEntry(entry, asJson);
+  }
+
+  broken(problem: Problem, raw: string, line: number): void {
+    this.onEntry(this.reader.reject(problem, raw, line), () => raw);
+  }
+
+  oversized(start: Buffer, line: number): void {
+    const rejection = this.reader.oversized(start, line);
+    this.onEntry(rejection, () => rejection.raw);
+  }
+}

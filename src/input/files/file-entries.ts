@@ -1,0 +1,76 @@
+import type { Entry } from '../../core/events/entry.js';
+import type { Format } from '../config.js';
+import { type EntryReader, jsonOf } from '../entry-reader.js';
+import { detectLayout } from '../formats/csv/layout.js';
+import { RowSplitter } from '../formats/csv/rows.js';
+import { splitJson } from '../formats/detect.js';
+import { type Content, cannotRead, type InputFile, openContent } from '../formats/files.js';
+import type { Splitter } from '../formats/lines.js';
+import { EntryRows } from './csv-entries.js';
+
+export interface EntrySink {
+  /** Whether `add` needs each record as JSON text. */
+  readonly keepsJson: boolean;
+  /** `json` is valid only during the call. */
+  add(entry: Entry, json: Buffer | null): void;
+  /** Awaited after every chunk. */
+  pause(): Promise<void>;
+}
+
+export interface FileForm {
+  format: Format;
+  /** Lines above a CSV header, which are not records. */
+  titleLines: number;
+}
+
+async function readRows(content: Content & { format: 'parquet' }, reader: EntryReader, sink: EntrySink): Promise<void> {
+  const { picker } = reader;
+  const wanted = (column: string): boolean => {
+    const { targets, children } = picker.keyIn(picker.root, column);
+    return sink.keepsJson || targets.length > 0 || children !== null;
+  };
+  let row = 0;
+  for await (const records of content.rows(wanted)) {
+    for (const record of records) {
+      // Data frames write a missing number as NaN.
+      for (const column in record) if (Number.isNaN(record[column])) record[column] = null;
+      sink.add(reader.fromValue(record, ++row), sink.keepsJson ? Buffer.from(jsonOf(record)) : null);
+    }
+    await sink.pause();
+  }
+}
+
+async function readContent(name: string, content: Content, reader: EntryReader, sink: EntrySink): Promise<FileForm> {
+  const { maxRecordBytes, decimalMark } = reader.config;
+  const form = { format: content.format, titleLines: 0 };
+  if (content.format === 'parquet') return readRows(content, reader, sink).then(() => form);
+  let splitter: Splitter;
+  if (content.format === 'csv') {
+    const layout = detectLayout(content.head);
+    form.titleLines = layout.titleLines;
+    const rows = new EntryRows(name, reader, decimalMark ?? layout.decimalMark, (entry, asJson) =>
+      sink.add(entry, sink.keepsJson ? Buffer.from(asJson()) : null),
+    );
+    splitter = new RowSplitter(layout, maxRecordBytes, rows);
+  } else {
+    splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) =>
+      sink.add(reader.fromJson(bytes, start, end, line), sink.keepsJson ? bytes.subarray(start, end) : null),
+    );
+  }
+  for await (const chunk of content.chunks) {
+    splitter.push(chunk);
+    await sink.pause();
+  }
+  splitter.end();
+  await sink.pause();
+  return form;
+}
+
+/** Gives the sink one entry for each record of a file, in the file's order. */
+export async function readEntries(file: InputFile, reader: EntryReader, sink: EntrySink): Promise<FileForm> {
+  try {
+    return await readContent(file.name, await openContent(file, reader.config), reader, sink);
+  } catch (error) {
+    throw cannotRead(file.name, error);
+  }
+}

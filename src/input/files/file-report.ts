@@ -1,0 +1,114 @@
+import type { Entry, Rejection } from '../../core/events/entry.js';
+import { formatCount } from '../../support/format.js';
+import { DAY_MS, isoTime } from '../../support/time.js';
+import type { DateOrder, Format } from '../config.js';
+import type { EntryReader } from '../entry-reader.js';
+import { USER_ID } from '../mapping/field-picker.js';
+import type { Page } from '../mapping/pages.js';
+import { ROUNDED_REMEDY } from '../mapping/times.js';
+import { show } from '../problem.js';
+import type { FileForm } from './file-entries.js';
+
+/** How one file was read. */
+export interface FileReport {
+  name: string;
+  format: Format;
+  records: number;
+  /** For each field that was found, the keys that held it. */
+  fields: Record<string, string[]>;
+  unusedKeys: string[];
+  pages: Page[];
+  warnings: string[];
+  /** Why the file as a whole cannot be trusted. */
+  refusal: string | null;
+}
+
+/** What is left of epoch milliseconds once a spreadsheet has kept six digits: steps of nearly 3 hours. */
+const ROUNDED_STEP_MS = 1e7;
+const MIN_ROUNDED_EVENTS = 20;
+const KEYS_SHOWN = 25;
+
+export const placeIn = ({ name, format }: Pick<FileReport, 'name' | 'format'>, line: number): string =>
+  `${name} ${format === 'parquet' ? 'row' : 'line'} ${line}`;
+
+/** The order of day and month that the rest of a file shows, when some of its dates needed one. */
+export function impliedDateOrder({ builder: { times } }: EntryReader): DateOrder | undefined {
+  return times.ambiguousDates > 0 && times.ordersShown.size === 1 ? [...times.ordersShown][0] : undefined;
+}
+
+export function describeKeys({ fields, unusedKeys }: Pick<FileReport, 'fields' | 'unusedKeys'>): string {
+  const keys = [...Object.values(fields).flat(), ...unusedKeys];
+  return keys.slice(0, KEYS_SHOWN).map(show).join(', ') + (keys.length > KEYS_SHOWN ? ', …' : '');
+}
+
+export const lacksUsers = (report: FileReport): boolean => report.fields.userId === undefined;
+
+/** Watches a file's entries for faults that no single record shows. */
+export class FileInspector {
+  private timed = 0;
+  private unclearTimes = 0;
+  private firstUnclear: Rejection | null = null;
+  private roundTimes: Set<number> | null = new Set();
+
+  add(entry: Entry): void {
+    if (entry.kind !== 'rejected') {
+      this.timed++;
+      if (this.roundTimes && entry.ts % ROUNDED_STEP_MS === 0) this.roundTimes.add(entry.ts);
+      else this.roundTimes = null;
+    } else if (entry.reason === 'ambiguous_date' || entry.reason === 'rounded_timestamp') {
+      this.unclearTimes++;
+      this.firstUnclear ??= entry;
+    }
+  }
+
+  report(name: string, records: number, { format, titleLines }: FileForm, reader: EntryReader): FileReport {
+    const { picker, builder } = reader;
+    const keysOf = (field: number): string[] =>
+      picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path);
+    const report: FileReport = {
+      name,
+      format,
+      records,
+      fields: Object.fromEntries(
+        picker.names.map((field, at) => [field, keysOf(at)] as const).filter(([, keys]) => keys.length > 0),
+      ),
+      unusedKeys: picker.keys
+        .filter(({ targets, children }) => targets.length === 0 && !children)
+        .map(({ path }) => path),
+      pages: builder.pages.met(),
+      warnings: [],
+      refusal: null,
+    };
+    report.refusal = this.refusal(report, reader);
+    const warn = (text: string): number => report.warnings.push(text);
+    if (titleLines > 0)
+      warn(`${name}: skipped ${titleLines === 1 ? 'a line' : `${titleLines} lines`} above the header.`);
+    for (const [field, { count, firstLine, firstMessage }] of builder.ignored) {
+      warn(
+        `${placeIn(report, firstLine)}: ${firstMessage}. Events read without their ${field}: ${formatCount(count)}.`,
+      );
+    }
+    if (this.timed > 0 && keysOf(USER_ID).length === 0) {
+      const remedy = `Name the right one, as in --fields '{"userId": "..."}'`;
+      warn(`${name} has no userId field, so all of it is anonymous. Its keys are ${describeKeys(report)}. ${remedy}.`);
+    }
+    if (this.looksRounded() && !report.refusal) warn(`${name}: every ts is the same round number. Was it rounded?`);
+    return report;
+  }
+
+  private looksRounded(): boolean {
+    return this.timed >= MIN_ROUNDED_EVENTS && [...(this.roundTimes ?? [])].some((ts) => ts % DAY_MS !== 0);
+  }
+
+  private refusal(report: FileReport, { builder: { times } }: EntryReader): string | null {
+    const { firstUnclear, roundTimes } = this;
+    // Using only the dates that happen to be clear would drop the first 12 days of every month.
+    const partlyClear = firstUnclear?.reason === 'ambiguous_date' && times.ordersShown.size > 0;
+    if (firstUnclear && (this.unclearTimes > this.timed || partlyClear)) {
+      return `${placeIn(report, firstUnclear.line)}: ${firstUnclear.message}.`;
+    }
+    if (!roundTimes || roundTimes.size < 2 || !this.looksRounded()) return null;
+    const [example] = roundTimes;
+    return `${report.name}: every ts has been rounded to six digits, as in ${example} (${isoTime(example)}). ${ROUNDED_REMEDY}.`;
+  }
+}

@@ -1,0 +1,99 @@
+import type { Entry } from '../../core/events/entry.js';
+import { Timeline } from '../../engine/time/log-extent.js';
+import type { InputConfig } from '../config.js';
+import { createEntryReader } from '../entry-reader.js';
+import type { InputFile } from '../formats/files.js';
+import type { EntryCodec } from './entry-codec.js';
+import { type EntrySink, readEntries } from './file-entries.js';
+import { FileInspector, type FileReport, impliedDateOrder } from './file-report.js';
+import { Fingerprint } from './fingerprint.js';
+import type { Manifest } from './manifest.js';
+import type { Sorter } from './sorter.js';
+
+/** What the files of one log are read into. */
+export interface LoadTarget {
+  sorter: Sorter;
+  codec: EntryCodec;
+  manifest: Manifest;
+  keepsJson: boolean;
+  before: number;
+  /** Counts every pass over a file. Rows carry it, so that those of an abandoned pass can be left out. */
+  passes: number;
+  onChunk(file: string, records: number): void;
+}
+
+export interface LoadedFile {
+  pass: number;
+  report: FileReport;
+  fingerprint: Fingerprint;
+  timeline: Timeline;
+}
+
+/** A row holds its pass and its record's index, then the entry, then perhaps the length and bytes of its JSON. */
+export const ROW_ORIGIN_BYTES = 8;
+/** Puts rejections before every event. */
+export const NO_TIME = 0;
+
+class FilePass implements EntrySink {
+  readonly fingerprint = new Fingerprint();
+  readonly timeline = new Timeline();
+  readonly inspector = new FileInspector();
+  readonly keepsJson: boolean;
+  readonly number: number;
+  private prepared = false;
+
+  constructor(
+    private readonly name: string,
+    private readonly loading: LoadTarget,
+  ) {
+    this.keepsJson = loading.keepsJson;
+    this.number = loading.passes++;
+  }
+
+  add(entry: Entry, json: Buffer | null): void {
+    const { sorter, codec, before } = this.loading;
+    const ts = entry.kind === 'rejected' ? NO_TIME : entry.ts;
+    const block = sorter.beginRow(ts, ROW_ORIGIN_BYTES + codec.maxBytes(entry) + (json ? 4 + json.length : 0));
+    block.view.setUint32(block.at, this.number, true);
+    block.view.setUint32(block.at + 4, this.fingerprint.records, true);
+    block.at += ROW_ORIGIN_BYTES;
+    codec.write(block, entry);
+    if (json) {
+      block.view.setUint32(block.at, json.length, true);
+      block.at += 4 + json.copy(block.bytes, block.at + 4);
+    }
+    sorter.endRow();
+    this.fingerprint.add(entry);
+    this.inspector.add(entry);
+    if (ts !== NO_TIME && ts < before) this.timeline.add(ts);
+  }
+
+  async pause(): Promise<void> {
+    this.loading.onChunk(this.name, this.fingerprint.records);
+    if (this.prepared || this.fingerprint.records === 0) return;
+    this.prepared = true;
+    await this.loading.manifest.prepare(this.fingerprint);
+  }
+}
+
+/** Reads a file into the sorter. It is read a second time if only its later dates showed the order of day and month. */
+export async function loadFile(file: InputFile, config: InputConfig, loading: LoadTarget): Promise<LoadedFile> {
+  const reader = createEntryReader(config);
+  const pass = new FilePass(file.name, loading);
+  const form = await readEntries(file, reader, pass);
+  const dateOrder = impliedDateOrder(reader);
+  // Whoever reads the JSON later sees one record at a time, and has to be told the order.
+  if (dateOrder && file.path !== null && !loading.keepsJson) {
+    const loaded = await loadFile(file, { ...config, dateOrder }, loading);
+    const first = dateOrder === 'dmy' ? 'day' : 'month';
+    loaded.report.warnings.push(`${file.name}: read dates ${first} first, since some can only be read that way.`);
+    return loaded;
+  }
+  const { number, fingerprint, timeline, inspector } = pass;
+  return {
+    pass: number,
+    report: inspector.report(file.name, fingerprint.records, form, reader),
+    fingerprint,
+    timeline,
+  };
+}

@@ -1,0 +1,55 @@
+import type { Batch, BatchResult } from '../../engine/apply/batch.js';
+import { formatCount } from '../../support/format.js';
+import { isoTime } from '../../support/time.js';
+import type { InputConfig } from '../config.js';
+import type { Notes } from './manifest.js';
+import { type OnProgress, openSortedLog, type SortedLog } from './sorted-log.js';
+import { countEntry, countResult, type ReadSummary, startSummary } from './summary.js';
+
+export type { ReadSummary } from './summary.js';
+
+/** The part of the engine that a replay drives. */
+export interface ReplayTarget extends Notes {
+  advanceTo(time: number): Promise<unknown>;
+  apply(batches: Batch[]): Promise<BatchResult>;
+}
+
+export interface ReplayOptions {
+  /** Leaves out events at or after this time. */
+  before?: number;
+  onProgress?: OnProgress;
+}
+
+async function applyLog(log: SortedLog, engine: ReplayTarget, summary: ReadSummary, onProgress?: OnProgress) {
+  const { span } = log;
+  const total = summary.files.reduce((sum, file) => sum + file.records, 0);
+  await log.remember();
+  for (const step of log.steps()) {
+    const first = step[0].entries.at(0);
+    const ts = first.kind === 'rejected' ? null : first.ts;
+    // Stragglers outside the span count like any event, but the clock does not follow them.
+    if (span && ts !== null) await engine.advanceTo(Math.max(span.start, Math.min(ts, span.end)));
+    countResult(summary, await engine.apply(step));
+    const reached = ts === null ? '' : `, up to ${isoTime(ts).slice(0, 10)}`;
+    onProgress?.(() => `Replayed ${formatCount(summary.read)} of ${formatCount(total)} records${reached}`);
+  }
+  if (span) await engine.advanceTo(span.end);
+}
+
+/** Feeds files to an engine in time order. What it has had before, under any name, changes nothing. */
+export async function replayFiles(
+  paths: string[],
+  config: InputConfig,
+  engine: ReplayTarget,
+  { before, onProgress }: ReplayOptions = {},
+): Promise<ReadSummary> {
+  const log = await openSortedLog(paths, config, onProgress, { before, notes: engine });
+  try {
+    const summary = startSummary(log, config.definitions);
+    if (!summary.refusal) await applyLog(log, engine, summary, onProgress);
+    else for (const { entry, locate } of log.records()) countEntry(summary, entry, locate);
+    return { ...summary, read: summary.read + log.later, later: log.later };
+  } finally {
+    log.close();
+  }
+}

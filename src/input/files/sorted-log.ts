@@ -1,0 +1,200 @@
+import { summedFields } from '../../core/business/definitions.js';
+import type { Entry } from '../../core/events/entry.js';
+import { EntryList } from '../../core/events/entry-list.js';
+import type { Batch } from '../../engine/apply/batch.js';
+import { extentOf, type LogExtent, type Timeline } from '../../engine/time/log-extent.js';
+import { formatCount } from '../../support/format.js';
+import { dayOf, midnightOf } from '../../support/time.js';
+import type { InputConfig } from '../config.js';
+import { listFiles } from '../formats/files.js';
+import { EntryCodec } from './entry-codec.js';
+import { type FileReport, placeIn } from './file-report.js';
+import { type LoadTarget, loadFile, NO_TIME, ROW_ORIGIN_BYTES } from './load-file.js';
+import { Manifest, type Notes, sourceOf } from './manifest.js';
+import type { Run } from './runs.js';
+import { Sorter } from './sorter.js';
+
+/** Called often, with a function that describes the work so far. */
+export type OnProgress = (describe: () => string) => void;
+
+export interface LogOptions {
+  /** Leaves out events at or after this time. */
+  before?: number;
+  /** Where the manifest of files read in earlier runs is kept. */
+  notes?: Notes;
+  /** Keeps each record's JSON, for `records`. */
+  keepsJson?: boolean;
+  memoryBytes?: number;
+}
+
+/** A range of one file's records while it is being replayed. */
+interface Source {
+  name: string;
+  from: number;
+  to: number;
+  locate(entry: Entry): string;
+  offset: number;
+  batch: Batch | null;
+}
+
+const NO_JSON = Buffer.alloc(0);
+/** A user is decoded and encoded once a step. An entry takes about 100 bytes. */
+const STEP_ENTRIES = 100_000;
+const STEP_REJECTED_CHARACTERS = 8 << 20;
+
+/** The records of some files in a fixed order: rejections, then the rest by time, file and line. Read it once. */
+export class SortedLog {
+  readonly files: FileReport[] = [];
+  readonly warnings: string[] = [];
+  span: LogExtent | null = null;
+  /** Records at or after `before`, once the rest have been read. */
+  later = 0;
+  private readonly loading: LoadTarget;
+  /** By pass. A record that is in none of its pass's sources is a second copy. */
+  private readonly sources: Source[][] = [];
+
+  constructor(
+    private readonly config: InputConfig,
+    { before = Infinity, notes, keepsJson = false, memoryBytes }: LogOptions,
+    onProgress?: OnProgress,
+  ) {
+    this.loading = {
+      sorter: new Sorter(memoryBytes),
+      codec: new EntryCodec(summedFields(config.definitions).length),
+      manifest: new Manifest(notes, config.loadAsNew),
+      keepsJson,
+      before,
+      passes: 0,
+      onChunk: (file, records) => onProgress?.(() => `Reading ${file}: ${formatCount(records)} records`),
+    };
+  }
+
+  async load(paths: string[]): Promise<void> {
+    const claimedBy = new Map<string, string>();
+    const timelines: Timeline[] = [];
+    // Smallest first, so that a log is recognised as going on from an earlier copy that lies beside it.
+    for (const file of (await listFiles(paths)).sort((a, b) => a.bytes - b.bytes || 0)) {
+      const { pass, report, fingerprint, timeline } = await loadFile(file, this.config, this.loading);
+      const { ranges, lookalike } = await this.loading.manifest.place(file.name, fingerprint);
+      if (lookalike)
+        this.warnings.push(`${file.name} starts with the same events as ${lookalike}. Any they share count twice.`);
+      const fresh = ranges.filter((range) => !claimedBy.has(sourceOf(range)));
+      if (fresh.length < ranges.length) {
+        const part = fresh.length > 0 ? 'begins with' : 'repeats';
+        this.warnings.push(
+          `${file.name} ${part} the records of ${claimedBy.get(sourceOf(ranges[0]))}. They count once.`,
+        );
+        if (fresh.length === 0) continue;
+      }
+      const locate = (entry: Entry): string => placeIn(report, entry.line);
+      this.sources[pass] = fresh.map((range) => {
+        claimedBy.set(sourceOf(range), file.name);
+        return { name: sourceOf(range), from: range.from, to: range.to, locate, offset: 0, batch: null };
+      });
+      this.files.push(report);
+      timelines.push(timeline);
+    }
+    this.loading.codec.endWriting();
+    this.files.sort((a, b) => (a.name < b.name ? -1 : 1));
+    this.span = extentOf(timelines);
+  }
+
+  /** Records the files' ranges in `notes`. */
+  remember(): Promise<void> {
+    return this.loading.manifest.save();
+  }
+
+  /** Each step has a batch for every source with entries in it, and lies within one UTC day. */
+  *steps(): Generator<Batch[]> {
+    const rows = this.loading.sorter.sorted();
+    for (let source = this.advance(rows); source; ) {
+      const step: Batch[] = [];
+      source = this.fillStep(step, rows, source);
+      yield step;
+    }
+  }
+
+  /** One entry at a time. `json` is empty unless `keepsJson` was set. */
+  *records(): Generator<{ entry: Entry; json: Buffer; locate(entry: Entry): string }> {
+    const rows = this.loading.sorter.sorted();
+    for (let source = this.advance(rows); source; source = this.advance(rows)) {
+      const entry = this.take(rows, source);
+      const { bytes, view, at } = rows.block;
+      const json = this.loading.keepsJson
+        ? Buffer.from(bytes.subarray(at + 4, at + 4 + view.getUint32(at, true)))
+        : NO_JSON;
+      yield { entry, json, locate: source.locate };
+    }
+  }
+
+  close(): void {
+    this.loading.sorter.close();
+  }
+
+  /** Returns the source of the row that begins the next step. */
+  private fillStep(step: Batch[], rows: Run, first: Source): Source | null {
+    const midnight = midnightOf(dayOf(rows.ts) + 1);
+    const open: Source[] = [];
+    let source: Source | null = first;
+    let characters = 0;
+    for (let count = 0; source && rows.ts < midnight && count < STEP_ENTRIES; count++) {
+      if (!source.batch) {
+        source.batch = {
+          source: source.name,
+          from: source.offset,
+          to: 0,
+          entries: new EntryList(),
+          locate: source.locate,
+        };
+        step.push(source.batch);
+        open.push(source);
+      }
+      const entry = this.take(rows, source);
+      source.batch.entries.push(entry);
+      source.batch.to = source.offset;
+      source = this.advance(rows);
+      if (entry.kind === 'rejected') characters += entry.raw.length;
+      if (characters > STEP_REJECTED_CHARACTERS) break;
+    }
+    for (const each of open) each.batch = null;
+    return source;
+  }
+
+  private take(rows: Run, source: Source): Entry {
+    rows.block.at += ROW_ORIGIN_BYTES;
+    const entry = this.loading.codec.read(rows.block, rows.ts);
+    entry.offset = source.offset++;
+    return entry;
+  }
+
+  /** Moves to the next row that counts. */
+  private advance(rows: Run): Source | null {
+    while (rows.next()) {
+      const { view, at } = rows.block;
+      const record = view.getUint32(at + 4, true);
+      for (const source of this.sources[view.getUint32(at, true)] ?? []) {
+        if (record < source.from || record >= source.to) continue;
+        if (rows.ts === NO_TIME || rows.ts < this.loading.before) return source;
+        this.later++;
+      }
+    }
+    return null;
+  }
+}
+
+/** Reads every file, spilling to disk what does not fit in a fixed amount of memory. Close it when done. */
+export async function openSortedLog(
+  paths: string[],
+  config: InputConfig,
+  onProgress?: OnProgress,
+  options: LogOptions = {},
+): Promise<SortedLog> {
+  const log = new SortedLog(config, options, onProgress);
+  try {
+    await log.load(paths);
+    return log;
+  } catch (error) {
+    log.close();
+    throw error;
+  }
+}

@@ -1,0 +1,125 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../support/time.js';
+import type { DateOrder } from '../config.js';
+import { invalid, type Problem } from '../problem.js';
+import { isPlainNumber } from './numbers.js';
+
+/** Earlier times are zeroed fields or the like. It also keeps the epoch units apart. */
+const EARLIEST_MS = Date.UTC(1990, 0, 1);
+/** Spreadsheets count days from 1900. These are recent ones, misread as epoch seconds. */
+const DAY_NUMBERS_MS = { from: 36_000 * SECOND_MS, to: 60_000 * SECOND_MS };
+const EXPECTED = 'but expected epoch seconds, milliseconds or microseconds, or a date such as 2024-03-01T12:00:00Z';
+
+/** What a spreadsheet leaves of a long number: six digits at most. */
+const ROUNDED_NUMBER = /^\d([.,]\d{1,5})?e\+?\d\d?$/i;
+export const ROUNDED_REMEDY = 'Export the log again without opening it in a spreadsheet, or with that column as text';
+const DATE_ORDER_REMEDY = 'Pass --date-order dmy (day first) or --date-order mdy (month first)';
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const ZONE_HOURS = new Map(Object.entries({ est: -5, edt: -4, mst: -7, mdt: -6, pst: -8, pdt: -7, cet: 1, cest: 2 }));
+
+const DIGITS = /^\d+$/;
+/** The commonest spelling, on the days that every month has: `Date.parse` would take 30 February too. */
+const SAFE_ISO = /^\d{4}-\d\d-([01]\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?Z$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+const CLOCK = /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/;
+const ZONE = /^ ?(z|utc?|gmt|[a-z]{3,4})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: utc| ?\(.*\)|\[.*\])?(?: (\d{4}))?$/;
+const YEAR_FIRST = /^(\d{4})[-/.](\d\d?|[a-z]+)[-/.](\d\d?)$/;
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
+const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]+)\.?,?[-/ ]?(\d{4}|\d\d)$/;
+const NAME_THEN_DAY = /^([a-z]+)\.?[- ](\d\d?)(?:st|nd|rd|th)?,?[- ](\d{4})$/;
+
+function epochMs(epoch: number): number {
+  if (epoch < 1e11) return Math.floor(Math.round(epoch * 1e6) / 1e3);
+  return Math.floor(epoch < 1e14 ? epoch : epoch < 1e17 ? epoch / 1e3 : epoch / 1e6);
+}
+
+/** NaN for a day that does not exist. */
+function midnightMs(year: string, month: string, day: string): number {
+  const named = month.length >= 3 ? MONTHS.findIndex((name) => name.startsWith(month)) : -1;
+  const monthIndex = named >= 0 ? named : Number(month) - 1;
+  const fullYear = year.length > 2 ? Number(year) : Number(year) + (Number(year) < 70 ? 2000 : 1900);
+  const ms = Date.UTC(fullYear, monthIndex, Number(day));
+  return fullYear >= 100 && new Date(ms).getUTCMonth() === monthIndex ? ms : NaN;
+}
+
+function timeOfDayMs([, hours, minutes, seconds = '0', fraction = '', half]: RegExpExecArray): number {
+  if (+hours > (half ? 12 : 23) || +minutes > 59 || +seconds > 60) return NaN;
+  const hour = half ? (+hours % 12) + (half === 'p' ? 12 : 0) : +hours;
+  return hour * HOUR_MS + +minutes * MINUTE_MS + +seconds * SECOND_MS + +fraction.padEnd(3, '0').slice(0, 3);
+}
+
+function zoneOffsetMs([, name = 'z', sign, hours = '0', minutes = '0']: RegExpExecArray): number {
+  if (sign) return +hours > 18 || +minutes > 59 ? NaN : +`${sign}1` * (+hours * HOUR_MS + +minutes * MINUTE_MS);
+  return /^(z|utc?|gmt)$/.test(name) ? 0 : (ZONE_HOURS.get(name) ?? NaN) * HOUR_MS;
+}
+
+/** Reads epoch numbers and dates as whole epoch milliseconds. A time without a zone is UTC. */
+export class TimeReader {
+  /** The orders that dates such as 25/01/2024 have shown. */
+  readonly ordersShown = new Set<DateOrder>();
+  ambiguousDates = 0;
+  private latestMs = 0;
+
+  constructor(private readonly dateOrder?: DateOrder) {}
+
+  read(field: string, value: unknown): number | Problem {
+    const ms = typeof value === 'number' ? epochMs(value) : this.readOther(field, value);
+    if (typeof ms !== 'number' || (ms >= EARLIEST_MS && ms <= this.latestMs)) return ms;
+    if (!Number.isFinite(ms)) return invalid('invalid_timestamp', field, value, EXPECTED);
+    if (ms >= DAY_NUMBERS_MS.from && ms < DAY_NUMBERS_MS.to) {
+      return invalid('invalid_timestamp', field, value, "like a spreadsheet's day number. Export that column as dates");
+    }
+    if (ms < EARLIEST_MS) return invalid('invalid_timestamp', field, value, `which is before 1990, ${EXPECTED}`);
+    this.latestMs = Date.now() + 2 * DAY_MS;
+    if (ms <= this.latestMs) return ms;
+    return invalid('future_timestamp', field, value, "more than 2 days from now. Check the sender's clock");
+  }
+
+  private readOther(field: string, value: unknown): number | Problem {
+    if (typeof value === 'bigint') return epochMs(Number(value));
+    if (value instanceof Date) return value.getTime();
+    if (typeof value !== 'string' || value.length > 100) return NaN;
+    if (DIGITS.test(value)) return epochMs(Number(value));
+    if (SAFE_ISO.test(value)) return Date.parse(value);
+    const text = value.trim().toLowerCase().replace(/\s+/g, ' ');
+    if (ROUNDED_NUMBER.test(text)) {
+      return invalid('rounded_timestamp', field, value, `which a spreadsheet has rounded. ${ROUNDED_REMEDY}`);
+    }
+    if (isPlainNumber(text)) return epochMs(Number(text));
+    const ms = this.readDateTime(text.replace(WEEKDAY, '').replace(COMPACT, '$1-$2-$3t$4:$5:$6'));
+    return ms ?? invalid('ambiguous_date', field, value, `where day and month are ambiguous. ${DATE_ORDER_REMEDY}`);
+  }
+
+  /** Null when day and month cannot be told apart. */
+  private readDateTime(text: string): number | null {
+    const clock = CLOCK.exec(text);
+    if (!clock) return this.readDate(text);
+    const zone = ZONE.exec(text.slice(clock.index + clock[0].length));
+    if (!zone) return NaN;
+    // The `date` command and Java put the year after the zone.
+    const midnight = this.readDate(text.slice(0, clock.index) + (zone[5] ? ` ${zone[5]}` : ''));
+    return midnight === null ? null : midnight + timeOfDayMs(clock) - zoneOffsetMs(zone);
+  }
+
+  private readDate(text: string): number | null {
+    let parts = YEAR_FIRST.exec(text);
+    if (parts) return midnightMs(parts[1], parts[2], parts[3]);
+    parts = DAY_THEN_NAME.exec(text);
+    if (parts) return midnightMs(parts[3], parts[2], parts[1]);
+    parts = NAME_THEN_DAY.exec(text);
+    if (parts) return midnightMs(parts[3], parts[1], parts[2]);
+    parts = YEAR_LAST.exec(text);
+    if (!parts) return NaN;
+    const [, first, separator, second, year] = parts;
+    const readings = { dmy: midnightMs(year, second, first), mdy: midnightMs(year, first, second) };
+    // Dates written with dots put the day first.
+    const order = this.dateOrder ?? (separator === '.' ? 'dmy' : undefined);
+    if (order) return readings[order];
+    if (Object.is(readings.dmy, readings.mdy)) return readings.dmy;
+    const only = Number.isNaN(readings.dmy) ? 'mdy' : Number.isNaN(readings.mdy) ? 'dmy' : null;
+    if (only) this.ordersShown.add(only);
+    else this.ambiguousDates++;
+    return only && readings[only];
+  }
+}

@@ -1,0 +1,34 @@
+import type { Entry } from '../core/events/entry.js';
+import type { Engine } from '../engine/engine.js';
+import type { StoredLetter } from '../engine/records/dead-letters.js';
+import type { DeadLetter } from '../engine/records/messages.js';
+import type { EntryReader } from './entry-reader.js';
+
+function entryOf(letter: DeadLetter, raw: string, reader: EntryReader): Entry {
+  // This letter holds the event as it was understood, which the field mapping would not read.
+  if (letter.reason === 'too_many_sessions' && raw === letter.raw)
+    return { ...JSON.parse(raw), kind: 'event', offset: 0, line: 0 };
+  const bytes = Buffer.from(raw);
+  return reader.fromJson(bytes, 0, bytes.length, 0);
+}
+
+/**
+ * Reads a dead letter again, from `raw` if it was mended. One that can be read now is applied and removed; repeating
+ * that after a crash applies it once. Returns why it still cannot be used, or null.
+ */
+export async function resubmit(
+  engine: Engine,
+  reader: EntryReader,
+  stored: StoredLetter,
+  raw = stored.letter.raw,
+): Promise<string | null> {
+  const { letter } = stored;
+  if (letter.reason === 'duplicate') return 'It is a copy of an event that was applied';
+  const entry = entryOf(letter, raw, reader);
+  if (entry.kind === 'rejected') return entry.message;
+  const key = `dead letter ${letter.id}`;
+  const { rejections } = await engine.submit({ entries: [entry], locate: () => letter.position, key, digest: key });
+  // If the engine refused it, a new letter has taken its place.
+  await engine.deadLetters.remove(stored);
+  return rejections[0]?.message ?? null;
+}

@@ -1,0 +1,125 @@
+import type { Entry } from '../../core/events/entry.js';
+import { EntryList } from '../../core/events/entry-list.js';
+import type { Batch } from '../../engine/apply/batch.js';
+import type { Mark } from '../../engine/time/marks.js';
+import { advanceSourceTime, UNHEARD } from '../../engine/time/source-time.js';
+import { type RecordBatch, readRecords } from '../../kafka/record-batches.js';
+import type { PartitionInfo, TopicPartition } from '../../kafka/topics.js';
+import { messageOf } from '../../support/errors.js';
+import type { EntryReader } from '../entry-reader.js';
+import { Problem } from '../problem.js';
+import { baseOf, kafkaOffsetOf, nameOf, type Proof, proofOf, sourceOf } from './position.js';
+
+const NO_VALUE = new Problem('not_an_object', 'the message has no value');
+/** A rejection keeps its record, so this many characters of it weigh as much as one event. */
+const CHARACTERS_PER_ENTRY = 200;
+const TIMES_KEPT = 5;
+
+/**
+ * One partition, being read onwards from a stored mark. It is never moved: to read from elsewhere it is retired, along
+ * with everything it has fetched, and a new one is placed at the mark.
+ */
+export class Cursor implements TopicPartition {
+  readonly topic: string;
+  readonly partition: number;
+  readonly source: string;
+  readonly leader: number;
+  readonly proof: Proof;
+  retired = false;
+  /** The next offset to fetch, as Kafka counts. */
+  offset: number;
+  /** The partition's end at the last fetch. */
+  end: number;
+  /** The stored offset that the store is known to have reached. */
+  applied: number;
+  /** The event time of its last messages. */
+  time: number | null;
+  /** Until the batch before the mark has been fetched again, the leader epoch it should have. */
+  expectedEpoch: number | null;
+  /** How much memory the entries take until `takeBatch`, in events. */
+  weight = 0;
+  private readonly base: number;
+  private entries = new EntryList();
+  private from: number;
+  private takenTo: number;
+
+  constructor(info: PartitionInfo, mark: Mark) {
+    const stored = proofOf(mark);
+    ({ topic: this.topic, partition: this.partition, leader: this.leader, end: this.end } = info);
+    this.source = sourceOf(info);
+    this.base = baseOf(mark.offset);
+    this.offset = mark.offset === 0 ? info.start : kafkaOffsetOf(mark.offset);
+    this.proof = { origin: info.start, leaderEpoch: null, ...stored, topicId: info.topicId ?? stored?.topicId ?? null };
+    this.applied = mark.offset;
+    this.from = mark.offset;
+    this.takenTo = this.offset;
+    this.time = mark.time.confirmed;
+    this.expectedEpoch = this.offset > info.start ? this.proof.leaderEpoch : null;
+  }
+
+  /** Kafka's offset of the first message that the store lacks. */
+  get storedUpTo(): number {
+    return this.applied === 0 ? this.proof.origin : kafkaOffsetOf(this.applied);
+  }
+
+  get isStored(): boolean {
+    return this.storedUpTo === this.offset;
+  }
+
+  get fetchOffset(): number {
+    return this.expectedEpoch === null ? this.offset : this.offset - 1;
+  }
+
+  /** Whether the first batch of a fetch continues what was read before. Compaction may have removed the evidence. */
+  continues({ firstOffset, leaderEpoch }: RecordBatch): boolean {
+    const { expectedEpoch } = this;
+    this.expectedEpoch = null;
+    return expectedEpoch === null || firstOffset >= this.offset || leaderEpoch === expectedEpoch;
+  }
+
+  /** A damaged batch throws and changes nothing, unless `rejectDamaged` turns it into one rejection. */
+  read(batch: RecordBatch, reader: EntryReader, rejectDamaged: boolean): void {
+    if (batch.nextOffset <= this.offset) return;
+    const { entries, base, offset: firstNew } = this;
+    const countBefore = entries.length;
+    let characters = 0;
+    try {
+      if (batch.counts) {
+        readRecords(batch, (offset, bytes, start, end) => {
+          if (offset < firstNew) return;
+          const entry = start < 0 ? reader.reject(NO_VALUE, '', 0) : reader.fromJson(bytes, start, end, 0);
+          entry.offset = base + offset;
+          if (entry.kind === 'rejected') characters += entry.raw.length;
+          entries.push(entry);
+        });
+      }
+    } catch (error) {
+      entries.truncate(countBefore);
+      const offsets = `offsets ${firstNew} to ${batch.nextOffset - 1} of ${nameOf(this)}`;
+      const message = `The batch at ${offsets} cannot be read: ${messageOf(error)}`;
+      if (!rejectDamaged) throw new Error(`${message}. Give --accept-kafka-loss once to skip it.`);
+      entries.push({ ...reader.reject(new Problem('invalid_encoding', message), '', 0), offset: base + firstNew });
+    }
+    this.weight += entries.length - countBefore + characters / CHARACTERS_PER_ENTRY;
+    this.offset = batch.nextOffset;
+    this.proof.leaderEpoch = batch.leaderEpoch < 0 ? null : batch.leaderEpoch;
+  }
+
+  noteTime(): void {
+    const times = this.entries.times(Math.max(0, this.entries.length - TIMES_KEPT));
+    this.time = advanceSourceTime(UNHEARD, times, 0).confirmed ?? this.time;
+  }
+
+  /** Everything read since the last call, or null. A stretch of markers and aborted messages has no entries. */
+  takeBatch(): Batch | null {
+    if (this.offset === this.takenTo) return null;
+    const { source, from, entries } = this;
+    const locate = (entry: Entry): string => `${nameOf(this)} offset ${kafkaOffsetOf(entry.offset)}`;
+    this.noteTime();
+    this.from = this.base + this.offset;
+    this.takenTo = this.offset;
+    this.entries = new EntryList();
+    this.weight = 0;
+    return { source, from, to: this.from, entries, locate, proof: JSON.stringify(this.proof) };
+  }
+}

@@ -1,0 +1,101 @@
+import { STATUS_CODES } from 'node:http';
+import { z } from 'zod';
+import type { ErrorCode } from '../../support/errors.js';
+import { errorSchema, STATUS_OF } from './errors.js';
+import type { Content, Route } from './route.js';
+
+type Direction = 'input' | 'output';
+
+const ERROR_CONTENT = { 'application/json': { schema: { $ref: '#/components/schemas/Error' } } };
+
+const SECURITY: Record<Route['access'], object[]> = {
+  probe: [],
+  public: [],
+  read: [{ readToken: [] }, { writeToken: [] }, {}],
+  write: [{ writeToken: [] }, {}],
+};
+
+export function jsonSchemaOf(schema: z.ZodType, io: Direction): z.core.JSONSchema.BaseSchema {
+  const { $schema: _dialect, ...converted } = z.toJSONSchema(schema, {
+    io,
+    override({ jsonSchema }) {
+      // Replies may gain fields, which must not break a client that validates them.
+      if (jsonSchema.additionalProperties === false) delete jsonSchema.additionalProperties;
+      // The rest only repeats what the format or the type says.
+      if (jsonSchema.format?.startsWith('date')) delete jsonSchema.pattern;
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+    },
+  });
+  return converted;
+}
+
+function mediaTypesOf(content: Content, io: Direction): object {
+  return Object.fromEntries(
+    Object.entries(content).map(([type, schema]) => [
+      type,
+      { schema: jsonSchemaOf(typeof schema === 'string' ? z.string().describe(schema) : schema, io) },
+    ]),
+  );
+}
+
+function parametersOf(schema: z.ZodType | undefined, place: 'path' | 'query' | 'header'): object[] {
+  const { properties = {}, required = [] } = schema ? jsonSchemaOf(schema, 'input') : {};
+  return Object.entries(properties).map(([name, property]) => {
+    const { description, ...rest } = property as z.core.JSONSchema.BaseSchema;
+    return { name, in: place, required: place === 'path' || required.includes(name), description, schema: rest };
+  });
+}
+
+function errorsOf({ access, params, query, body, errors = [] }: Route): ErrorCode[] {
+  const codes = [...errors];
+  if (params || query || body) codes.push('bad_input');
+  if (body) codes.push('too_large');
+  if (access !== 'probe') codes.push('rate_limited');
+  if (access === 'read' || access === 'write') codes.push('unauthorized', 'forbidden', 'unavailable');
+  return codes;
+}
+
+function responsesOf(route: Route): object {
+  const responses: Record<string, object> = { default: { description: 'Any other failure', content: ERROR_CONTENT } };
+  for (const code of errorsOf(route)) responses[STATUS_OF[code]] = { description: code, content: ERROR_CONTENT };
+  for (const [status, content] of Object.entries(route.replies)) {
+    const [first] = Object.values(content);
+    responses[status] = {
+      description: (typeof first === 'string' ? first : first?.description) ?? STATUS_CODES[status],
+      content: first === undefined ? undefined : mediaTypesOf(content, 'output'),
+    };
+  }
+  return responses;
+}
+
+export function describeApi(routes: Route[], about: { version: string; description: string }): object {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const route of routes) {
+    paths[route.path] ??= {};
+    paths[route.path][route.method.toLowerCase()] = {
+      operationId: route.name,
+      summary: route.summary,
+      security: SECURITY[route.access],
+      parameters: [
+        ...parametersOf(route.params, 'path'),
+        ...parametersOf(route.query, 'query'),
+        ...parametersOf(route.headers, 'header'),
+      ],
+      requestBody: route.body && { required: true, content: mediaTypesOf(route.body, 'input') },
+      responses: responsesOf(route),
+    };
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'churnstream', version: about.version, description: about.description },
+    paths,
+    components: {
+      schemas: { Error: jsonSchemaOf(errorSchema, 'output') },
+      securitySchemes: {
+        readToken: { type: 'http', scheme: 'bearer', description: 'The value of --read-token' },
+        writeToken: { type: 'http', scheme: 'bearer', description: 'The value of --write-token. It reads too.' },
+      },
+    },
+  };
+}

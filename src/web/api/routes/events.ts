@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { type Entry, REJECTION_REASONS } from '../../../core/events/entry.js';
+import { UnfinishedSubmissionError } from '../../../engine/apply/submit.js';
+import { MAX_PAGE } from '../../../engine/queries/ranking.js';
+import { type DeadLetter, deadLetterSchema } from '../../../engine/records/messages.js';
+import { sparkifyEventSchema } from '../../../input/mapping/event-schema.js';
+import { ChurnstreamError } from '../../../support/errors.js';
+import { errorSchema, sendError } from '../errors.js';
+import { defineRoute, json } from '../route.js';
+
+const REJECTIONS_SHOWN = 20;
+const MAX_PAGE_CHARACTERS = 4 << 20;
+
+const outcomeSchema = z
+  .object({
+    read: z.int().describe('applied + anonymous + rejected'),
+    applied: z.int(),
+    anonymous: z.int(),
+    rejected: z.int(),
+    rejections: z
+      .array(z.object({ reason: z.enum(REJECTION_REASONS), message: z.string(), position: z.string() }))
+      .describe(`The first ${REJECTIONS_SHOWN}. All of them are dead letters.`),
+  })
+  .describe('What became of the records. They are stored by now.');
+
+const refusalSchema = errorSchema
+  .extend(outcomeSchema.partial().shape)
+  .describe('Nothing could be used. The counts are there if the body held records.');
+
+const unfinishedSchema = errorSchema
+  .extend({ idempotencyKey: z.string().optional() })
+  .describe('The store went away. Send the same body again with this Idempotency-Key; nothing counts twice.');
+
+const locate = ({ offset, line }: Entry): string => `request record ${offset + 1}, line ${line}`;
+
+const postEvents = defineRoute({
+  name: 'postEvents',
+  method: 'POST',
+  path: '/v1/events',
+  summary: 'Store events: one JSON object, a JSON array or JSON Lines, plain or gzipped',
+  access: 'write',
+  headers: z.object({
+    'idempotency-key': z.string().min(1).max(256).optional().describe('For a day, a repeat changes nothing'),
+  }),
+  body: {
+    'application/json': z.union([sparkifyEventSchema, z.array(sparkifyEventSchema)]),
+    'application/x-ndjson': 'One event on each line',
+  },
+  replies: { 200: json(outcomeSchema), 400: json(refusalSchema), 503: json(unfinishedSchema) },
+  errors: ['conflict'],
+  handle: ({ engine, bodies, pipeline }, { headers, request, reply }) =>
+    bodies.use(request, async (body) => {
+      const { entries, digest } = await bodies.readEvents(body);
+      if (entries.length === 0) throw new ChurnstreamError('bad_input', 'The body holds no records');
+      try {
+        const result = await engine.submit({ entries, digest, locate, key: headers['idempotency-key'] });
+        pipeline.wake();
+        const { applied, anonymous, rejected } = result;
+        const rejections = result.rejections.slice(0, REJECTIONS_SHOWN);
+        const outcome = { read: applied + anonymous + rejected, applied, anonymous, rejected, rejections };
+        // A duplicate is stored already, so a producer that sent it again has nothing to mend.
+        const fault = result.rejections.find(({ reason }) => reason !== 'duplicate');
+        if (applied + anonymous > 0 || !fault) return outcome;
+        const message = `No record could be used. At ${fault.position}: ${fault.message}`;
+        return sendError(reply, new ChurnstreamError('bad_input', message), outcome);
+      } catch (error) {
+        if (!(error instanceof UnfinishedSubmissionError)) throw error;
+        const message = `Some events may be stored. Send the same body again with this reply's Idempotency-Key. ${error.message}`;
+        reply.header('idempotency-key', error.key);
+        return sendError(reply, new ChurnstreamError(error.code, message), { idempotencyKey: error.key });
+      }
+    }),
+});
+
+const listDeadLetters = defineRoute({
+  name: 'listDeadLetters',
+  method: 'GET',
+  path: '/v1/dead-letters',
+  summary: 'List rejected records. They hold personal data, so this needs the write token.',
+  access: 'write',
+  query: z.object({
+    limit: z.coerce.number().int().min(1).default(100).describe(`More than ${MAX_PAGE} gives ${MAX_PAGE}`),
+    cursor: z.string().optional().describe('The nextCursor of the page before'),
+  }),
+  replies: {
+    200: json(
+      z
+        .object({ deadLetters: z.array(deadLetterSchema), nextCursor: z.string().nullable() })
+        .describe('Oldest first. A page of large records can be short before the end.'),
+    ),
+  },
+  async handle({ engine }, { query }) {
+    const deadLetters: DeadLetter[] = [];
+    let characters = 0;
+    for await (const { letter } of engine.deadLetters.read(query.cursor)) {
+      if (deadLetters.length === Math.min(query.limit, MAX_PAGE) || characters > MAX_PAGE_CHARACTERS)
+        return { deadLetters, nextCursor: deadLetters[deadLetters.length - 1].id };
+      deadLetters.push(letter);
+      characters += letter.raw.length;
+    }
+    return { deadLetters, nextCursor: null };
+  },
+});
+
+export const eventRoutes = [postEvents, listDeadLetters];

@@ -1,0 +1,36 @@
+import { integer, onOff, type SettingGroup, type Settings, text } from '../../support/settings/setting.js';
+
+const token = text.regex(/^[!-~]+$/, 'expected ASCII text without spaces').optional();
+
+export const serverSettings = {
+  host: {
+    schema: text,
+    argument: 'ADDRESS',
+    default: '127.0.0.1',
+    help: 'address to listen on; any but loopback needs a token',
+  },
+  port: { schema: integer(0, 65_535), argument: 'N', default: 8080, help: 'port to listen on; 0 takes a free one' },
+  readToken: { schema: token, argument: 'TOKEN', help: 'Bearer token for scores and metrics', secret: true },
+  writeToken: {
+    schema: token,
+    argument: 'TOKEN',
+    help: 'Bearer token for events, erasure, models and dead letters; it reads too',
+    secret: true,
+  },
+  allowOpenAccess: { schema: onOff, default: false, help: 'serve any address and host name without a token' },
+  maxBodyBytes: {
+    schema: integer(1, 1 << 30),
+    argument: 'N',
+    default: 64 << 20,
+    help: 'largest request body, before and after gzip',
+  },
+  rateLimit: {
+    schema: integer(0),
+    argument: 'N',
+    default: 100_000,
+    help: 'requests a second from one address; 0 for no limit',
+  },
+  simulated: { schema: onOff, default: false, help: 'label the data as simulated' },
+} satisfies SettingGroup;
+
+export type ServerSettings = Settings<typeof serverSettings>;

@@ -1,0 +1,14 @@
+import type { Feature } from '../../../core/features/catalog.js';
+import type { Overview } from '../../../engine/queries/overview.js';
+import type { PipelineStatus } from '../../../engine/queries/pipeline-status.js';
+import type { VersionInfo } from '../../../engine/records/scoring.js';
+
+export type OverviewReply = Overview & { simulated: boolean; pipeline: PipelineStatus };
+
+export interface FeaturesReply {
+  features: Omit<Feature, 'read'>[];
+}
+
+export interface VersionsReply {
+  versions: VersionInfo[];
+}

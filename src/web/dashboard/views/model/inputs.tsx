@@ -1,0 +1,59 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Target } from '../../../../core/business/targets.js';
+import { partFor, TARGET, TARGETS } from '../../../../core/business/targets.js';
+import type { ModelReport } from '../../../../engine/queries/model-report.js';
+import { fixed, inWords, times } from '../../format.js';
+import { BarList } from '../../parts/bar-list.js';
+import { Blank, Card } from '../../parts/layout.js';
+
+export function WeightsCard({ report }: { report: ModelReport }): VNode {
+  const [target, setTarget] = useState<Target>('churn');
+  const { weights, unscoredReason } = partFor(report, target);
+  const bars = Object.entries(weights).map(([name, value]) => ({
+    label: inWords(name),
+    value,
+    text: `${value < 0 ? '−' : '+'}${fixed(Math.abs(value), 2)}`,
+  }));
+  return (
+    <Card
+      title="Weights"
+      hint="Log-odds for each unit of an input. A plus raises the risk."
+      aside={
+        <select
+          aria-label="Weights for"
+          value={target}
+          onChange={(event) => setTarget(event.currentTarget.value as Target)}
+        >
+          {TARGETS.map((name) => (
+            <option key={name} value={name}>
+              {TARGET[name].words.heading}
+            </option>
+          ))}
+        </select>
+      }
+    >
+      {bars.length > 0 ? (
+        <BarList bars={bars} signed />
+      ) : (
+        <Blank>
+          {unscoredReason ?? 'A workbench model shows no weights. Each user’s page still gives its reasons.'}
+        </Blank>
+      )}
+    </Card>
+  );
+}
+
+export function DriftCard({ drift: { inputs, calibration } }: Pick<ModelReport, 'drift'>): VNode {
+  const bars = inputs.map(({ input, score }) => ({ label: inWords(input), value: score, text: fixed(score, 2) }));
+  return (
+    <Card title="Drift" hint="How far each input has lately moved beyond chance, in standard deviations">
+      {bars.length > 0 ? <BarList bars={bars} fullAt={0.5} /> : <Blank>No day has been learned from yet.</Blank>}
+      {calibration !== null && (
+        <p class="muted small">
+          Lately the average risk has been <strong>{times(Math.exp(calibration), 2)}</strong> the share who cancelled.
+        </p>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,55 @@
+import type { VNode } from 'preact';
+import { formatCount } from '../../../../support/format.js';
+import type { OverviewReply } from '../../api/replies.js';
+import { counted, date, inWords } from '../../format.js';
+import { Card, Fact, Status, type Tone } from '../../parts/layout.js';
+import { Table } from '../../parts/table.js';
+
+function stateOf({ pipeline, clock }: OverviewReply): [Tone, string] {
+  if (!pipeline.ready) return ['warning', 'Not ready'];
+  return clock.daysToClose > 0 ? ['info', `${counted(clock.daysToClose, 'day')} to catch up`] : ['good', 'Ready'];
+}
+
+export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
+  const { events, clock, pipeline, deadLetters, undeliveredMessages, modelVersion } = overview;
+  const [tone, state] = stateOf(overview);
+  const reasons = Object.entries(events.rejectedByReason).filter(([, count]) => count > 0);
+  const lag = pipeline.partitions?.reduce((total, partition) => total + partition.lag, 0) ?? 0;
+  const oddities = [
+    ['Rejected events kept', deadLetters.kept],
+    ['Events with an unknown page', events.unknownPage],
+    ['Events older than the days kept', events.expired],
+    ['Messages waiting to be sent', undeliveredMessages],
+  ] as const;
+  return (
+    <Card title="Pipeline health" aside={<Status tone={tone}>{state}</Status>}>
+      <dl class="facts">
+        <Fact title="Events read">{formatCount(events.read)}</Fact>
+        <Fact title="Applied to a user">{formatCount(events.applied)}</Fact>
+        <Fact title="Anonymous">{formatCount(events.anonymous)}</Fact>
+        <Fact title="Rejected">{formatCount(events.rejected)}</Fact>
+        {oddities.map(([title, count]) => count > 0 && <Fact title={title}>{formatCount(count)}</Fact>)}
+        <Fact title="Kafka lag">
+          {pipeline.partitions
+            ? `${counted(lag, 'message')} on ${counted(pipeline.partitions.length, 'partition')}`
+            : 'Not reading Kafka'}
+        </Fact>
+        <Fact title="Clock">
+          {clock.asOf === null ? 'Not started' : clock.followsWallClock ? 'Follows real time' : 'Follows the events'}
+        </Fact>
+        <Fact title="Last daily scoring">{clock.lastClosedDay ? date(clock.lastClosedDay) : 'None yet'}</Fact>
+        <Fact title="Model">{modelVersion === null ? 'Warming up' : `Version ${modelVersion}`}</Fact>
+      </dl>
+      {reasons.length > 0 && (
+        <details>
+          <summary class="small">Why events were rejected</summary>
+          <Table
+            label="Rejected events by reason"
+            columns={['Reason', 'Events']}
+            rows={reasons.map(([reason, count]) => [inWords(reason), formatCount(count)])}
+          />
+        </details>
+      )}
+    </Card>
+  );
+}

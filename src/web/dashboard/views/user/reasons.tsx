@@ -1,0 +1,30 @@
+import type { VNode } from 'preact';
+import type { Target } from '../../../../core/business/targets.js';
+import { TARGET } from '../../../../core/business/targets.js';
+import type { Reason } from '../../../../core/model/risk-model.js';
+import { times } from '../../format.js';
+import { BarList } from '../../parts/bar-list.js';
+import { Blank, Card } from '../../parts/layout.js';
+
+/** In log-odds. Anything smaller would be shown as 1.00×. */
+const LEAST_CONTRIBUTION = 0.006;
+
+/** A contribution adds to the log-odds, so it multiplies the odds: 0.4 becomes 1.49×. */
+function changeInOdds(contribution: number): string {
+  const factor = Math.exp(contribution);
+  return times(factor, factor < 10 ? 2 : 0);
+}
+
+export function ReasonsCard({ target, reasons }: { target: Target; reasons: Reason[] }): VNode {
+  const bars = reasons
+    .filter(({ contribution }) => Math.abs(contribution) > LEAST_CONTRIBUTION)
+    .map(({ text, contribution }) => ({ label: text, value: contribution, text: changeInOdds(contribution) }));
+  return (
+    <Card
+      title={`Why they might ${TARGET[target].words.verb}`}
+      hint="What multiplies their odds, against a typical user. Patterns, not proven causes."
+    >
+      {bars.length > 0 ? <BarList bars={bars} signed fullAt={0.2} /> : <Blank>Nothing sets this user apart.</Blank>}
+    </Card>
+  );
+}

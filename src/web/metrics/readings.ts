@@ -1,0 +1,145 @@
+import { partFor, TARGETS } from '../../core/business/targets.js';
+import type { Quality } from '../../core/evaluation/quality.js';
+import type { ModelReport } from '../../engine/queries/model-report.js';
+import type { Overview } from '../../engine/queries/overview.js';
+
+export interface StoreSnapshot {
+  overview: Overview;
+  model: ModelReport;
+  wallTime: number;
+}
+
+/** A value that is not known has no series, which is not the same as 0. */
+type Value = number | null | undefined;
+export type Sample = [labels: Record<string, string | number>, value: Value];
+
+/** A metric whose values are read at each scrape. It is a counter if its name ends in `_total`. */
+export interface Reading<Source> {
+  name: string;
+  help: string;
+  labels?: string[];
+  read(source: Source): Value | Sample[];
+}
+
+const samplesBy = (label: string, values: Record<string, Value>): Sample[] =>
+  Object.entries(values).map(([name, value]) => [{ [label]: name }, value]);
+
+const secondsOf = (time: string | null | undefined): Value => (time ? Date.parse(time) / 1000 : null);
+
+const PIPELINE: Reading<Overview>[] = [
+  {
+    name: 'events_total',
+    help: 'Records read, by what became of them',
+    labels: ['outcome'],
+    read: ({ events: { applied, anonymous, rejected } }) => samplesBy('outcome', { applied, anonymous, rejected }),
+  },
+  {
+    name: 'rejections_total',
+    help: 'Rejected records, by reason',
+    labels: ['reason'],
+    read: ({ events }) => samplesBy('reason', events.rejectedByReason),
+  },
+  {
+    name: 'expired_events_total',
+    help: 'Applied events that were older than the retained days',
+    read: ({ events }) => events.expired,
+  },
+  {
+    name: 'unknown_page_events_total',
+    help: 'Applied events with a page that the configuration does not name',
+    read: ({ events }) => events.unknownPage,
+  },
+  { name: 'clock_timestamp_seconds', help: 'The event-time clock', read: ({ clock }) => secondsOf(clock.asOf) },
+  {
+    name: 'clock_follows_wall',
+    help: '1 while the clock follows the wall clock',
+    read: ({ clock }) => +clock.followsWallClock,
+  },
+  { name: 'midnights_to_close', help: 'Midnights that are not closed yet', read: ({ clock }) => clock.daysToClose },
+  { name: 'cohorts_learned_total', help: 'Labelled days learned from', read: ({ clock }) => clock.cohortsLearned },
+  { name: 'dead_letters', help: 'Dead letters that are kept', read: ({ deadLetters }) => deadLetters.kept },
+  {
+    name: 'dead_letters_dropped_total',
+    help: 'Dead letters removed by their retention',
+    read: ({ deadLetters }) => deadLetters.dropped,
+  },
+  {
+    name: 'undelivered_messages',
+    help: 'Messages waiting for a topic or the webhook',
+    read: ({ undeliveredMessages }) => undeliveredMessages,
+  },
+  // Not a counter, because a late event can join two sessions and an erasure removes some.
+  { name: 'sessions', help: 'Sessions of all users', read: ({ sessions }) => sessions },
+  { name: 'cancellations_total', help: 'Cancellations seen', read: ({ cancellations }) => cancellations },
+  {
+    name: 'users',
+    help: 'Users; unscored ones are dormant, or the model is warming up',
+    labels: ['status'],
+    read: ({ users: { total, scored, cancelled } }) =>
+      samplesBy('status', { scored, unscored: Math.max(0, total - scored - cancelled), cancelled }),
+  },
+  {
+    name: 'users_by_risk',
+    help: 'Scored users whose risk is in a band',
+    labels: ['from', 'to'],
+    read: ({ riskBands }) => riskBands.map(({ from, to, users }) => [{ from, to }, users]),
+  },
+  {
+    name: 'expected_cancellations',
+    help: 'The sum of all risks: cancellations expected within the horizon',
+    read: ({ expectedCancellations }) => expectedCancellations,
+  },
+];
+
+const QUALITY: [name: string, field: Exclude<keyof Quality, 'calibration' | 'lift'>, meaning: string][] = [
+  ['observations', 'observations', 'number of labelled observations'],
+  ['positives', 'positives', 'number of positive observations'],
+  ['base_rate', 'baseRate', 'share of positive observations'],
+  ['mean_risk', 'meanRisk', 'mean of the recorded risks'],
+  ['roc_auc', 'rocAuc', 'ROC-AUC'],
+  ['pr_auc', 'prAuc', 'PR-AUC'],
+  ['log_loss', 'logLoss', 'log loss'],
+  ['brier_skill', 'brierSkill', 'Brier skill'],
+  ['top_decile_lift', 'topDecileLift', 'lift in the riskiest tenth'],
+  ['precision', 'precision', 'precision at the alert threshold'],
+  ['recall', 'recall', 'recall at the alert threshold'],
+  ['f1', 'f1', 'F1 at the alert threshold'],
+];
+
+const MODEL: Reading<ModelReport>[] = [
+  { name: 'model_version', help: 'The version that serves; 0 while warming up', read: ({ version }) => version ?? 0 },
+  { name: 'model_pinned', help: '1 while a version is pinned or promoted', read: ({ pinned }) => +pinned },
+  ...QUALITY.map(
+    ([name, field, meaning]): Reading<ModelReport> => ({
+      name: `model_${name}`,
+      help: `Rolling ${meaning}`,
+      labels: ['target', 'model'],
+      read: (report) => [
+        ...TARGETS.map((target): Sample => [{ target, model: 'served' }, partFor(report, target).quality[field]]),
+        [{ target: 'churn', model: 'challenger' }, report.challenger?.quality[field]],
+        [{ target: 'churn', model: 'online' }, report.challenger?.onlineQuality[field]],
+      ],
+    }),
+  ),
+  {
+    name: 'input_drift',
+    help: "How far an input's latest mean is from its recent mean, in standard deviations",
+    labels: ['input'],
+    read: ({ drift }) => drift.inputs.map(({ input, score }) => [{ input }, score]),
+  },
+  {
+    name: 'calibration_drift',
+    help: 'Log of mean risk over the true rate in the latest 7 labelled days',
+    read: ({ drift }) => drift.calibration,
+  },
+];
+
+export const STORE_READINGS: Reading<StoreSnapshot>[] = [
+  ...PIPELINE.map((reading) => ({ ...reading, read: ({ overview }: StoreSnapshot) => reading.read(overview) })),
+  ...MODEL.map((reading) => ({ ...reading, read: ({ model }: StoreSnapshot) => reading.read(model) })),
+  {
+    name: 'model_age_seconds',
+    help: 'Wall-clock time since the serving version was learned or imported',
+    read: ({ model: { info }, wallTime }) => info && Math.max(0, wallTime - Date.parse(info.createdAt)) / 1000,
+  },
+];

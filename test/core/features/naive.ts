@@ -1,0 +1,88 @@
+import type { Event } from '../../../src/core/events/entry.js';
+
+// Features worked out the slow and obvious way, from the whole list of a user's events. It shares no code with `src`.
+const [HOUR, DAY] = [3_600_000, 86_400_000];
+const PAGES = {
+  songs: 'NextSong',
+  thumbs_up: 'Thumbs Up',
+  thumbs_down: 'Thumbs Down',
+  playlist_adds: 'Add to Playlist',
+  friends_added: 'Add Friend',
+  ads: 'Roll Advert',
+  errors: 'Error',
+  home_visits: 'Home',
+  help_visits: 'Help',
+  settings_visits: 'Settings',
+  upgrade_visits: 'Upgrade',
+  downgrade_visits: 'Downgrade',
+  upgrades_submitted: 'Submit Upgrade',
+  downgrades_submitted: 'Submit Downgrade',
+};
+export const COUNTED_PAGES = Object.values(PAGES);
+
+const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
+const dayOf = (event: Event) => Math.floor(event.ts / DAY);
+
+function sessionsOf(sorted: Event[]) {
+  const sessions: { id: string | null; start: number; end: number }[] = [];
+  for (const { sessionId: id, ts } of sorted) {
+    const open = sessions.find((session) => session.id === id && ts - session.end <= (id === null ? HOUR / 2 : DAY));
+    if (open) open.end = ts;
+    else sessions.push({ id, start: ts, end: ts });
+  }
+  return sessions;
+}
+
+function activity(sorted: Event[], from: number) {
+  const events = sorted.filter(({ ts }) => ts >= from);
+  const sessions = sessionsOf(sorted).filter(({ end }) => end >= from);
+  const count = (page: string) => events.filter((event) => event.page === page).length;
+  const perSession = (total: number) => (sessions.length > 0 ? total / sessions.length : null);
+  const inSessions = sum(sessions.map(({ start, end }) => end - start));
+  const whole = Math.max(...sessions.map(({ end }) => end)) - Math.min(...sessions.map(({ start }) => start));
+  return {
+    events: events.length,
+    sessions: sessions.length,
+    active_days: new Set(events.map(dayOf)).size,
+    ...Object.fromEntries(Object.entries(PAGES).map(([name, page]) => [name, count(page)])),
+    listening_seconds: sum(events.filter(({ page }) => page === 'NextSong').map(({ amounts }) => amounts[0])),
+    avg_session_hours: perSession(inSessions / HOUR),
+    avg_session_gap_hours: sessions.length > 1 ? Math.max(0, whole - inSessions) / HOUR / (sessions.length - 1) : null,
+    actions_per_session: perSession(events.length),
+    songs_per_session: perSession(count('NextSong')),
+    thumbs_up_per_session: perSession(count('Thumbs Up')),
+    thumbs_down_per_session: perSession(count('Thumbs Down')),
+    ads_per_session: perSession(count('Roll Advert')),
+  };
+}
+
+/** Null if the user has no event before `asOf`. */
+export function naiveFeatures(all: Event[], asOf: number): Record<string, number | string | null> | null {
+  const events = all.filter(({ ts }) => ts < asOf).sort((a, b) => a.ts - b.ts || Number(a.paid) - Number(b.paid));
+  if (events.length === 0) return null;
+  const [first, last] = [events[0].ts, events[events.length - 1].ts];
+  const registrations = events.flatMap(({ registration }) => registration ?? []);
+  const registered = registrations.length > 0 ? Math.min(...registrations) : null;
+  const level = events.findLast(({ paid }) => paid !== null);
+  const gendered = events.filter(({ gender }) => gender !== null);
+  const genders = gendered
+    .filter((event) => dayOf(event) === dayOf(gendered[gendered.length - 1]))
+    .map(({ gender }) => gender);
+  const windowed = [7, 30].flatMap((days) =>
+    Object.entries(activity(events, (Math.ceil(asOf / DAY) - days) * DAY)).map(([name, value]) => [
+      `${name}_${days}d`,
+      value,
+    ]),
+  );
+  return {
+    churned: Number(events.some(({ page }) => page === 'Cancellation Confirmation')),
+    ...activity(events, -Infinity),
+    ...Object.fromEntries(windowed),
+    tenure_days: Math.max(0, last - (registered ?? first)) / DAY,
+    days_to_first_event: registered === null ? null : Math.max(0, first - registered) / DAY,
+    days_since_last_event: (asOf - last) / DAY,
+    level: level ? (level.paid ? 'paid' : 'free') : null,
+    ever_paid: Number(events.some(({ paid }) => paid)),
+    gender: genders.sort().at(-1) ?? null,
+  };
+}

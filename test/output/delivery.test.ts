@@ -1,0 +1,157 @@
+import { createHmac } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
+import type { Destination, Message } from '../../src/engine/records/messages.js';
+import { enqueue } from '../../src/engine/records/outbox.js';
+import { kafkaSettings } from '../../src/kafka/settings.js';
+import { startDelivery } from '../../src/output/delivery.js';
+import { destinationsOf, outputSettings } from '../../src/output/settings.js';
+import { webhookChannel } from '../../src/output/webhook-channel.js';
+import { Change } from '../../src/store/store.js';
+import { resolveSettings } from '../../src/support/settings/resolve.js';
+import { Driver } from '../support/driver.js';
+import { eventually, recordingLogger, TestTopic } from '../support/kafka.js';
+import { hasKafka } from '../support/services.js';
+
+const KEY = Buffer.from('a key of twenty-four b..');
+const webhookSecret = `whsec_${KEY.toString('base64')}`;
+const resolve = (flags: object) => resolveSettings({ ...kafkaSettings, ...outputSettings }, { flags: { ...flags } });
+const idsUpTo = (count: number) => Array.from({ length: count }, (_, i) => `m${i}`);
+
+async function queue({ store }: Driver, to: Destination, messages: object[]) {
+  for (const [i, message] of messages.entries()) {
+    const change = new Change();
+    enqueue(change, to, message as Message, Date.now());
+    await store.commit(i % 4, change);
+  }
+}
+
+const alerts = (count: number) => idsUpTo(count).map((id, i) => ({ id, userId: `user ${i % 3}` }));
+const emptied = ({ engine }: Driver, to: Destination) =>
+  eventually(async () => expect(await engine.outbox.peek(to, 1)).toEqual([]));
+
+function deliver({ engine }: Driver, flags: object) {
+  const logger = recordingLogger();
+  const { stop } = startDelivery({ engine, settings: resolve(flags), logger });
+  return { log: () => logger.lines.join('\n'), stop, [Symbol.asyncDispose]: stop };
+}
+
+async function receiver(answer: (reply: ServerResponse, count: number) => unknown = (reply) => reply.end()) {
+  const requests: { url?: string; headers: IncomingHttpHeaders; body: string }[] = [];
+  const server = createServer(async (request, reply) => {
+    requests.push({ url: request.url, headers: request.headers, body: await text(request) });
+    answer(reply, requests.length);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    requests,
+    ids: () => requests.map(({ headers }) => headers['webhook-id']),
+    flags: { webhook: `http://127.0.0.1:${(server.address() as AddressInfo).port}/hook?token=hush`, webhookSecret },
+    [Symbol.dispose]: () => server.close().closeAllConnections(),
+  };
+}
+
+describe('output settings', () => {
+  it.each([
+    [{ scoresTopic: 'scores' }, '--scores-topic needs --kafka'],
+    [{ kafka: '127.0.0.1', topic: 'a,b', deadLetterTopic: 'b' }, '--dead-letter-topic is b, which --topic also reads'],
+    [{ webhook: 'http://127.0.0.1/' }, '--webhook needs --webhook-secret'],
+    [{ webhook: 'ftp://127.0.0.1/hush', webhookSecret }, /expected an http or https URL$/],
+    [{ webhookSecret: 'hush' }, /at least 16 bytes$/],
+  ])('refuse %o', (flags, message) => {
+    expect(() => destinationsOf(resolve(flags))).toThrow(message);
+  });
+});
+
+describe.concurrent('a webhook', () => {
+  it('gets each alert signed, in order, from one of two workers', async () => {
+    using hook = await receiver();
+    const driver = await Driver.open();
+    await queue(driver, 'webhook', alerts(70));
+    await using _first = deliver(driver, hook.flags);
+    await using _second = deliver(driver, hook.flags);
+    await emptied(driver, 'webhook');
+    expect(hook.ids()).toEqual(idsUpTo(70));
+    const [{ headers, body }] = hook.requests;
+    const signed = createHmac('sha256', KEY).update(`m0.${headers['webhook-timestamp']}.${body}`);
+    expect(headers['webhook-signature']).toBe(`v1,${signed.digest('base64')}`);
+    expect(Number(headers['webhook-timestamp'])).toBeCloseTo(Date.now() / 1000, -3);
+    expect(JSON.parse(body)).toEqual({ id: 'm0', userId: 'user 0' });
+  });
+
+  it('is retried after an error, a redirect or a cut, and its address is never logged', async () => {
+    using hook = await receiver((reply, count) => {
+      if (count === 3) reply.destroy();
+      else reply.writeHead([500, 307][count - 1] ?? 204, { location: '/elsewhere' }).end();
+    });
+    const driver = await Driver.open();
+    await queue(driver, 'webhook', alerts(2));
+    await using delivery = deliver(driver, hook.flags);
+    await emptied(driver, 'webhook');
+    expect(hook.ids()).toEqual(['m0', 'm0', 'm0', 'm0', 'm1']);
+    expect(hook.requests.every(({ url }) => url?.startsWith('/hook'))).toBe(true);
+    expect(delivery.log()).toMatch(/answered 500.*redirects are not followed.*ECONNRESET.*works again/s);
+    expect(delivery.log()).not.toMatch(/hush|127\.0\.0\.1/);
+  });
+
+  it('that refuses one message for good does not hold up the rest', async () => {
+    using hook = await receiver((reply, count) => reply.writeHead(count === 1 ? 413 : 200).end());
+    const driver = await Driver.open();
+    await queue(driver, 'webhook', alerts(2));
+    await using delivery = deliver(driver, hook.flags);
+    await emptied(driver, 'webhook');
+    expect(hook.ids()).toEqual(['m0', 'm1']);
+    expect(delivery.log()).toMatch(/error: Dropped a message .*413.*"id":"m0"/);
+  });
+
+  it('that is slower than the lease is still served by one worker', async () => {
+    using hook = await receiver((reply) => sleep(3000).then(() => reply.end()));
+    const driver = await Driver.open({ settings: { lease: 2000 } });
+    await queue(driver, 'webhook', alerts(1));
+    await using _first = deliver(driver, hook.flags);
+    await using _second = deliver(driver, hook.flags);
+    await emptied(driver, 'webhook');
+    expect(hook.ids()).toEqual(['m0']);
+  });
+
+  it('that never answers times out, and leaves the message to the next worker at a stop', async () => {
+    using hook = await receiver(() => {});
+    const channel = webhookChannel(hook.flags.webhook, webhookSecret, 100);
+    await expect(channel.send([{ id: 'probe' } as Message])).rejects.toThrow('no answer in 0.1 s');
+    const driver = await Driver.open();
+    await queue(driver, 'webhook', alerts(1));
+    const first = deliver(driver, hook.flags);
+    await eventually(() => expect(hook.ids()).toContain('m0'));
+    await first.stop();
+    using working = await receiver();
+    await using _next = deliver(driver, working.flags);
+    await eventually(() => expect(working.ids()).toEqual(['m0']));
+  });
+});
+
+describe.skipIf(!hasKafka).concurrent('a topic', () => {
+  it('is created, and gets messages in order and keyed by user, while a webhook is down', async () => {
+    using hook = await receiver((reply) => reply.writeHead(503).end());
+    const [driver, topic] = [await Driver.open(), new TestTopic()];
+    await queue(driver, 'webhook', alerts(1));
+    await queue(driver, 'alertsTopic', alerts(1200));
+    await using _delivery = deliver(driver, { kafka: topic.brokers, alertsTopic: topic.name, ...hook.flags });
+    await emptied(driver, 'alertsTopic');
+    const received = (await topic.read()).map(({ key, value }) => ({ id: JSON.parse(value).id, userId: key }));
+    expect(received).toEqual(alerts(1200));
+  });
+
+  it('loses only the message that is too large for it, loudly', async () => {
+    const [driver, topic] = [await Driver.open(), await TestTopic.create(1, { 'max.message.bytes': '2000' })];
+    const letters = [900, 900, 900, 5000, 900].map((size, i) => ({ id: `m${i}`, userId: null, raw: 'x'.repeat(size) }));
+    await queue(driver, 'deadLetterTopic', letters);
+    await using delivery = deliver(driver, { kafka: topic.brokers, deadLetterTopic: topic.name });
+    await emptied(driver, 'deadLetterTopic');
+    expect((await topic.read()).map(({ value }) => JSON.parse(value).id)).toEqual(['m0', 'm1', 'm2', 'm4']);
+    expect(delivery.log()).toMatch(/error: Dropped .*max.message.bytes.*"id":"m3"/);
+  });
+});

@@ -1,0 +1,179 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ROUTES } from '../../../src/web/api/api.js';
+import { openApiDocument } from '../../../src/web/api/server.js';
+import { parseCsv } from '../../support/files.js';
+import { event, parseMetrics, START, serve, succeeded, train } from './harness.js';
+
+const ODD_IDS = [
+  'a/b',
+  'a/history',
+  'lookup',
+  '__proto__',
+  'a}b',
+  '=1+1',
+  '100%',
+  '%2F',
+  'a?b#c;d',
+  '<b>x</b>',
+  'a b+c',
+  '2',
+];
+const LONG_ID = '語'.repeat(256);
+const CROWD = Array.from({ length: 1100 }, (_, i) => `crowd-${i}`);
+const CHALLENGER = {
+  format: 'churnstream-workbench-model',
+  version: 1,
+  name: 'tree',
+  horizonDays: 7,
+  columns: ['songs'],
+  categories: [null],
+  typical: [100],
+  threshold: 0.5,
+  blend: {
+    intercept: 0,
+    members: [{ family: 'tree', weight: 1, state: { tests: [0], columns: [0], values: [0.05], rights: [0] } }],
+  },
+};
+
+const server = await serve({ simulated: true });
+const { call } = server;
+const get = async (path) => (await call(`GET ${path}`)).body;
+
+beforeAll(async () => {
+  await train(server);
+  const ts = server.engine.clock.now - 1000;
+  await call('POST /v1/events', [...[...ODD_IDS, LONG_ID, ...CROWD].map((id) => event(id, { ts })), 'not an event']);
+});
+
+describe('users', () => {
+  test.each([...ODD_IDS, LONG_ID])('id %# stays text', async (id) => {
+    const path = `/v1/users/${encodeURIComponent(id)}`;
+    expect(await get(path)).toMatchObject({ userId: id, risk: expect.any(Number), features: { events: 1 } });
+    expect(await get(`${path}/history`)).toMatchObject({ userId: id, sessions: [{ events: 1 }] });
+  });
+
+  test.each([
+    ['/v1/users/nobody', 404, 'no user "nobody"'],
+    ['/v1/users/nobody/history', 404, 'no user "nobody"'],
+    ['/v1/users/a/b', 404, '%2F'],
+    ['/v1/users/100%', 400, '%25'],
+    [`/v1/users/${'x'.repeat(257)}`, 400, '256'],
+    ['/v1/risk?limit=0', 400, 'limit'],
+    ['/v1/risk.csv?cursor=x', 400, 'cursor'],
+    ['/v1/models/999', 404, '999'],
+    ['/v1/models/one', 400, 'version'],
+    ['/v2', 404, '/openapi.json'],
+  ])('request %# is refused with its cause', async (path, status, cause) => {
+    const reply = await call(`GET ${path}`);
+    expect([reply.status, reply.body.error.message]).toEqual([status, expect.stringContaining(cause)]);
+  });
+
+  test('a look-up answers in the order asked, and names who is missing', async () => {
+    const { body } = await call('POST /v1/users/lookup', { userIds: ['a/b', 'nobody', 2, '2.0'] });
+    const second = await get('/v1/users/2');
+    expect(body).toEqual({ users: [await get('/v1/users/a%2Fb'), second, second], notFound: ['nobody'] });
+    for (const wrong of ['{', { userIds: '1' }, { userIds: CROWD }])
+      expect((await call('POST /v1/users/lookup', wrong)).status).toBe(400);
+  });
+
+  test('erasing removes the user and their dead letters', async () => {
+    await call('POST /v1/events', [event('gone', { ts: START }), event('gone', { ts: 'never' })]);
+    const owners = async () => (await get('/v1/dead-letters')).deadLetters.map(({ userId }) => userId);
+    expect(await owners()).toContain('gone');
+    expect((await call('DELETE /v1/users/gone')).status).toBe(204);
+    expect(await owners()).not.toContain('gone');
+    expect((await call('GET /v1/users/gone')).status).toBe(404);
+    expect((await call('DELETE /v1/users/gone')).status).toBe(404);
+  });
+});
+
+describe('the ranking', () => {
+  async function everybody(filter = '') {
+    const users = [];
+    for (let cursor = ''; cursor !== null; ) {
+      const page = await get(`/v1/risk?limit=700&cursor=${cursor}&${filter}`);
+      users.push(...page.users);
+      cursor = page.nextCursor;
+    }
+    return users;
+  }
+
+  test('pages cover every scored user, highest first', async () => {
+    const risks = (await everybody()).map(({ risk }) => risk);
+    expect(risks).toHaveLength((await get('/v1/overview')).users.scored);
+    expect(risks).toEqual(risks.toSorted((a, b) => b - a));
+    expect((await get('/v1/risk?maxRisk=&level=')).users).toHaveLength(100);
+  });
+
+  test.each(['', 'level=paid', 'search=CROWD-1', 'target=downgrade'])(
+    'the CSV is all of it with "%s"',
+    async (filter) => {
+      const users = await everybody(filter);
+      const rows = parseCsv(await get(`/v1/risk.csv?${filter}`));
+      expect(rows.map((row) => [row.user_id, Number(row.risk)])).toEqual(
+        users.map(({ userId, risk }) => [userId === '=1+1' ? "'=1+1" : userId, risk]),
+      );
+      if (filter !== 'target=downgrade') expect(rows.length).toBeGreaterThan(10);
+    },
+  );
+
+  test('the CSV takes a limit beyond a page, at either route', async () => {
+    const { body, type } = await call('GET /v1/risk?format=csv&limit=1001');
+    expect([type, parseCsv(body).length]).toEqual(['text/csv', 1001]);
+    expect(await get('/v1/risk.csv?limit=1001')).toBe(body);
+  });
+});
+
+describe('models', () => {
+  test('versions are listed in pages, pinned, rolled back and unpinned', async () => {
+    const { version } = await get('/v1/model');
+    const first = await get('/v1/models?limit=2');
+    const rest = await get(`/v1/models?cursor=${first.nextCursor}`);
+    const listed = [...first.versions, ...rest.versions].map((info) => info.version);
+    expect([listed, rest.nextCursor]).toEqual([Array.from({ length: version }, (_, i) => version - i), null]);
+
+    const { wakes } = server.pipeline;
+    expect((await call('POST /v1/model/rollback')).body).toMatchObject({ version: version - 1, pinned: true });
+    expect((await call('PUT /v1/model/pin', { version })).body).toMatchObject({ version, pinned: true });
+    expect((await call('PUT /v1/model/pin', { version: 999 })).status).toBe(404);
+    const unpinned = await call('DELETE /v1/model/pin', undefined, { 'content-type': 'application/json' });
+    expect(unpinned.body).toMatchObject({ version, pinned: false });
+    expect(server.pipeline.wakes).toBe(wakes + 3);
+  });
+
+  test('an export warms up a server that had no model', async () => {
+    const { version, weights } = await get('/v1/model');
+    const file = await get(`/v1/models/${version}`);
+    const fresh = await serve();
+    await fresh.call('POST /v1/events', event('1'));
+    expect((await fresh.call('GET /v1/users/1')).body).toMatchObject({ risk: null, modelVersion: null });
+    for (const wrong of ['null', '[]', '{', { ...file, churn: 1 }, { ...file, version: 99 }])
+      expect((await fresh.call('POST /v1/models', wrong)).status).toBe(400);
+    expect(await fresh.call('POST /v1/models', file)).toMatchObject({
+      status: 201,
+      headers: { location: '/v1/models/1' },
+    });
+    expect((await fresh.call('GET /v1/model')).body).toMatchObject({ version: 1, weights });
+  });
+
+  test('a challenger is imported, measured and promoted', async () => {
+    expect((await call('POST /v1/model/promote')).status).toBe(409);
+    const { version } = (await call('POST /v1/models', CHALLENGER)).body;
+    expect(await get(`/v1/models/${version}`)).toEqual(CHALLENGER);
+    const metrics = parseMetrics(await get('/metrics'));
+    expect(metrics['churnstream_model_observations{target="churn",model="challenger"}']).toBe(0);
+    expect((await call('POST /v1/model/promote')).body).toMatchObject({ version, challenger: { promoted: true } });
+  });
+});
+
+test('the overview, features, probes and description answer', async () => {
+  expect(await get('/v1/overview')).toMatchObject({ simulated: true, pipeline: { ready: true } });
+  const names = (await get('/v1/features')).features.map(({ name }) => name);
+  expect(names).toEqual(Object.keys((await get('/v1/users/2')).features));
+  expect([await get('/healthz'), await get('/readyz')]).toEqual([{ status: 'ok' }, { status: 'ready' }]);
+  expect(await get('/openapi.json')).toEqual(openApiDocument());
+});
+
+test('the tests above held a real reply of every operation against its schema', () => {
+  expect([...succeeded].sort()).toEqual(ROUTES.map(({ name }) => name).sort());
+});

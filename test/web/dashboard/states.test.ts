@@ -1,0 +1,87 @@
+import { once } from 'node:events';
+import { createServer as createHttpServer, request } from 'node:http';
+import { type AddressInfo, createServer, type Server } from 'node:net';
+import type { Page } from 'playwright-core';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { accessibilityProblems, hasBrowser, openPage, overflowPx, PHONE } from '../../support/browser.js';
+import { at } from '../../support/events.js';
+import { tempDir } from '../../support/files.js';
+import { card, hurried, rowsOf, startServe, tile } from './fixture.js';
+
+async function listen(server: Server): Promise<number> {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return (server.address() as AddressInfo).port;
+}
+
+async function serve(args: string[], port?: number) {
+  const server = await startServe(args, port);
+  onTestFinished(server.stop);
+  return server;
+}
+
+const shown = (page: Page) => hurried(page, () => page.locator('body').innerText());
+
+const visits = (userId: string) => [0, 1, 2, 3, 4].map((hour) => ({ userId, page: 'Home', ts: at(0, hour) }));
+
+describe.skipIf(!hasBrowser)('the states of the dashboard', () => {
+  it('goes from empty to warming up, is disconnected, and comes back by itself', async () => {
+    const store = ['--data', tempDir()];
+    const server = await serve(store);
+    const page = await openPage(server.url, {
+      ...PHONE,
+      movableClock: true,
+      expectedErrors: /net::ERR_|status of 404/,
+    });
+    await shown(page).toContain('No events yet');
+    expect(await overflowPx(page)).toBe(0);
+    expect(await accessibilityProblems(page)).toEqual([]);
+
+    await server.send('POST', 'events', [
+      { userId: '', page: 'Home', ts: at(0) },
+      { userId: 'a', page: 'Home', ts: 'soon' },
+    ]);
+    await shown(page).toContain('Of 2 events read, 1 had no user and 1 could not be used.');
+    await page.getByText('Why events were rejected').click();
+    expect(await rowsOf(card(page, 'Pipeline health'))).toEqual([['Invalid timestamp', '1']]);
+
+    await server.send('POST', 'events', visits('a'));
+    await shown(page).toContain('No scores yet. The model is warming up');
+    expect(await tile(page, 'Expected cancellations')).toBe('–');
+    for (const [path, heading] of Object.entries({ risk: 'At risk', model: 'Model', 'users/a': 'User a' })) {
+      await page.goto(`${server.url}#/${path}`);
+      await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
+      await page.getByText('The model is warming up').waitFor();
+      expect(await page.locator('main').innerText()).not.toMatch(/NaN|undefined|null|Infinity/);
+    }
+
+    await server.stop();
+    await shown(page).toMatch(/Disconnected\..*What you see is from .* UTC/);
+    expect(await tile(page, 'Events')).toBe('5');
+    expect(await accessibilityProblems(page)).toEqual([]);
+
+    const again = await serve(store, Number(new URL(server.url).port));
+    await shown(page).not.toContain('Disconnected');
+    await again.send('DELETE', 'users/a');
+    await shown(page).toContain('No user has this id');
+  });
+
+  it('works behind a path prefix, and says why a worker is not ready', async () => {
+    const hangsUp = await listen(createServer((socket) => socket.destroy()));
+    const server = await serve(['--data', tempDir(), '--kafka', `127.0.0.1:${hangsUp}`, '--topic', 'events']);
+    const proxy = createHttpServer((incoming, outgoing) => {
+      const target = new URL(String(incoming.url).replace('/tools/churn/', ''), server.url);
+      request(target, { headers: incoming.headers, agent: false }, (reply) =>
+        reply.pipe(outgoing.writeHead(reply.statusCode as number, reply.headers)),
+      )
+        .on('error', () => outgoing.writeHead(502).end('Bad gateway'))
+        .end();
+    });
+    const url = `http://127.0.0.1:${await listen(proxy)}/tools/churn/`;
+    const page = await openPage(url, { movableClock: true, expectedErrors: /status of 502/ });
+    await shown(page).toMatch(/This worker is not ready, so the figures may be behind\. .*Kafka/);
+
+    await server.stop();
+    await shown(page).toContain('Disconnected. The server does not answer (HTTP 502).');
+  });
+});
