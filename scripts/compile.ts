@@ -25,7 +25,7 @@ export async function compile(outdir: string): Promise<void> {
 
   await build({
     entryPoints: ['main.tsx', 'index.html'].map((file) => join('src', BROWSER_APP, file)),
-    outdir: join(outdir, BROWSER_APP),
+    outdir: join(outdir, BROWSER_APP, 'public'),
     loader: { '.html': 'copy', '.svg': 'dataurl' },
     bundle: true,
     minify: true,

@@ -59,6 +59,12 @@ describe('the source', () => {
     expect(imports.filter(([, to]) => !files.includes(to))).toEqual([]);
   });
 
+  it('is described by the architecture page', () => {
+    const rows = [...readFileSync('docs/architecture.md', 'utf8').matchAll(/^\| `(\w+)` \|.*\|(.*)\|$/gm)];
+    const described = rows.map(([, folder, cell]) => [folder, cell.match(/(?<=`)\w+(?=`)/g) ?? []]);
+    expect({ ...Object.fromEntries(described), 'index.ts': ['app'] }).toEqual(MAY_IMPORT);
+  });
+
   it('imports in one direction', () => {
     expect(imports.length).toBeGreaterThan(files.length);
     expect(imports.filter(([from, to]) => !reachOf(topOf(from)).includes(topOf(to)))).toEqual([]);

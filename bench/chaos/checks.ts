@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { ROLLING_COHORTS } from '../../src/engine/records/scoring.js';
 import { formatCount } from '../../src/support/format.js';
 import type { LogFacts } from './log.js';
 import type { Outcome, Served } from './outcome.js';
@@ -21,7 +22,7 @@ export interface Findings {
 }
 
 /** The checks on what is stored, which only the commit's guard keeps true. */
-export const STATE_CHECKS = ['features', 'events', 'totals', 'cohorts'];
+export const STATE_CHECKS = ['features', 'events', 'totals', 'cohorts', 'labels'];
 
 function same(name: string, actual: unknown, expected: unknown, summary: string): Check {
   const passed = isDeepStrictEqual(actual, expected);
@@ -58,16 +59,24 @@ function totals({ calm, actual }: Findings): Check {
   return same('totals', of(actual.served[0]), of(calm.served[0]), summary);
 }
 
-function cohorts({ calm, actual }: Findings): Check {
-  const of = ({ overview, versions, model }: Served) => ({
+function cohorts({ facts, actual }: Findings): Check {
+  const [{ overview, model }] = actual.served;
+  const days = facts.lives.cohortsBy(facts.lastTs).map(({ day }) => day);
+  const found = {
     learned: overview.clock.cohortsLearned,
-    versions: versions.map(({ version, cohort }) => `${version}:${cohort}`),
-    latest: model.cohorts.map(({ day }) => day),
-  });
-  const expected = of(calm.served[0]);
-  if (expected.versions.length === 0) return { name: 'cohorts', passed: false, detail: 'the log teaches no model' };
-  const summary = `${expected.learned} learned once each, into ${expected.versions.length} versions, as after ingest`;
-  return same('cohorts', of(actual.served[0]), expected, summary);
+    upTo: model.info?.cohort,
+    skipped: model.learning.skippedCohorts,
+  };
+  const expected = { learned: days.length, upTo: days.at(-1), skipped: 0 };
+  return same('cohorts', found, expected, `all ${days.length} that the log holds are learned, and counted once`);
+}
+
+/** Only the latest cohorts are reported. */
+function labels({ facts, actual }: Findings): Check {
+  const found = actual.served[0].model.cohorts.map(({ day, users, cancellations }) => ({ day, users, cancellations }));
+  const expected = facts.lives.cohortsBy(facts.lastTs).slice(-ROLLING_COHORTS);
+  const summary = `users and leavers of the last ${expected.length} cohorts are the log's, with ${facts.lateCancellations} cancellations sent late`;
+  return same('labels', found, expected, summary);
 }
 
 function model({ actual: { served } }: Findings): Check {
@@ -99,8 +108,8 @@ function sigterm({ workers }: Findings): Check {
 }
 
 export const runChecks = (findings: Findings): Check[] =>
-  [features, events, totals, cohorts, model, lag, exits, sigterm].map((check) => check(findings));
+  [features, events, totals, cohorts, labels, model, lag, exits, sigterm].map((check) => check(findings));
 
-/** Not a check: an event that a fault makes late still counts, but not in an observation that was already made. */
+/** Not a check: a cohort is not learned again for a few ordinary events that a fault has made late. */
 export const learnedTheSame = ({ calm, actual }: Findings): boolean =>
   isDeepStrictEqual(calm.served[0].model.weights, actual.served[0].model.weights);

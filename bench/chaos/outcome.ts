@@ -5,7 +5,6 @@ import { freePorts } from '../../scripts/services/ports.js';
 import type { ModelReport } from '../../src/engine/queries/model-report.js';
 import type { Overview } from '../../src/engine/queries/overview.js';
 import type { PipelineStatus } from '../../src/engine/queries/pipeline-status.js';
-import type { VersionInfo } from '../../src/engine/records/scoring.js';
 import type { Workspace } from './stage.js';
 import { Worker } from './worker.js';
 
@@ -15,7 +14,6 @@ export type WorkerOverview = Overview & { pipeline: PipelineStatus };
 export interface Served {
   overview: WorkerOverview;
   model: ModelReport;
-  versions: VersionInfo[];
   riskiest: { userId: string; risk: number }[];
 }
 
@@ -25,13 +23,12 @@ export interface Outcome {
 }
 
 async function servedBy(worker: Worker): Promise<Served> {
-  const [overview, model, { versions }, { users }] = await Promise.all([
+  const [overview, model, { users }] = await Promise.all([
     worker.get<WorkerOverview>('/v1/overview'),
     worker.get<ModelReport>('/v1/model'),
-    worker.get<{ versions: VersionInfo[] }>('/v1/models?limit=1000'),
     worker.get<{ users: Served['riskiest'] }>('/v1/risk?limit=100'),
   ]);
-  return { overview, model, versions, riskiest: users.map(({ userId, risk }) => ({ userId, risk })) };
+  return { overview, model, riskiest: users.map(({ userId, risk }) => ({ userId, risk })) };
 }
 
 /** It is also saved under `name`, for whoever looks into a failure. */

@@ -30,6 +30,9 @@ export const PARTITIONS = { first: 4, later: 7 };
 export const LEASE_MS = 2000;
 const WORKERS = 3;
 
+/** Every late cancellation then has to correct its cohorts, and which are due does not depend on timing. */
+const NO_WAITING = ['--label-delay', '0d'];
+
 // Each only shortens the broker's recovery from kill -9.
 const BROKER = {
   'broker.session.timeout.ms': 3000,
@@ -54,7 +57,7 @@ export async function startStage({ host, cli, folder, own }: Workspace, cluster:
   const workers: Worker[] = [];
   for (const [i, port] of (await freePorts(WORKERS)).entries()) {
     const store = ['--redis', redis.url(await proxy.listenFor(i, redis.ports))];
-    const command = [...cli, 'serve', ...store, ...source, ...timeouts];
+    const command = [...cli, 'serve', ...store, ...source, ...timeouts, ...NO_WAITING];
     workers.push(new Worker(host, command, port, join(folder, `worker-${i + 1}.log`)));
   }
   return { kafka, topic: new Topic(kafka.brokers), redis, proxy, workers };

@@ -186,3 +186,33 @@ tests:
           - exp_labels: { job: churnstream, severity: warning }
             exp_annotations:
               summary: The mean risk and the true rate differ by more than a factor of 1.5.
+
+  - name: billing stops, and then comes late; what an operator has declared raises nothing
+    interval: 1m
+    input_series:
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="no_cancellations"}
+        values: 0x70 1x80 0x80
+      - series: churnstream_learning_notice{job="churnstream", instance="b", reason="no_cancellations"}
+        values: 0x70 1x80 0x80
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="late_cancellations"}
+        values: 0x151 1x80
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="declared_outage"}
+        values: 1x232
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="label_delay"}
+        values: 1x232
+    alert_rule_test:
+      - { eval_time: 70m, alertname: ChurnstreamLearningPaused, exp_alerts: [] }
+      - { eval_time: 150m, alertname: ChurnstreamLabelsInDoubt, exp_alerts: [] }
+      - eval_time: 150m
+        alertname: ChurnstreamLearningPaused
+        exp_alerts:
+          - exp_labels: { job: churnstream, reason: no_cancellations, severity: critical }
+            exp_annotations:
+              summary: "Learning is paused (no_cancellations): events seem to be missing. GET /v1/model names the days."
+      - { eval_time: 230m, alertname: ChurnstreamLearningPaused, exp_alerts: [] }
+      - eval_time: 230m
+        alertname: ChurnstreamLabelsInDoubt
+        exp_alerts:
+          - exp_labels: { job: churnstream, reason: late_cancellations, severity: warning }
+            exp_annotations:
+              summary: Cancellations do not all come in time (late_cancellations). GET /v1/model says what follows.

@@ -65,6 +65,21 @@ groups:
         annotations:
           summary: No model has been learned for three days, though there should be a new one each day.
 
+      - alert: ChurnstreamLearningPaused
+        expr: max by (job, reason) (churnstream_learning_notice{reason=~"no_traffic|no_cancellations"}) == 1
+        for: 1h
+        labels: { severity: critical }
+        annotations:
+          summary: "Learning is paused ({{ $labels.reason }}): events seem to be missing. GET /v1/model names the days."
+
+      # A delay that is known and wanted belongs in --label-delay, which raises no alert.
+      - alert: ChurnstreamLabelsInDoubt
+        expr: max by (job, reason) (churnstream_learning_notice{reason=~"late_cancellations|erased_early"}) == 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "Cancellations do not all come in time ({{ $labels.reason }}). GET /v1/model says what follows."
+
       - alert: ChurnstreamInputDrift
         expr: max by (job, input) (churnstream_input_drift) > 1
         for: 1h

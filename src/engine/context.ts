@@ -8,19 +8,19 @@ import { hashText } from '../support/hash.js';
 import type { Logger } from '../support/logger.js';
 import { ScorerCache } from './models/scorer.js';
 import type { Identity } from './records/identity.js';
-import type { Destination } from './records/messages.js';
 import type { RecordedRisks } from './records/observations.js';
+import type { Outputs } from './records/outputs.js';
 import type { EngineSettings } from './settings.js';
 import type { ShardTurns } from './shard-turns.js';
 import type { StoredMark } from './time/marks.js';
-import { SubmittedTime } from './time/submitted-time.js';
+import { Timekeeper } from './time/timekeeper.js';
 
 export interface Observation {
   userId: string;
   /** Made at the midnight that opens this day. */
   day: number;
   risks: RecordedRisks;
-  /** As the models saw it: without the cancellation pages. */
+  /** Without the cancellation pages, and otherwise plain counts. */
   summary: Summary;
 }
 
@@ -31,18 +31,20 @@ export interface Label {
   labels: Labels;
 }
 
-/** Watches the daily work of a replay. With several workers or after a crash, a label may be reported twice. */
+/** Watches the daily work of a replay. A label is reported again whenever its cohort is learned again. */
 export interface Observer {
   /** Called for a group of users once it is stored. The work waits for the promise. */
   observed?(observations: Observation[]): void | Promise<void>;
   labelled?(label: Label): void;
+  /** Says that the cohorts before `day` need no later day to be judged, and which of them were not learned. */
+  settled?(day: number, isSkipped: (cohortDay: number) => boolean): void | Promise<void>;
 }
 
 export interface ContextOptions {
   settings: EngineSettings;
   logger: Logger;
   observer: Observer;
-  destinations: ReadonlySet<Destination>;
+  outputs: Outputs;
   throwaway: boolean;
   turns: ShardTurns;
   wallTime(): number;
@@ -56,7 +58,7 @@ export interface Context extends ContextOptions {
   features: Feature[];
   inputs: ModelInputs;
   scorers: ScorerCache;
-  submittedTime: SubmittedTime;
+  time: Timekeeper;
   shards: number[];
   shardOf(userId: string): number;
   retainedDays: number;
@@ -72,6 +74,8 @@ export function createContext(store: Store, identity: Identity, options: Context
   const rules = compileRules(definitions, options.settings.maxSessionsPerDay);
   const features = featuresOf(definitions);
   const inputs = inputsOf(definitions, { useGender });
+  const { retention, labelDelay } = options.settings;
+  const slackDays = SLACK_DAYS + (labelDelay === 'auto' ? 0 : labelDelay);
   const shards = Array.from({ length: identity.shards }, (_, shard) => shard);
   return {
     ...options,
@@ -81,10 +85,10 @@ export function createContext(store: Store, identity: Identity, options: Context
     features,
     inputs,
     scorers: new ScorerCache(store, inputs, features),
-    submittedTime: new SubmittedTime(store, options.wallTime),
+    time: new Timekeeper(store, shards, options.settings, options.wallTime),
     shards,
     shardOf: (userId) => hashText(userId) % identity.shards,
-    retainedDays: Math.max(options.settings.retention, Math.max(...definitions.windowsDays) + horizonDays + SLACK_DAYS),
+    retainedDays: Math.max(retention, Math.max(...definitions.windowsDays) + horizonDays + slackDays),
     lastMarks: new Map(),
   };
 }

@@ -3,11 +3,12 @@ import type { Definitions } from '../core/business/definitions.js';
 import { Change, CONTROL, type Store } from '../store/store.js';
 import { type Logger, silentLogger } from '../support/logger.js';
 import { resolveSettings } from '../support/settings/resolve.js';
-import { DAY_MS, dayOf, MINUTE_MS } from '../support/time.js';
+import { DAY_MS, dayOf, MINUTE_MS, midnightOf } from '../support/time.js';
 import { applyBatches } from './apply/apply.js';
 import type { Batch, BatchResult } from './apply/batch.js';
 import { forgetReceipts, type Submission, submit } from './apply/submit.js';
 import { type Context, createContext, type Observer } from './context.js';
+import type { CloseOptions } from './days/close-days.js';
 import { closeDays } from './days/close-days.js';
 import { forgetOldDays } from './days/forget.js';
 import { eraseUser } from './erasure/erase.js';
@@ -16,11 +17,14 @@ import { DeadLetters } from './records/dead-letters.js';
 import { claimIdentity, readIdentity } from './records/identity.js';
 import type { Destination } from './records/messages.js';
 import { Outbox } from './records/outbox.js';
+import { Outputs } from './records/outputs.js';
 import { type EngineSettings, engineSettings } from './settings.js';
 import { ShardTurns } from './shard-turns.js';
-import { type Clock, mayMoveClock, moveClock, readClock, readingOf, readStoredClock } from './time/clock.js';
+import type { Clock } from './time/clock.js';
 import { type Mark, readMarks } from './time/marks.js';
+import type { PartitionExtent } from './time/timekeeper.js';
 import { publishClosedSessions } from './users/closed-sessions.js';
+import { isStale } from './users/rescore.js';
 
 export interface EngineOptions {
   /** Left out, the store must already hold state, and the engine takes the definitions and horizon from there. */
@@ -29,7 +33,7 @@ export interface EngineOptions {
   settings?: Partial<EngineSettings>;
   logger?: Logger;
   observer?: Observer;
-  /** The outputs for which messages are queued. */
+  /** The outputs that this process delivers to. Messages are also queued for those of other workers. */
   destinations?: Destination[];
   /** False skips observing and learning, for a replay that only wants features. */
   learning?: boolean;
@@ -40,13 +44,6 @@ export interface EngineOptions {
   wallTime?: () => number;
 }
 
-/** Where a Kafka partition's messages lie. It has none if the two are equal. */
-export interface PartitionExtent {
-  source: string;
-  start: number;
-  end: number;
-}
-
 const LEASE_POLL_MS = 200;
 
 /** The pipeline on one store. Any number of engines, in any number of processes, may share a store. */
@@ -54,8 +51,6 @@ export class Engine {
   readonly models: ModelRegistry;
   readonly deadLetters: DeadLetters;
   readonly outbox: Outbox;
-  /** As of the last `refresh`, or the last time this engine moved it. */
-  clock: Clock | null = null;
   private receiptsForgottenAt = 0;
 
   private constructor(
@@ -75,29 +70,38 @@ export class Engine {
     const identity = await (definitions
       ? claimIdentity(store, { definitions, shards, horizonDays, useGender })
       : readIdentity(store));
-    const destinations = new Set(options.destinations);
+    const outputs = new Outputs(store, options.destinations ?? [], settings, wallTime);
     const turns = new ShardTurns(options.turns);
     const context = createContext(store, identity, {
       settings,
       logger,
       observer,
-      destinations,
+      outputs,
       throwaway,
       turns,
       wallTime,
     });
     const engine = new Engine(context, options.learning ?? true);
     await engine.refresh();
+    await engine.announceOutputs();
     return engine;
   }
 
-  /** Picks up the clock and models that other workers have stored. */
-  async refresh(): Promise<void> {
-    await Promise.all([this.refreshClock(), this.context.scorers.refresh()]);
+  /** As of the last `refresh`, or the last time this engine moved it. */
+  get clock(): Clock | null {
+    return this.context.time.clock;
   }
 
-  private async refreshClock(): Promise<void> {
-    this.clock = await readClock(this.context.store);
+  /** Picks up the clock, models and outputs that other workers have stored. */
+  async refresh(): Promise<void> {
+    const { time, scorers, outputs } = this.context;
+    await Promise.all([time.refresh(), scorers.refresh(), outputs.refresh()]);
+  }
+
+  /** Users who were at risk before anybody listened would otherwise wait for the next midnight. */
+  private async announceOutputs(): Promise<void> {
+    const { outputs, scorers } = this.context;
+    if ((await outputs.announce()) && scorers.current.hasModel) await this.models.rankAgain();
   }
 
   /** Safe to repeat after any failure. Throws `PositionGapError` if the store has lost earlier batches. */
@@ -124,15 +128,24 @@ export class Engine {
     return eraseUser(this.context, userId);
   }
 
-  /** For a replay in time order: every event before `time` has been applied. Returns once the days before it are closed. */
-  async advanceTo(time: number): Promise<void> {
+  /** For a replay in time order, as `Timekeeper.followLog`. Returns once the days before `time` are closed. */
+  async advanceTo(time: number, logEvents = Infinity): Promise<void> {
     const dayBefore = this.clock && dayOf(this.clock.complete);
-    const now = Math.min(time, this.context.wallTime());
-    const { store } = this.context;
-    while (!(await moveClock(store, await readStoredClock(store), { now, complete: now, followsWall: false })));
-    await this.refreshClock();
+    await this.context.time.followLog(time, logEvents);
     if (this.learning) await this.waitForClose();
-    else if (dayBefore !== null) await forgetOldDays(this.context, dayBefore, dayOf(now));
+    else if (dayBefore !== null) await forgetOldDays(this.context, dayBefore, dayOf(this.clock?.complete ?? 0));
+  }
+
+  /** Ends a replay into a store: learns from what lay behind the clock, and raises the alerts that stand at its end. */
+  async finishReplay(): Promise<void> {
+    await this.waitForClose({ review: true });
+    const { context } = this;
+    const scorer = context.scorers.current;
+    const midnight = midnightOf(scorer.scoring.day ?? 0);
+    const wasStale = context.wallTime() - midnight > context.outputs.rules.alertMaxAge;
+    if (!context.outputs.sendsAlerts || !wasStale || isStale(context, scorer, midnight)) return;
+    await this.models.rankAgain();
+    await this.waitForClose();
   }
 
   /**
@@ -140,43 +153,28 @@ export class Engine {
    * of its topics, not only its own, and does not call this while it cannot reach Kafka.
    */
   async tick(partitions?: PartitionExtent[]): Promise<void> {
-    const { store, identity, settings, wallTime } = this.context;
-    const [stored, marks, submitted, mayMove] = await Promise.all([
-      readStoredClock(store),
-      this.marks(partitions?.map(({ source }) => source) ?? []),
-      this.context.submittedTime.read(),
-      mayMoveClock(store, partitions !== undefined, wallTime()),
-      // Sets the store up again if it has come back empty.
-      claimIdentity(store, identity),
-    ]);
-    const sources = (partitions ?? []).map(({ start, end }, i) => ({
-      time: marks[i].time,
-      backlog: end > Math.max(start, marks[i].offset),
-      ordered: true,
-    }));
-    const reading =
-      mayMove &&
-      readingOf([...sources, { time: submitted, backlog: false, ordered: false }], stored.value, settings, wallTime());
-    if (reading) await moveClock(store, stored, reading);
-    await this.refreshClock();
+    const { store, identity, time } = this.context;
+    // Claiming sets the store up again if it has come back empty.
+    await Promise.all([time.followStreams(partitions), claimIdentity(store, identity)]);
   }
 
   /** Closes the sessions and days that the clock has passed. Returns false if another worker is at it. */
-  async closeDue(signal?: AbortSignal): Promise<boolean> {
+  async closeDue(options: CloseOptions = {}): Promise<boolean> {
     await publishClosedSessions(this.context);
-    const done = await closeDays(this.context, signal);
+    const done = await closeDays(this.context, options);
     await this.refresh();
     return done;
   }
 
   /** As `closeDue`, but waits for another worker that is at it, and takes over if that one dies. */
-  async waitForClose(): Promise<void> {
-    while (!(await this.closeDue())) await sleep(LEASE_POLL_MS);
+  async waitForClose(options?: CloseOptions): Promise<void> {
+    while (!(await this.closeDue(options))) await sleep(LEASE_POLL_MS);
   }
 
   /** Drops what has outlived its retention. */
   async tidy(): Promise<void> {
     const { settings, wallTime } = this.context;
+    await this.announceOutputs();
     await this.deadLetters.trim(wallTime() - settings.deadLetterRetention * DAY_MS, settings.deadLetterLimit);
     if (wallTime() - this.receiptsForgottenAt < 30 * MINUTE_MS) return;
     await forgetReceipts(this.context);

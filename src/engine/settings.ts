@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { horizonSetting } from '../core/business/horizon.js';
 import { DEFAULT_MAX_SESSIONS_PER_DAY } from '../core/business/rules.js';
 import { learnerSettings } from '../core/model/online/settings.js';
@@ -10,6 +9,7 @@ import {
   type Settings,
   wholeDays,
 } from '../support/settings/setting.js';
+import { clockSettings, labelSettings } from './time/settings.js';
 
 /** What decides features. */
 export const foldSettings = {
@@ -37,6 +37,7 @@ export const foldSettings = {
 export const scoringSettings = {
   horizon: horizonSetting,
   ...learnerSettings,
+  ...labelSettings,
   alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
   dormantAfter: {
     schema: wholeDays,
@@ -62,19 +63,7 @@ export const stateSettings = {
 
 /** What matters only to a running stream. */
 export const streamSettings = {
-  grace: { schema: durationMs, argument: 'TIME', default: '15m', help: 'event time to wait before closing a day' },
-  idleAfter: {
-    schema: durationMs,
-    argument: 'TIME',
-    default: '3s',
-    help: 'quiet after which a caught-up partition stops holding the clock',
-  },
-  clock: {
-    schema: z.enum(['auto', 'event'], 'expected auto or event'),
-    argument: 'MODE',
-    default: 'auto',
-    help: 'auto follows the wall clock when a live stream goes quiet; event never does',
-  },
+  ...clockSettings,
   alertReset: {
     schema: number(0, 1),
     argument: 'SHARE',

@@ -10,6 +10,7 @@ export const TABLES = [
   'outbox',
   'models',
   'notes',
+  'erased',
 ] as const;
 
 /** Sets of strings, ordered by their UTF-8 bytes. */

@@ -2,6 +2,9 @@ const COUNT = new Intl.NumberFormat('en-US');
 
 export const formatCount = (count: number): string => COUNT.format(count);
 
+export const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
 /** Aligned plain-text columns: the first to the left, the rest to the right. */
 export function textTable(rows: string[][]): string {
   const widths = rows[0].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));

@@ -12,3 +12,17 @@ export const midnightOf = (day: number): number => day * DAY_MS;
 export const isoTime = (ts: number): string => new Date(ts).toISOString();
 
 export const isoDate = (day: number): string => isoTime(midnightOf(day)).slice(0, 10);
+
+export const dayOfDate = (date: string): number => dayOf(Date.parse(date));
+
+/** From `firstDay` up to, but not including, `endDay`. */
+export interface DayRange {
+  firstDay: number;
+  endDay: number;
+}
+
+export const holdsDay = (ranges: readonly DayRange[], day: number): boolean =>
+  ranges.some(({ firstDay, endDay }) => firstDay <= day && day < endDay);
+
+export const describeDays = ({ firstDay, endDay }: DayRange): string =>
+  endDay - firstDay === 1 ? `on ${isoDate(firstDay)}` : `from ${isoDate(firstDay)} to ${isoDate(endDay - 1)}`;

@@ -21,7 +21,7 @@ describe.skipIf(!hasKafka || !hasRedis)('the short fault run', { timeout: TIMEOU
     const { stdout, stderr } = await shortRun();
     for (const kind of FAULT_KINDS) expect(stderr).toContain(`: ${kind}, at`);
     const passed = [...stdout.matchAll(/^ok +(\w+)/gm)].map(([, name]) => name);
-    expect(passed.join(' ')).toBe('recovery features events totals cohorts model lag exits sigterm');
+    expect(passed.join(' ')).toBe('recovery features events totals cohorts labels model lag exits sigterm');
     expect(stdout).toContain('Replies cut after the write: 2.');
   });
 

@@ -6,6 +6,7 @@ import {
   scoreMessageSchema,
   sessionMessageSchema,
 } from '../../src/engine/records/messages.js';
+import { DAY_MS } from '../../src/support/time.js';
 import { Driver } from '../support/driver.js';
 import { at, CANCELLED, event, simulatedEntries } from '../support/events.js';
 
@@ -40,6 +41,44 @@ describe('closed sessions', () => {
     expect(await closedBy(at(0, 6))).toMatchObject([{ userId: 'a', events: 3, endedAt: '2018-10-01T01:50:00.000Z' }]);
     expect(await closedBy(at(2))).toMatchObject([{ userId: 'b', sessionId: '9' }]);
     expect(await closedBy(at(3))).toEqual([]);
+  });
+});
+
+describe('a process with no outputs of its own', () => {
+  const settings = { alertThreshold: THRESHOLD };
+
+  it('queues for those that a worker has served within a day', async () => {
+    const queuedAfter = async (ms: number) => {
+      const worker = await Driver.open({ destinations: ['sessionsTopic'] });
+      const cron = await Driver.open({}, worker.store);
+      cron.wall += ms;
+      await cron.replay([event('a', at(0, 1)), event('a', at(0, 5))]);
+      return (await drain(worker, 'sessionsTopic')).length;
+    };
+    expect([await queuedAfter(DAY_MS - 1), await queuedAfter(DAY_MS)]).toEqual([1, 0]);
+  });
+
+  it("raises the alerts of yesterday's log, for silent users too", async () => {
+    const worker = await Driver.open({ destinations: ['webhook'], settings });
+    const cron = await Driver.open({}, worker.store);
+    cron.wall = at(22, 2);
+    await cron.replay(log);
+    await cron.engine.finishReplay();
+    const atRisk = (await cron.ranking({ minRisk: THRESHOLD, limit: 1000 })).users;
+    expect(atRisk.some(({ daysSinceLastEvent }) => daysSinceLastEvent > 2)).toBe(true);
+    const alerted = (await churnAlerts(worker)).map(({ userId }) => userId);
+    expect(alerted).toEqual(expect.arrayContaining(atRisk.map(({ userId }) => userId)));
+  });
+
+  it('leaves its users at risk to the first worker that sends alerts', async () => {
+    const cron = await Driver.open();
+    await cron.replay(log);
+    const worker = await Driver.open({ destinations: ['webhook'], settings, wallTime: () => at(22, 2) }, cron.store);
+    await worker.engine.closeDue();
+    const atRisk = (await worker.ranking({ minRisk: THRESHOLD, limit: 1000 })).users;
+    expect((await churnAlerts(worker)).map(({ userId }) => userId).sort()).toEqual(
+      atRisk.map(({ userId }) => userId).sort(),
+    );
   });
 });
 

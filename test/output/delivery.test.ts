@@ -1,8 +1,4 @@
 import { createHmac } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import type { Destination, Message } from '../../src/engine/records/messages.js';
@@ -16,9 +12,8 @@ import { resolveSettings } from '../../src/support/settings/resolve.js';
 import { Driver } from '../support/driver.js';
 import { eventually, recordingLogger, TestTopic } from '../support/kafka.js';
 import { hasKafka } from '../support/services.js';
+import { KEY, receiver, webhookSecret } from '../support/webhook.js';
 
-const KEY = Buffer.from('a key of twenty-four b..');
-const webhookSecret = `whsec_${KEY.toString('base64')}`;
 const resolve = (flags: object) => resolveSettings({ ...kafkaSettings, ...outputSettings }, { flags: { ...flags } });
 const idsUpTo = (count: number) => Array.from({ length: count }, (_, i) => `m${i}`);
 
@@ -38,21 +33,6 @@ function deliver({ engine }: Driver, flags: object) {
   const logger = recordingLogger();
   const { stop } = startDelivery({ engine, settings: resolve(flags), logger });
   return { log: () => logger.lines.join('\n'), stop, [Symbol.asyncDispose]: stop };
-}
-
-async function receiver(answer: (reply: ServerResponse, count: number) => unknown = (reply) => reply.end()) {
-  const requests: { url?: string; headers: IncomingHttpHeaders; body: string }[] = [];
-  const server = createServer(async (request, reply) => {
-    requests.push({ url: request.url, headers: request.headers, body: await text(request) });
-    answer(reply, requests.length);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
-    requests,
-    ids: () => requests.map(({ headers }) => headers['webhook-id']),
-    flags: { webhook: `http://127.0.0.1:${(server.address() as AddressInfo).port}/hook?token=hush`, webhookSecret },
-    [Symbol.dispose]: () => server.close().closeAllConnections(),
-  };
 }
 
 describe('output settings', () => {

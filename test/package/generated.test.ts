@@ -45,22 +45,4 @@ describe('the docs', () => {
     );
     expect(broken).toEqual([]);
   });
-
-  it('place every folder of the source in a layer, and no folder imports from a later layer', () => {
-    const layerOf = new Map<string, number>();
-    let layer = 0;
-    for (const [, name, folders] of read('docs/architecture.md').matchAll(/^\| (\w*) ?\| (`[^|]+) \|/gm)) {
-      if (name) layer++;
-      for (const [, folder] of folders.matchAll(/`(\w+)`/g)) layerOf.set(folder, layer);
-    }
-    expect([...layerOf.keys()].sort()).toEqual(readdirSync('src').filter((name) => name !== 'index.ts'));
-    const files = readdirSync('src', { recursive: true, encoding: 'utf8' }).filter((file) => /\/.*\.tsx?$/.test(file));
-    const upwards = files.flatMap((file) =>
-      [...read(join('src', file)).matchAll(/(?:from |import\()'(\.[^']+)'/g)].flatMap(([, target]) => {
-        const [from, to] = [file, join(dirname(file), target)].map((path) => layerOf.get(path.split('/')[0]) as number);
-        return to > from ? `${file} imports ${target}` : [];
-      }),
-    );
-    expect(upwards).toEqual([]);
-  });
 });

@@ -3,14 +3,17 @@ import { describe, expect, it } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { viewModel } from '../../src/engine/queries/model-report.js';
 import { viewHistory } from '../../src/engine/queries/user.js';
+import { readIdentity } from '../../src/engine/records/identity.js';
 import { restore } from '../../src/engine/snapshots/restore.js';
 import { type SnapshotHeader, type SnapshotLine, snapshotOf } from '../../src/engine/snapshots/snapshot.js';
 import { readSnapshot } from '../../src/engine/snapshots/snapshot-file.js';
 import { updateJson } from '../../src/store/json.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { Change, CONTROL } from '../../src/store/store.js';
+import { dayOf } from '../../src/support/time.js';
 import { Driver } from '../support/driver.js';
 import { at, event } from '../support/events.js';
+import { interceptCommits } from '../support/stores.js';
 
 // Written by the release that brought in format 1, with what it then read back. Never write these again.
 const SNAPSHOT = 'test/state/fixtures/format-1.snapshot';
@@ -43,18 +46,52 @@ describe('a store in format 1', () => {
   });
 });
 
+describe('upgrading a store in format 1', () => {
+  it('keeps every user, risk and version, counts their days once, and survives being cut short', async () => {
+    const read = async (driver: Driver) => ({
+      table: await driver.table(),
+      ranking: (await driver.ranking({ limit: 1000 })).users,
+      history: await viewHistory(driver.engine, expected.user.userId),
+      versions: await driver.engine.models.list(100),
+      quality: (await viewModel(driver.engine)).quality,
+    });
+    const [whole, cut] = [await restored(), await restored()];
+    const before = await read(whole);
+    await whole.engine.closeDue({ review: true });
+    expect(await read(whole)).toEqual(before);
+    expect(await readIdentity(whole.store)).toMatchObject({ format: 2 });
+    expect((await whole.overview()).learning).toMatchObject({ state: 'learning', notices: [] });
+
+    let commits = 0;
+    const crashing = interceptCommits(cut.store, (_shard, _change, proceed) =>
+      ++commits === 3 ? Promise.reject(new Error('crash')) : proceed(),
+    );
+    const { engine } = await Driver.open({ settings: { shards: undefined } }, crashing);
+    await expect(engine.closeDue()).rejects.toThrow('crash');
+    expect(await readIdentity(cut.store)).toMatchObject({ format: 1 });
+    await engine.closeDue();
+    const [counts, countsAfterCrash] = await Promise.all(
+      [whole, cut].map(({ engine }) => engine.context.time.counts()),
+    );
+    expect(countsAfterCrash).toEqual(counts);
+    const events30d = 2 + whole.engine.context.features.findIndex(({ name }) => name === 'events_30d');
+    const endDay = dayOf(whole.engine.clock.now - 1) + 1;
+    expect(counts.sum('events', endDay - 30, endDay)).toBe(before.table.reduce((sum, row) => sum + row[events30d], 0));
+  });
+});
+
 describe('a newer format is refused', () => {
   const newer = { code: 'newer_format', message: expect.stringContaining('Upgrade churnstream') };
 
   it('in a store', async () => {
     const { store } = await Driver.open();
-    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 2 }));
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 3 }));
     await expect(Engine.open(store)).rejects.toMatchObject(newer);
   });
 
   it("in a user's record", async () => {
     const driver = await Driver.open({ settings: { shards: 1 } });
-    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([2, 0, 0])));
+    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([3, 0, 0])));
     await expect(driver.user('a')).rejects.toMatchObject(newer);
   });
 

@@ -54,7 +54,7 @@ export class Driver {
   async tick(afterMs = 0) {
     this.wall += afterMs;
     await this.engine.tick([...this.ends].map(([source, end]) => ({ source, start: 0, end })));
-    await this.engine.closeDue();
+    await this.engine.closeDue({ review: true });
   }
 
   /** Waits until every partition counts as idle. */

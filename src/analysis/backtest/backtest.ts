@@ -4,6 +4,8 @@ import { perTarget, TARGET } from '../../core/business/targets.js';
 import { featuresOf } from '../../core/features/catalog.js';
 import { warmUpReason } from '../../core/model/online/learner.js';
 import { Engine } from '../../engine/engine.js';
+import type { LearningStatus } from '../../engine/queries/learning-status.js';
+import { viewLearning } from '../../engine/queries/learning-status.js';
 import { readLearning } from '../../engine/records/scoring.js';
 import type { EngineSettings } from '../../engine/settings.js';
 import { MemoryStore } from '../../store/memory.js';
@@ -30,8 +32,10 @@ export interface BacktestResult extends Record<Target, TargetReport> {
   firstDay: string | null;
   lastDay: string | null;
   observations: number;
-  /** Observations whose horizon ended within the log. */
+  /** Observations whose horizon ended within the log, and touches no blind day. */
   labelled: number;
+  /** Only when learning waited or skipped days. */
+  learning?: LearningStatus;
   wholeHistory: WholeHistoryResult | null;
 }
 
@@ -81,12 +85,14 @@ export async function runBacktest(
     const result = recorder.outcomes[target].result(alertThreshold);
     return { caution: cautionAbout(target, result), ...result };
   };
+  const status = await viewLearning(engine.context);
   const result: BacktestResult = {
     horizonDays,
     alertThreshold,
     firstDay: firstDay === null ? null : isoDate(firstDay),
     lastDay: lastDay === null ? null : isoDate(lastDay),
     ...recorder.counts,
+    ...(status.notices.length > 0 && { learning: status }),
     ...perTarget(reportOn),
     wholeHistory: wholeHistory ? await scoreWholeHistory(engine.context) : null,
   };

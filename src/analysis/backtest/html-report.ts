@@ -9,6 +9,7 @@ import {
   figureRows,
   HOW_TO_READ,
   headingOf,
+  learningNotes,
   overviewOf,
   percent,
   scopeOf,
@@ -93,5 +94,13 @@ export async function htmlReport(result: BacktestResult): Promise<string> {
     ),
   );
   const wholeHistory = wholeHistoryText(result);
-  return page('Backtest', overviewOf(result), targets, wholeHistory && section('Whole histories', wholeHistory));
+  const notes = learningNotes(result);
+  const leftOut = notes.length > 0 ? section('What was not learned', null, notices('warning', notes)) : null;
+  return page(
+    'Backtest',
+    overviewOf(result),
+    leftOut,
+    targets,
+    wholeHistory && section('Whole histories', wholeHistory),
+  );
 }

@@ -1,6 +1,7 @@
 import type { Target } from '../../core/business/targets.js';
 import { perTarget, TARGETS } from '../../core/business/targets.js';
 import type { Feature } from '../../core/features/catalog.js';
+import type { Labels } from '../../core/profile/status.js';
 import type { Label, Observation, Observer } from '../../engine/context.js';
 import type { RecordedRisks } from '../../engine/records/observations.js';
 import { servedSeries } from '../../engine/records/observations.js';
@@ -23,19 +24,21 @@ interface Row {
   risks: RecordedRisks;
   /** The row's line in the table, without its label and line ending. */
   tableLine: string;
-  label: boolean | null;
+  labels: Labels | null;
 }
 
-/** Pairs a replay's observations with their labels. A day is held only until its horizon has passed. */
+/** Pairs a replay's observations with their labels. A day is held until no later one can show that its labels are blind. */
 export class Recorder implements Observer {
   readonly outcomes: Record<Target, Outcomes>;
   readonly counts = { observations: 0, labelled: 0 };
   firstDay: number | null = null;
   lastDay: number | null = null;
+  private hasHeaders = false;
+  private isSkipped = (_day: number): boolean => false;
   private readonly open = new Map<number, Map<string, Row>>();
 
   constructor(
-    private readonly horizonDays: number,
+    horizonDays: number,
     private readonly features: Feature[],
     private readonly exports: Exports,
   ) {
@@ -43,6 +46,7 @@ export class Recorder implements Observer {
   }
 
   private async writeHeaders(): Promise<void> {
+    this.hasHeaders = true;
     await this.exports.predictions?.write(csvLine(['user_id', 'observed_at', 'risk', 'label']));
     await this.exports.table?.write(
       csvLine(['user_id', 'observed_at', ...this.features.map(({ name }) => name), 'label']),
@@ -53,8 +57,6 @@ export class Recorder implements Observer {
     for (const { userId, day, risks, summary } of observations) {
       let rows = this.open.get(day);
       if (!rows) {
-        // A midnight's labels are reported before its observations.
-        await this.writeDaysUpTo(day - this.horizonDays);
         rows = new Map();
         this.open.set(day, rows);
         this.firstDay ??= day;
@@ -63,39 +65,52 @@ export class Recorder implements Observer {
       const tableLine = this.exports.table
         ? csvLine([userId, isoTime(midnightOf(day)), ...this.features.map(({ read }) => read(summary))]).slice(0, -1)
         : '';
-      rows.set(userId, { risks, tableLine, label: null });
+      rows.set(userId, { risks, tableLine, labels: null });
       this.counts.observations++;
     }
   }
 
   labelled({ userId, day, labels }: Label): void {
     const row = this.open.get(day)?.get(userId);
-    if (!row || row.label !== null) return;
-    row.label = labels.churn;
-    this.counts.labelled++;
-    for (const target of TARGETS) {
-      const label = labels[target];
-      if (label !== null) this.outcomes[target].add(userId, day, row.risks[servedSeries(target)] ?? null, label);
+    if (row) row.labels = labels;
+  }
+
+  async settled(endDay: number, isSkipped: (day: number) => boolean): Promise<void> {
+    this.isSkipped = isSkipped;
+    for (const [day, rows] of this.open) {
+      if (day >= endDay) return;
+      this.open.delete(day);
+      if (isSkipped(day)) for (const row of rows.values()) row.labels = null;
+      this.judge(day, rows);
+      await this.write(day, rows);
     }
   }
 
-  /** Writes the days whose horizon is still open. */
-  finish(): Promise<void> {
-    return this.writeDaysUpTo(Infinity);
+  /** Writes the days that are still open. */
+  async finish(): Promise<void> {
+    await this.settled(Infinity, this.isSkipped);
+    if (!this.hasHeaders) await this.writeHeaders();
   }
 
-  private async writeDaysUpTo(lastDay: number): Promise<void> {
-    const { predictions, table } = this.exports;
-    if (this.firstDay === null) await this.writeHeaders();
-    for (const [day, rows] of this.open) {
-      if (day > lastDay) return;
-      this.open.delete(day);
-      if (!predictions && !table) continue;
-      const observedAt = isoTime(midnightOf(day));
-      for (const [userId, { risks, label, tableLine }] of [...rows].sort(([a], [b]) => (a < b ? -1 : 1))) {
-        if (predictions) await predictions.write(csvLine([userId, observedAt, risks.served, label]));
-        if (table && label !== null) await table.write(`${tableLine},${+label}\n`);
+  private judge(day: number, rows: Map<string, Row>): void {
+    for (const [userId, { risks, labels }] of rows) {
+      if (!labels) continue;
+      this.counts.labelled++;
+      for (const target of TARGETS) {
+        const label = labels[target];
+        if (label !== null) this.outcomes[target].add(userId, day, risks[servedSeries(target)] ?? null, label);
       }
+    }
+  }
+
+  private async write(day: number, rows: Map<string, Row>): Promise<void> {
+    const { predictions, table } = this.exports;
+    if (!predictions && !table) return;
+    if (!this.hasHeaders) await this.writeHeaders();
+    const observedAt = isoTime(midnightOf(day));
+    for (const [userId, { risks, labels, tableLine }] of [...rows].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      if (predictions) await predictions.write(csvLine([userId, observedAt, risks.served, labels?.churn]));
+      if (table && labels) await table.write(`${tableLine},${Number(labels.churn)}\n`);
     }
   }
 }

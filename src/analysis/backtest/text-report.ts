@@ -1,6 +1,6 @@
 import type { Target } from '../../core/business/targets.js';
 import { TARGET, TARGETS } from '../../core/business/targets.js';
-import { formatCount, textTable } from '../../support/format.js';
+import { counted, formatCount, textTable } from '../../support/format.js';
 import type { BacktestResult, TargetReport } from './backtest.js';
 import type { Figure } from './outcomes.js';
 
@@ -18,6 +18,13 @@ export function headingOf(target: Target, horizonDays: number): string {
 export function overviewOf({ firstDay, lastDay, observations, labelled }: BacktestResult): string {
   if (firstDay === null) return 'No observations: nobody in the log is still there at a midnight (UTC).';
   return `${formatCount(observations)} daily observations from ${firstDay} to ${lastDay}; ${formatCount(labelled)} have a known outcome.`;
+}
+
+export function learningNotes({ learning }: BacktestResult): string[] {
+  if (!learning) return [];
+  const { notices, skippedCohorts } = learning;
+  const skipped = `The observations of ${counted(skippedCohorts, 'day')} therefore have no outcome, and are left out of every figure.`;
+  return [...notices.map(({ text }) => text), ...(skippedCohorts > 0 ? [skipped] : [])];
 }
 
 export function scopeOf({ quality, positiveUsers }: TargetReport): string {
@@ -65,7 +72,7 @@ export function wholeHistoryText({ wholeHistory, churn }: BacktestResult): strin
 const wrap = (text: string): string => text.replace(new RegExp(`(.{1,${LINE_WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
 
 export function textReport(result: BacktestResult): string {
-  const parts = [overviewOf(result)];
+  const parts = [overviewOf(result), ...learningNotes(result).map(wrap)];
   for (const target of TARGETS) {
     const report = result[target];
     const heading = headingOf(target, result.horizonDays);

@@ -35,7 +35,9 @@ async function readUsers({ store, shards, rules }: Context): Promise<UserRow[]> 
         if (!bytes) continue;
         const { profile } = decodeUser(bytes, rules.slots);
         const { ledger } = profile;
-        const summary = summarize(ledger, Math.max(0, lastEventBefore(ledger, Infinity)) + 1, rules, Infinity);
+        const summary = summarize(ledger, Math.max(0, lastEventBefore(ledger, Infinity)) + 1, rules, {
+          limit: Infinity,
+        });
         if (!summary) continue;
         const figures = [
           ...measures.map(({ read }) => read(summary.lifetime)),

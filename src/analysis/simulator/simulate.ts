@@ -13,7 +13,7 @@ export interface SimulateOptions {
   startTs?: number;
 }
 
-const DEFAULT_START_TS = Date.UTC(2018, 9, 1);
+export const DEFAULT_START_TS = Date.UTC(2018, 9, 1);
 
 /** A Sparkify-style log in time order. `days` only says where to stop, so a longer run begins with the shorter one. */
 export function* simulate(options: SimulateOptions): Generator<SimulatedRecord, void> {

@@ -28,7 +28,7 @@ export interface IngestResult extends Outcomes {
 export interface Churnstream {
   /** Resolves once the events are stored. Bad ones are reported and kept as dead letters; they do not throw. */
   ingest(events: Iterable<object>, options?: { idempotencyKey?: string }): Promise<IngestResult>;
-  /** Days close in the background. This waits until those that the events so far have passed are closed. */
+  /** Days close in the background. This waits until those that the events so far have passed are closed, and late ones are learned from. */
   catchUp(): Promise<void>;
   user(userId: string): Promise<UserView | null>;
   ranking(query?: Partial<RankingQuery>): Promise<Ranking>;
@@ -70,7 +70,7 @@ export async function openChurnstream({
     },
     async catchUp() {
       await engine.tick();
-      await engine.waitForClose();
+      await engine.waitForClose({ review: true });
     },
     user: async (userId) => (await viewUsers(engine, [userId]))[0],
     ranking: async (query = {}) => viewRanking(engine, parseQuery(query)),

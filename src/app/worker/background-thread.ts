@@ -48,7 +48,7 @@ async function startConsumer(parts: Parts): Promise<Running> {
 /** Closes days and delivers messages. Without Kafka it moves the clock too. */
 async function startCloser(parts: Parts): Promise<Running> {
   const { engine } = parts;
-  const outputs = engine.context.destinations.size > 0 ? await import('../../output/delivery.js') : null;
+  const outputs = engine.context.outputs.own.length > 0 ? await import('../../output/delivery.js') : null;
   const delivery = outputs?.startDelivery({ engine, settings, logger });
   const upkeep = new Upkeep(engine, {
     partitions: settings.kafka ? async () => null : undefined,

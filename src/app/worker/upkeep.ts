@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Engine, PartitionExtent } from '../../engine/engine.js';
+import type { Engine } from '../../engine/engine.js';
 import type { Timing } from '../../engine/queries/pipeline-status.js';
+import type { PartitionExtent } from '../../engine/time/timekeeper.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { dayOf, SECOND_MS } from '../../support/time.js';
 
 const TICK_MS = SECOND_MS;
 const MIN_PAUSE_MS = 50;
-/** Even with nothing new, look for work that a dead worker left. */
+/** Even with nothing new, look for work that a dead worker left, and for events that came for closed days. */
 const RECHECK_MS = 10 * SECOND_MS;
 
 export interface UpkeepHooks {
@@ -92,7 +93,8 @@ export class Upkeep {
     const startedAt = performance.now();
     const recheck = startedAt - this.checkedAt > RECHECK_MS || this.problems.has('close');
     if (!recheck && this.closedFor === `${complete}/${revision}`) return;
-    if (await engine.closeDue(this.stopping.signal)) this.closedFor = `${complete}/${revision}`;
+    if (await engine.closeDue({ signal: this.stopping.signal, review: recheck }))
+      this.closedFor = `${complete}/${revision}`;
     if (scorers.current.scoring.day !== day && scorers.current.scoring.day === dayOf(complete ?? 0)) {
       this.hooks.onTiming?.({ work: 'close', seconds: (performance.now() - startedAt) / SECOND_MS });
       this.wake();

@@ -1,5 +1,6 @@
 import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
+import { PLAIN_CALENDAR } from '../profile/calendar.js';
 import {
   absorbFacts,
   addCounts,
@@ -46,18 +47,20 @@ export interface Summary {
  *
  * Only events before `limit` are read. It defaults to the end of that last day, which is exact when `asOf` is a
  * midnight or follows the day's last event. Infinity also takes events dated later into the lifetime figures.
+ *
+ * With gaps in the calendar, windows reach back past them, and the user's times are moved up as if they were cut out.
  */
 export function summarize(
   ledger: Ledger,
   asOf: number,
   rules: Rules,
-  limit = midnightOf(dayOf(asOf - 1) + 1),
+  { limit = midnightOf(dayOf(asOf - 1) + 1), calendar = PLAIN_CALENDAR } = {},
 ): Summary | null {
   const { archive, days } = ledger;
   const sessions = sessionsBefore(ledger, limit, rules.definitions);
   if (!archive && sessions.length === 0) return null;
-  const firstTs = archive?.firstTs ?? sessions[0].start;
-  const lastTs = lastEventBefore(ledger, limit);
+  const firstTs = calendar.closeUp(archive?.firstTs ?? sessions[0].start, asOf);
+  const lastTs = calendar.closeUp(lastEventBefore(ledger, limit), asOf);
 
   // Each window's counts are the shorter one's and some older days, so one walk back in time serves them all.
   const total = emptyTally(rules.slots);
@@ -68,9 +71,10 @@ export function summarize(
   let start = end;
   const windows: Activity[] = [];
   for (const length of rules.definitions.windowsDays) {
-    for (; start > 0 && days[start - 1].day >= endDay - length; start--) addCounts(counts, days[start - 1].counts);
-    const from = midnightOf(endDay - length);
-    const exposureDays = Math.max(0, asOf - Math.max(from, firstTs)) / DAY_MS;
+    const firstDay = calendar.daysBefore(endDay, length);
+    for (; start > 0 && days[start - 1].day >= firstDay; start--) addCounts(counts, days[start - 1].counts);
+    const from = midnightOf(firstDay);
+    const exposureDays = Math.max(0, asOf - Math.max(calendar.closeUp(from, asOf), firstTs)) / DAY_MS;
     windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), end - start));
   }
 
@@ -87,7 +91,8 @@ export function summarize(
   let sessionMs = archive?.sessionMs ?? 0;
   for (const session of sessions) sessionMs += session.end - session.start;
 
-  const { registration, paid, everPaid, gender } = total;
+  const { paid, everPaid, gender } = total;
+  const registration = total.registration === null ? null : calendar.closeUp(total.registration, asOf);
   const lifetime: Activity = {
     exposureDays: Math.max(0, asOf - firstTs) / DAY_MS,
     counts,

@@ -1,5 +1,6 @@
-import { midnightOf } from '../../support/time.js';
+import { dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
+import { EVENTS_SLOT } from '../business/slots.js';
 import {
   type Archive,
   absorbFacts,
@@ -10,6 +11,7 @@ import {
   type Profile,
 } from './profile.js';
 import { openUntil, sessionsBefore } from './sessions.js';
+import { cancellationBefore } from './status.js';
 
 /** Rolls the days before `firstKeptDay` into lifetime totals, changing no feature. Returns whether there were any. */
 export function compact(profile: Profile, firstKeptDay: number, rules: Rules): boolean {
@@ -48,5 +50,23 @@ function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): bool
   }
   ledger.days = ledger.days.filter(({ day }) => day >= firstKeptDay);
   ledger.archive = archive;
+  return true;
+}
+
+/**
+ * A cancelled user's second ledger is only needed for a cohort that is learned again, and so only if it differs before
+ * the day of the cancellation. Returns whether it was dropped.
+ */
+export function dropSpareLedger(profile: Profile): boolean {
+  const { ledger, visibleLedger } = profile;
+  const cancelledAt = cancellationBefore(profile);
+  if (!visibleLedger || cancelledAt === null) return false;
+  const eventsBefore = ({ archive, days }: Ledger): number =>
+    days.reduce(
+      (sum, { day, counts }) => sum + (day < dayOf(cancelledAt) ? counts[EVENTS_SLOT] : 0),
+      archive?.counts[EVENTS_SLOT] ?? 0,
+    );
+  if (eventsBefore(ledger) !== eventsBefore(visibleLedger)) return false;
+  profile.visibleLedger = null;
   return true;
 }

@@ -12,11 +12,13 @@ import { EventIds } from '../users/event-ids.js';
 import { rescore } from '../users/rescore.js';
 import type { LoadedUser, ShardEdit } from '../users/shard-edit.js';
 import type { BatchResult } from './batch.js';
+import { DailyTally } from './daily-tally.js';
 import type { EntrySource, ShardRows } from './shard-rows.js';
 
 /** Folds parts into their shard: each user is read, scored and written once, however many events they have. */
 export class ShardFolder {
   private readonly result: BatchResult = { applied: 0, anonymous: 0, rejected: 0, alreadyApplied: 0, rejections: [] };
+  private readonly daily = new DailyTally();
 
   private constructor(
     private readonly edit: ShardEdit,
@@ -59,6 +61,7 @@ export class ShardFolder {
       if (result.applied > appliedBefore) this.save(user);
     }
     this.edit.change.add(COUNTER.applied, result.applied).add(COUNTER.anonymous, result.anonymous);
+    this.daily.addTo(this.edit.change);
     return result;
   }
 
@@ -71,7 +74,7 @@ export class ShardFolder {
     if (!context.throwaway) {
       const sessions = sessionsBefore(ledger, Infinity, context.rules.definitions);
       record.sessions = sessions.length + (ledger.archive?.sessions ?? 0);
-      if (context.destinations.has('sessionsTopic')) scheduleSessions(context, record, sessions);
+      if (context.outputs.has('sessionsTopic')) scheduleSessions(context, record, sessions);
     }
     rescore(this.edit, user, this.scorer);
     this.edit.save(user);
@@ -82,7 +85,8 @@ export class ShardFolder {
     const { change, context } = this.edit;
     const { record } = user;
     const { rules } = context;
-    const expiredBefore = midnightOf((this.scorer.scoring.day ?? 0) - context.retainedDays);
+    const expiredBefore = midnightOf(this.scorer.scoring.firstKeptDay);
+    const { days } = record.profile.ledger;
     for (const event of part.eventsAt(rows)) {
       if (event.offset < firstNew) {
         this.result.alreadyApplied++;
@@ -98,12 +102,14 @@ export class ShardFolder {
         continue;
       }
       const page = rules.forPage(event.page);
+      const daysBefore = days.length;
       if (!fold(record.profile, event, rules, page)) {
         const limit = `${rules.maxSessionsPerDay} sessions on ${isoDate(dayOf(event.ts))}`;
         this.refuse(event, source, 'too_many_sessions', `The user already has ${limit}; see --max-sessions-per-day`);
         continue;
       }
       this.result.applied++;
+      this.daily.add(dayOf(event.ts), days.length > daysBefore);
       if (event.eventId !== null) this.ids.add(event);
       if (!page.known) change.add(COUNTER.unknownPage, 1);
       if (event.ts < expiredBefore) change.add(COUNTER.expired, 1);
@@ -124,7 +130,7 @@ export class ShardFolder {
     this.result.rejected++;
     this.result.rejections.push({ reason, message, position });
     change.add(rejectedCounter(reason), 1);
-    const [keep, publish] = [context.settings.deadLetterLimit > 0, context.destinations.has('deadLetterTopic')];
+    const [keep, publish] = [context.settings.deadLetterLimit > 0, context.outputs.has('deadLetterTopic')];
     if (!keep) change.add(COUNTER.deadLettersDropped, 1);
     if (!keep && !publish) return;
     const now = context.wallTime();

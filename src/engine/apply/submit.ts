@@ -97,7 +97,7 @@ async function submitOnce(context: Context, submission: Submission, key: string)
   const spent = submission.key === undefined ? parts : [];
   await Promise.all([
     // The events are stored, so this must not fail the submission. The next one moves the time on.
-    context.submittedTime.advance(entries.times()).catch(() => {}),
+    context.time.submitted.advance(entries.times()).catch(() => {}),
     Promise.allSettled(spent.map(({ shard }) => store.commit(shard, new Change().put('receipts', key, null)))),
   ]);
   return sumResults(results);

@@ -7,6 +7,7 @@ import type { Cohort } from '../../core/model/online/learner.js';
 import type { RiskModel } from '../../core/model/risk-model.js';
 import { hashText } from '../../support/hash.js';
 import type { Label } from '../context.js';
+import type { ErasedGroup } from '../records/erased.js';
 
 /** More would cost memory and time, and teach next to nothing. */
 const MAX_NEGATIVES = 100_000;
@@ -15,6 +16,8 @@ interface Row extends Label {
   /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
   draw: number;
   at: number;
+  /** For a row that is the mean of some erased users: how many. */
+  users?: number;
   challengerLogOdds: number;
 }
 
@@ -41,17 +44,30 @@ export class CohortBuilder {
     const draw = TARGETS.some((target) => labels[target]) ? -1 : hashText(userId, day) / 2 ** 32;
     const summary = draw < this.rate ? summarize() : null;
     if (!summary) return;
+    const at = this.makeRoom();
+    this.inputs.write(summary, this.values, at);
+    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary, this.values.subarray(at))) : 0;
+    this.rows.push({ userId, day, labels, draw, at, challengerLogOdds });
+    if (draw >= 0) this.negatives++;
+    while (this.negatives > this.maxNegatives) this.halveRate();
+  }
+
+  /** `name` only orders it among the rows. */
+  addGroup(name: string, { labels, users, sums }: ErasedGroup): void {
+    const at = this.makeRoom();
+    for (const [i, sum] of sums.entries()) this.values[at + i] = sum / users;
+    this.rows.push({ userId: `\0${name}`, day: this.day, labels, draw: -1, at, users, challengerLogOdds: 0 });
+  }
+
+  /** Returns where the next row's values go. */
+  private makeRoom(): number {
     const at = this.rows.length * this.width;
     if (at === this.values.length) {
       const grown = new Float32Array(Math.max(1024 * this.width, at * 2));
       grown.set(this.values);
       this.values = grown;
     }
-    this.inputs.write(summary, this.values, at);
-    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary, this.values.subarray(at))) : 0;
-    this.rows.push({ userId, day, labels, draw, at, challengerLogOdds });
-    if (draw >= 0) this.negatives++;
-    while (this.negatives > this.maxNegatives) this.halveRate();
+    return at;
   }
 
   private halveRate(): void {
@@ -64,13 +80,14 @@ export class CohortBuilder {
     }
   }
 
-  private weightOf({ draw }: Row): number {
-    return draw < 0 ? 1 : 1 / this.rate;
+  private weightOf({ draw, users = 1 }: Row): number {
+    return draw < 0 ? users : 1 / this.rate;
   }
 
   /** What must be added to the challenger's log-odds for its mean risk over this cohort to be `rate`. */
   challengerOffset(rate: number): number {
-    const rows = this.rows.toSorted(byUser);
+    const rows = this.rows.filter(({ users }) => users === undefined).sort(byUser);
+    if (rows.length === 0) return 0;
     const scores = Float64Array.from(rows, (row) => row.challengerLogOdds);
     return interceptFor(
       scores,

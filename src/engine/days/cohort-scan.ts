@@ -1,80 +1,82 @@
-import { addOutcome, emptyQualityTally } from '../../core/evaluation/quality.js';
-import { modelLedger } from '../../core/profile/profile.js';
-import { cancellationBefore, labelsOf } from '../../core/profile/status.js';
+import type { Calendar } from '../../core/profile/calendar.js';
+import { labelsOf } from '../../core/profile/status.js';
 import { midnightOf } from '../../support/time.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
-import { observedOn, SERIES, targetOf } from '../records/observations.js';
-import type { CohortResult } from '../records/scoring.js';
-import { decodeUser, type UserRecord } from '../records/user-record.js';
+import { addToResult, type CohortResult, emptyResult, mergeResults } from '../records/cohort-result.js';
+import { readErased } from '../records/erased.js';
+import { observedOn } from '../records/observations.js';
+import { decodeUser } from '../records/user-record.js';
 import { isObservedOn, modelSummary } from '../users/summaries.js';
 import { CohortBuilder } from './cohort-builder.js';
 
-export interface CohortScan {
-  /** The cohort whose horizon ends at the surveyed midnight, scored by the risks recorded for it. */
+/** Each can take tens of megabytes. */
+const COHORTS_IN_A_SCAN = 8;
+
+export interface ScannedCohort {
   result: CohortResult;
-  cohort: CohortBuilder;
-  /** The first midnight, from the surveyed one on, at which anybody needs observing or labelling. */
-  nextNeededDay: number;
+  rows: CohortBuilder;
+  erasedEarly: number;
 }
 
-function neededFrom(context: Context, { profile, observations }: UserRecord, day: number): number {
-  if (observations.lastDay > 0 && observations.lastDay + context.identity.horizonDays >= day) return day;
-  const ledger = modelLedger(profile);
-  if (cancellationBefore(profile, midnightOf(day)) !== null) return Infinity;
-  if (isObservedOn(context, profile, day)) return day;
-  return (ledger.days.find((active) => active.day >= day)?.day ?? Infinity) + 1;
+export interface CohortScan {
+  calendar: Calendar;
+  /** Only some users still have their risks for earlier days, so those are not judged. */
+  firstRecordedDay: number;
+  /** The users of later cohorts are all on the roster. */
+  lastDueCohort: number;
+  /** A cohort that is read for its inputs alone. */
+  unlabelledDay: number | null;
+  keepAlive(): Promise<void>;
 }
 
-function addToCohort(
-  context: Context,
-  scan: CohortScan,
-  userId: string,
-  { profile, observations }: UserRecord,
-  endDay: number,
-): void {
-  const { result, cohort } = scan;
-  const { day, tallies } = result;
-  const recorded = observedOn(observations, day);
-  // A cancellation that arrived late may show that the user had already left when they were observed.
-  if (!recorded || cancellationBefore(profile, midnightOf(day)) !== null) return;
-  const labels = labelsOf(profile, day, endDay - day);
-  result.users++;
-  if (labels.churn) result.cancellations++;
-  for (const series of SERIES) {
-    const risk = recorded[series];
-    if (typeof risk === 'number') addOutcome(tallies[series], risk, labels[targetOf(series)] === true);
-  }
-  const label = { userId, day, labels };
-  context.observer.labelled?.(label);
-  cohort.add(label, () => modelSummary(context, profile, midnightOf(day)));
-}
-
-/** Reads every user on the roster for the midnight that opens `day`. It writes nothing, so a crash costs nothing. */
-export async function scanUsers(context: Context, day: number, keepAlive: () => Promise<void>): Promise<CohortScan> {
-  const { store, identity, scorers } = context;
-  const cohortDay = day - identity.horizonDays;
-  const scan: CohortScan = {
-    result: {
-      day: cohortDay,
-      users: 0,
-      cancellations: 0,
-      tallies: Object.fromEntries(SERIES.map((series) => [series, emptyQualityTally()])) as CohortResult['tallies'],
-    },
-    cohort: new CohortBuilder(cohortDay, context.inputs, scorers.current.models.challenger),
-    nextNeededDay: Infinity,
+/**
+ * Reads and labels the cohorts of some days. Who belongs to one follows from the profiles, so events that came after
+ * its midnight count as if they had come in time. It writes nothing, so a crash costs nothing.
+ */
+async function scanTogether(context: Context, days: number[], scan: CohortScan): Promise<ScannedCohort[]> {
+  const { store, identity, inputs, scorers, observer } = context;
+  const { calendar, firstRecordedDay } = scan;
+  const cohorts = days.map((day) => ({
+    result: emptyResult(day),
+    rows: new CohortBuilder(day, inputs, scorers.current.models.challenger),
+    erasedEarly: 0,
+  }));
+  const addUser = (userId: string, bytes: Buffer): void => {
+    const { profile, observations } = decodeUser(bytes, context.rules.slots);
+    for (const { result, rows } of cohorts) {
+      const { day } = result;
+      if (!isObservedOn(context, profile, day, calendar)) continue;
+      const label = { userId, day, labels: labelsOf(profile, day, identity.horizonDays) };
+      addToResult(result, label.labels, day < firstRecordedDay ? null : observedOn(observations, day));
+      if (day !== scan.unlabelledDay) observer.labelled?.(label);
+      rows.add(label, () => modelSummary(context, profile, midnightOf(day), calendar));
+    }
   };
   await forEachShard(context.shards, async (shard) => {
-    for await (const userIds of store.keys(shard, 'roster')) {
-      for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries()) {
-        if (!bytes) continue;
-        const record = decodeUser(bytes, context.rules.slots);
-        if (scan.nextNeededDay > day)
-          scan.nextNeededDay = Math.min(scan.nextNeededDay, neededFrom(context, record, day));
-        addToCohort(context, scan, userIds[i], record, day);
-      }
-      await keepAlive();
+    for await (const userIds of store.keys(shard, days[0] > scan.lastDueCohort ? 'roster' : 'users')) {
+      for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries())
+        if (bytes) addUser(userIds[i], bytes);
+      await scan.keepAlive();
+    }
+    // After the users, so that one who is erased meanwhile is not missed.
+    for (const [i, { value: erased }] of (await readErased(store, shard, days)).entries()) {
+      if (!erased) continue;
+      const cohort = cohorts[i];
+      const { result } = erased;
+      cohort.result = mergeResults(
+        cohort.result,
+        days[i] < firstRecordedDay ? { ...result, tallies: emptyResult(0).tallies } : result,
+      );
+      cohort.erasedEarly += erased.early;
+      for (const [at, group] of erased.groups.entries()) cohort.rows.addGroup(`${shard}/${at}`, group);
     }
   });
-  return scan;
+  return cohorts;
+}
+
+/** The cohorts of some days in rising order, a few from each reading of the users. */
+export async function* scanCohorts(context: Context, days: number[], scan: CohortScan): AsyncIterable<ScannedCohort> {
+  for (let at = 0; at < days.length; at += COHORTS_IN_A_SCAN)
+    yield* await scanTogether(context, days.slice(at, at + COHORTS_IN_A_SCAN), scan);
 }

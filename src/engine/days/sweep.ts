@@ -1,13 +1,17 @@
-import { compact } from '../../core/profile/compact.js';
+import type { Summary } from '../../core/features/summary.js';
+import { PLAIN_CALENDAR } from '../../core/profile/calendar.js';
+import { compact, dropSpareLedger } from '../../core/profile/compact.js';
 import { lastEventBefore } from '../../core/profile/profile.js';
 import { readJson, toBytes } from '../../store/json.js';
 import { Change } from '../../store/store.js';
 import { midnightOf } from '../../support/time.js';
 import type { Context, Observation } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
+import { forgetErased } from '../records/erased.js';
 import { LeaseLostError } from '../records/lease.js';
-import { noObservations, withObservation } from '../records/observations.js';
+import { observedUpTo, withObservation } from '../records/observations.js';
 import { readScoring } from '../records/scoring.js';
+import type { UserRecord } from '../records/user-record.js';
 import { forgetEventIds } from '../users/event-ids.js';
 import { rescore } from '../users/rescore.js';
 import { type LoadedUser, type ShardEdit, type ShardRevision, tryEdit } from '../users/shard-edit.js';
@@ -19,46 +23,53 @@ export interface LastSweep {
   day: number | null;
 }
 
-const HISTORY_DAYS = 45;
-
 export async function readLastSweep({ store }: Context, shard: number): Promise<LastSweep> {
   return (await readJson<LastSweep>(store, shard, 'meta', 'swept')).value ?? { revision: 0, day: null };
 }
 
-/** Takes a user off the roster once they are neither scored nor waiting for a label. An event puts them back. */
-function retireIfDone(context: Context, { record }: LoadedUser, day: number): void {
-  const { profile, observations } = record;
-  if (observations.lastDay + context.identity.horizonDays > day) return;
-  if (lastEventBefore(profile.ledger, Infinity) >= midnightOf(day)) return;
-  const { status } = liveStatusOf(context, profile, day);
-  if (status === 'active') return;
+/** Takes a user off the roster once they are neither scored nor in a cohort still to come. An event puts them back. */
+function retireIfDone(context: Context, record: UserRecord, scorer: Scorer): void {
+  const { profile } = record;
+  const nextCohort = scorer.scoring.lastDueCohort + 1;
+  if (lastEventBefore(profile.ledger, Infinity) >= midnightOf(nextCohort)) return;
+  if (isObservedOn(context, profile, nextCohort, scorer.calendar)) return;
+  if (liveStatusOf(context, profile, scorer).status === 'active') return;
   record.onRoster = false;
-  if (status === 'dormant') record.observations = noObservations();
-  else profile.visibleLedger = null;
-  record.profileBytes = null;
+  if (dropSpareLedger(profile)) record.profileBytes = null;
+}
+
+function observe(edit: ShardEdit, user: LoadedUser, scorer: Scorer, day: number): Observation | null {
+  const { context } = edit;
+  const { userId, record } = user;
+  const { profile } = record;
+  const { calendar, scoring } = scorer;
+  record.observations = observedUpTo(record.observations, day);
+  // A user already observed for this day was reached by an earlier sweep that did not finish.
+  if (record.observations.lastDay === day || !isObservedOn(context, profile, day, calendar)) return null;
+  const summary = modelSummary(context, profile, midnightOf(day), calendar) as Summary;
+  const served = scorer.risks(summary);
+  const risks = scorer.record(summary, served, context.identity.horizonDays);
+  record.observations = withObservation(
+    record.observations,
+    day,
+    risks,
+    Math.max(1, day + 1 - scoring.firstRecordedDay),
+  );
+  rescore(edit, user, scorer, { summary, risks: served });
+  const differsFromPlain = context.observer.observed && calendar.gaps.length > 0;
+  const plain = differsFromPlain && modelSummary(context, profile, midnightOf(day), PLAIN_CALENDAR);
+  return { userId, day, risks, summary: plain || summary };
 }
 
 function visit(edit: ShardEdit, user: LoadedUser, scorer: Scorer, day: number | null): Observation | null {
   const { context } = edit;
-  const { userId, record } = user;
-  // A user already observed for this day was reached by an earlier sweep that did not finish.
-  const summary =
-    day !== null && record.observations.lastDay < day && isObservedOn(context, record.profile, day)
-      ? modelSummary(context, record.profile, midnightOf(day))
-      : null;
-  let observation: Observation | null = null;
-  if (day !== null && summary) {
-    const served = scorer.risks(summary);
-    const risks = scorer.record(summary, served);
-    const keepDays = Math.max(HISTORY_DAYS, context.identity.horizonDays + 1);
-    record.observations = withObservation(record.observations, day, risks, keepDays);
-    observation = { userId, day, risks, summary };
-    rescore(edit, user, scorer, { summary, risks: served });
-  } else {
-    rescore(edit, user, scorer);
-    if (day !== null) retireIfDone(context, user, day);
+  const { record } = user;
+  const observation = day === null ? null : observe(edit, user, scorer, day);
+  if (!observation) rescore(edit, user, scorer);
+  if (day !== null) {
+    if (!observation) retireIfDone(context, record, scorer);
+    if (compact(record.profile, scorer.scoring.firstKeptDay, context.rules)) record.profileBytes = null;
   }
-  if (day !== null && compact(record.profile, day - context.retainedDays, context.rules)) record.profileBytes = null;
   edit.save(user);
   return observation;
 }
@@ -72,7 +83,7 @@ async function sweepUsers(
 ): Promise<void> {
   const done = await tryEdit(context, shard, async (edit) => {
     const [users, current] = await Promise.all([edit.load(userIds), edit.scorer()]);
-    if (current.scoring.day !== scorer.scoring.day) throw new LeaseLostError('Another worker has closed a later day');
+    if (current.scoring.day !== scorer.scoring.day) throw new LeaseLostError('Another worker has closed another day');
     const observations: Observation[] = [];
     for (const user of users) {
       const observation = user.before.exists && visit(edit, user, current, day);
@@ -111,7 +122,10 @@ export async function sweepShard(
     await sweepUsers(context, shard, userIds, scorer, newDay);
     await keepAlive();
   }
-  if (newDay !== null) await forgetEventIds(context, shard, newDay, keepAlive);
+  if (newDay !== null) {
+    await forgetEventIds(context, shard, newDay, keepAlive);
+    await forgetErased(store, shard, scorer.scoring.firstKeptDay);
+  }
   await store.commit(
     shard,
     new Change().expect('meta', 'revision', marker).put('meta', 'swept', toBytes({ revision, day })),

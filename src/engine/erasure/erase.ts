@@ -6,6 +6,7 @@ import { removeDeadLetter } from '../records/dead-letters.js';
 import type { DeadLetter, Message } from '../records/messages.js';
 import { dequeue } from '../records/outbox.js';
 import { editShard } from '../users/shard-edit.js';
+import { keepSums } from './keep-sums.js';
 
 /** A record that could not be parsed names no user, so look for the id as a whole value in its text. */
 function mentionFinder(userId: string): (message: Message | DeadLetter) => boolean {
@@ -22,8 +23,10 @@ export async function eraseUser(context: Context, userId: string): Promise<boole
   const { store } = context;
   let found = await editShard(context, context.shardOf(userId), async (edit) => {
     const [user] = await edit.load([userId]);
-    if (user.before.exists) edit.erase(user);
-    return user.before.exists;
+    if (!user.before.exists) return false;
+    await keepSums(edit, user.record);
+    edit.erase(user);
+    return true;
   });
   const mentionsUser = mentionFinder(userId);
   for (const shard of context.shards) {

@@ -18,6 +18,7 @@ export const modelFileSchema = z
       .object(perTarget(() => learnerStateSchema.nullable()))
       .nullable()
       .describe("What learning carries on from. Only the learner's latest version has it."),
+    cohort: z.iso.date().optional().describe('Without learners: the last day of observations it learned from'),
   })
   .describe('An exported version of the online logistic model');
 

@@ -4,8 +4,9 @@ import type { ModelInputs } from '../../core/model/inputs/inputs.js';
 import { workbenchRiskModel } from '../../core/model/risk-model.js';
 import { Change, CONTROL, type Store } from '../../store/store.js';
 import { ChurnstreamError } from '../../support/errors.js';
-import { isoTime } from '../../support/time.js';
+import { isoDate, isoTime } from '../../support/time.js';
 import type { Identity } from '../records/identity.js';
+import { putProgress, readProgress, startingAfter } from '../records/label-progress.js';
 import {
   NOTHING_SCORED,
   putLearning,
@@ -79,28 +80,32 @@ export class ModelRegistry {
       );
     if (body.kind === 'workbench') return body.saved as object;
     const learning = chosen === scoring.online ? await readLearning(store) : null;
+    const [{ cohort }] = await readVersionInfos(store, [chosen as number]);
     return {
       format: MODEL_FILE_FORMAT,
       version: MODEL_FILE_VERSION,
       horizonDays: identity.horizonDays,
       ...perTarget((target) => body[target]),
       learners: learning && perTarget((target) => learning[target]),
+      ...(!learning && cohort && { cohort }),
     } satisfies ModelFile;
   }
 
   /**
    * A workbench model becomes the challenger. A logistic model with its learners is a warm start: it replaces what
-   * was learned. One without them is pinned, since learning could not carry on from it.
+   * was learned, and learning goes on after its last cohort. One without them is pinned, since learning could not carry on from it.
    */
   async import(file: unknown): Promise<VersionInfo> {
     const { identity, inputs, store } = this.context;
     const logistic = formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity.horizonDays, inputs) : null;
-    if (!logistic) await this.checkChallenger(file);
+    const lastCohort = logistic?.learners?.churn?.day ?? null;
+    const cohort =
+      lastCohort === null ? ((logistic ?? (await this.checkChallenger(file))).cohort ?? null) : isoDate(lastCohort);
     const body: VersionBody = logistic
       ? { kind: 'logistic', ...perTarget((target) => logistic[target]) }
       : { kind: 'workbench', saved: file };
     const createdAt = isoTime(this.context.wallTime());
-    const info: VersionInfo = { version: 0, kind: body.kind, origin: 'imported', createdAt, cohort: null };
+    const info: VersionInfo = { version: 0, kind: body.kind, origin: 'imported', createdAt, cohort };
     await this.update(async (scoring, change) => {
       const version = scoring.lastVersion + 1;
       info.version = version;
@@ -108,14 +113,16 @@ export class ModelRegistry {
       if (!logistic) return { lastVersion: version, challenger: { version, firstDay: null, pinnedBefore: null } };
       if (!logistic.learners) return { lastVersion: version, pinned: version };
       putLearning(change, { ...(await readLearning(store)), ...logistic.learners });
-      return { lastVersion: version, online: version };
+      const progress = await readProgress(store);
+      putProgress(change, progress, { ...startingAfter(progress, lastCohort ?? 0), importedUpTo: lastCohort });
+      return { lastVersion: version, online: version, levelShifts: NOTHING_SCORED.levelShifts };
     });
     return info;
   }
 
-  private async checkChallenger(file: unknown): Promise<void> {
+  private async checkChallenger(file: unknown): Promise<{ cohort?: string }> {
     const { parseSavedModel } = await import('../../core/model/batch/saved-model.js');
-    const { horizonDays } = parseSavedModel(file);
+    const { horizonDays, cohort } = parseSavedModel(file);
     if (typeof horizonDays !== 'number') {
       throw new ChurnstreamError(
         'bad_input',
@@ -124,6 +131,12 @@ export class ModelRegistry {
     }
     refuseOtherHorizon(horizonDays, this.context.identity.horizonDays);
     await workbenchRiskModel(file, this.context.features);
+    return { cohort };
+  }
+
+  /** Has every user scored again, with the same models. */
+  rankAgain(): Promise<Scoring> {
+    return this.update(async () => ({}));
   }
 
   /** Serves this version until `unpin`. Learning goes on meanwhile. */

@@ -3,23 +3,31 @@ import { isInAudience, perTarget, SIDE_TARGETS, TARGETS } from '../../core/busin
 import type { Feature } from '../../core/features/catalog.js';
 import type { Summary } from '../../core/features/summary.js';
 import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import type { LogisticModel } from '../../core/model/online/learner.js';
 import { logisticRiskModel, type RiskModel, workbenchRiskModel } from '../../core/model/risk-model.js';
+import { Calendar } from '../../core/profile/calendar.js';
 import type { Store } from '../../store/store.js';
+import { dayOf, dayOfDate } from '../../support/time.js';
 import type { RecordedRisks } from '../records/observations.js';
-import { NOTHING_SCORED, readScoring, readVersionBody, type Scoring } from '../records/scoring.js';
+import { NOTHING_SCORED, readScoring, readVersionBody, readVersionInfos, type Scoring } from '../records/scoring.js';
 import type { Risks } from '../records/user-record.js';
 import { NO_RISKS } from '../records/user-record.js';
 
-interface Models extends Record<Target, RiskModel | null> {
-  online: RiskModel | null;
-  challenger: RiskModel | null;
+interface DatedModel extends RiskModel {
+  /** The last day of observations that it learned from, if that is known. */
+  lastCohort: number;
+  /** Absent from a workbench model. */
+  logistic?: LogisticModel;
 }
+
+type Models = Record<Target | 'online' | 'challenger', DatedModel | null>;
 
 /** The models of one revision of `Scoring`, ready to use. */
 export class Scorer {
   /** The version that gives the churn risk. */
   readonly version: number | null;
   readonly hasModel: boolean;
+  readonly calendar: Calendar;
   private readonly row: Float32Array;
 
   constructor(
@@ -29,6 +37,7 @@ export class Scorer {
   ) {
     this.version = models.churn ? (scoring.pinned ?? scoring.online) : null;
     this.hasModel = TARGETS.some((target) => models[target] !== null);
+    this.calendar = new Calendar(scoring.gaps);
     this.row = new Float32Array(inputs.names.length);
   }
 
@@ -40,15 +49,25 @@ export class Scorer {
     );
   }
 
-  /** Every model's risk, for a daily observation. `risks` are what the call of that name has just given. */
-  record(summary: Summary, risks: Risks): RecordedRisks {
-    const { churn, online, challenger } = this.models;
-    if (challenger && !this.hasModel) this.inputs.write(summary, this.row, 0);
-    const riskBy = (model: RiskModel | null) =>
-      model === churn ? risks.churn : (model?.risk(summary, this.row) ?? null);
-    const recorded = { served: risks.churn, online: riskBy(online), challenger: riskBy(challenger) } as RecordedRisks;
+  /**
+   * Every model's risk, for a daily observation. `risks` are what the call of that name has just given. A model that has
+   * learned any of the outcomes to come, as an imported one may have, records none: it would be judged on its answers.
+   */
+  record(summary: Summary, risks: Risks, horizonDays: number): RecordedRisks {
+    const { models } = this;
+    if (models.challenger && !this.hasModel) this.inputs.write(summary, this.row, 0);
+    const lastFairCohort = dayOf(summary.asOf) - horizonDays;
+    const riskBy = (model: DatedModel | null, target: Target): number | null => {
+      if (!model || model.lastCohort > lastFairCohort) return null;
+      return model === models[target] ? risks[target] : model.risk(summary, this.row);
+    };
+    const recorded = {
+      served: riskBy(models.churn, 'churn'),
+      online: riskBy(models.online, 'churn'),
+      challenger: riskBy(models.challenger, 'churn'),
+    } as RecordedRisks;
     for (const target of SIDE_TARGETS)
-      recorded[target] = isInAudience(target, summary.paid) ? risks[target] : undefined;
+      recorded[target] = isInAudience(target, summary.paid) ? riskBy(models[target], target) : undefined;
     return recorded;
   }
 }
@@ -83,7 +102,7 @@ export class ScorerCache {
     const source = bytes?.toString() ?? '';
     if (source === this.loadedFrom) return this.current;
     const scoring = value ?? NOTHING_SCORED;
-    const online = await this.modelsOf(scoring.online, scoring);
+    const online = await this.modelsOf(scoring.online, scoring, scoring.levelShifts);
     const pinned = await this.modelsOf(scoring.pinned, scoring);
     const challengerVersion = scoring.challenger?.version ?? null;
     const challenger = challengerVersion === scoring.pinned ? pinned : await this.modelsOf(challengerVersion, scoring);
@@ -97,13 +116,29 @@ export class ScorerCache {
     return this.current;
   }
 
-  private async modelsOf(version: number | null, { offsets }: Scoring): Promise<Record<Target, RiskModel | null>> {
-    const body = await readVersionBody(this.store, version);
+  private async modelsOf(
+    version: number | null,
+    { offsets }: Scoring,
+    shifts = NOTHING_SCORED.levelShifts,
+  ): Promise<Record<Target, DatedModel | null>> {
+    if (version === null) return perTarget(() => null);
+    const [body, [info]] = await Promise.all([
+      readVersionBody(this.store, version),
+      readVersionInfos(this.store, [version]),
+    ]);
+    const dated = (model: RiskModel): DatedModel => ({
+      ...model,
+      lastCohort: info?.cohort ? dayOfDate(info.cohort) : 0,
+    });
     if (body?.kind === 'workbench')
       return {
         ...perTarget(() => null),
-        churn: await workbenchRiskModel(body.saved, this.features, offsets[version ?? 0]),
+        churn: dated(await workbenchRiskModel(body.saved, this.features, offsets[version])),
       };
-    return perTarget((target) => (body?.[target] ? logisticRiskModel(body[target], this.inputs) : null));
+    return perTarget((target) => {
+      if (!body?.[target]) return null;
+      const logistic = { ...body[target], intercept: body[target].intercept + shifts[target] };
+      return { ...dated(logisticRiskModel(logistic, this.inputs)), logistic };
+    });
   }
 }

@@ -3,21 +3,15 @@ import type { Target } from '../../core/business/targets.js';
 import { perSideTarget } from '../../core/business/targets.js';
 import { mergeQualityTallies, type Quality, qualityOf, qualitySchema } from '../../core/evaluation/quality.js';
 import { calibrationDriftOf, inputDriftOf } from '../../core/model/online/drift.js';
-import type { LogisticModel } from '../../core/model/online/learner.js';
 import { weightsOf } from '../../core/model/online/score.js';
 import { isoDate } from '../../support/time.js';
 import type { Engine } from '../engine.js';
+import type { CohortResult } from '../records/cohort-result.js';
 import { riskSchema } from '../records/messages.js';
 import type { Series } from '../records/observations.js';
 import { servedSeries } from '../records/observations.js';
-import {
-  type CohortResult,
-  readCohorts,
-  readLearning,
-  readVersionBody,
-  readVersionInfos,
-  versionInfoSchema,
-} from '../records/scoring.js';
+import { readCohorts, readLearning, readVersionInfos, versionInfoSchema } from '../records/scoring.js';
+import { learningStatusSchema, viewLearning } from './learning-status.js';
 import { warmUpOf } from './user.js';
 
 const weightsSchema = z.object({
@@ -38,6 +32,7 @@ export const modelReportSchema = z
     horizonDays: z.int(),
     alertThreshold: riskSchema,
     ...weightsSchema.shape,
+    learning: learningStatusSchema,
     cohorts: z
       .array(
         z.object({
@@ -72,25 +67,26 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
   const { store, settings, identity } = context;
   const scorer = await context.scorers.refresh();
   const { version, scoring } = scorer;
-  const [learning, [info], served, online] = await Promise.all([
+  const [learning, [info]] = await Promise.all([
     readLearning(store),
     readVersionInfos(store, version === null ? [] : [version]),
-    readVersionBody(store, version),
-    readVersionBody(store, scoring.online),
   ]);
   const cohorts = await readCohorts(store, learning);
   const qualityOver = (results: CohortResult[], series: Series): Quality =>
     qualityOf(mergeQualityTallies(results.map(({ tallies }) => tallies[series])), settings.alertThreshold);
-  const describe = (target: Target, model: LogisticModel | null) => ({
-    ...(model ? weightsOf(model) : { intercept: null, weights: {} }),
-    unscoredReason: scorer.models[target] ? null : warmUpOf(scorer, target),
-    quality: qualityOver(cohorts, servedSeries(target)),
-  });
-  const [servedModels, onlineModels] = [served, online].map((body) => (body?.kind === 'logistic' ? body : null));
+  const describe = (target: Target) => {
+    const model = scorer.models[target];
+    return {
+      ...(model?.logistic ? weightsOf(model.logistic) : { intercept: null, weights: {} }),
+      unscoredReason: model ? null : warmUpOf(scorer, target),
+      quality: qualityOver(cohorts, servedSeries(target)),
+    };
+  };
   const { challenger } = scoring;
   // Only the days that both have scored.
   const contested = cohorts.filter(
-    ({ day, tallies }) => day >= (challenger?.firstDay ?? Infinity) && tallies.online.risk > 0,
+    ({ day, tallies }) =>
+      day >= (challenger?.firstDay ?? Infinity) && tallies.online.risk > 0 && tallies.challenger.risk > 0,
   );
 
   return {
@@ -100,7 +96,8 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     onlineVersion: scoring.online,
     horizonDays: identity.horizonDays,
     alertThreshold: settings.alertThreshold,
-    ...describe('churn', servedModels?.churn ?? null),
+    ...describe('churn'),
+    learning: await viewLearning(context),
     cohorts: cohorts.map((cohort) => {
       const { rocAuc, meanRisk } = qualityOver([cohort], 'served');
       return { day: isoDate(cohort.day), users: cohort.users, cancellations: cohort.cancellations, rocAuc, meanRisk };
@@ -109,7 +106,7 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
       inputs: inputDriftOf(learning.churn),
       calibration: calibrationDriftOf(qualityOver(cohorts.slice(-CALIBRATION_COHORTS), 'served')),
     },
-    ...perSideTarget((target) => describe(target, servedModels?.[target] ?? onlineModels?.[target] ?? null)),
+    ...perSideTarget(describe),
     challenger: challenger && {
       version: challenger.version,
       promoted: scoring.pinned === challenger.version,

@@ -2,10 +2,12 @@ import { z } from 'zod';
 import { REJECTION_REASONS } from '../../core/events/entry.js';
 import { CONTROL } from '../../store/store.js';
 import { dayOf, isoDate, isoTime } from '../../support/time.js';
-import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
-import { CANCELLED_PREFIX, COUNTER, cancelledCounter, RISK_BANDS, rejectedCounter } from '../records/counters.js';
+import { COUNTER, RISK_BANDS, rejectedCounter, sumCounters } from '../records/counters.js';
 import { riskSchema, timeSchema } from '../records/messages.js';
+import { DailyCounts } from '../time/daily-counts.js';
+import { NEAR_MS } from '../time/source-time.js';
+import { learningStatusSchema, viewLearning } from './learning-status.js';
 import { warmUpOf } from './user.js';
 
 const count = (meaning: string) => z.int().describe(meaning);
@@ -19,10 +21,13 @@ export const overviewSchema = z
     clock: z.object({
       asOf: timeSchema.nullable().describe('Event time; null until the sources agree on one'),
       followsWallClock: z.boolean(),
+      live: z.boolean().describe('Whether it is within 6 hours of the wall clock'),
+      eventsAhead: count('Applied, but dated more than a day after the clock: misdated, or too few to move it yet'),
       lastClosedDay: z.iso.date().nullable().describe('The day whose opening midnight was last observed'),
       daysToClose: count('Midnights that have passed and are not closed yet'),
       cohortsLearned: z.int(),
     }),
+    learning: learningStatusSchema,
     events: z.object({
       read: count('applied + anonymous + rejected'),
       applied: z.int(),
@@ -41,7 +46,9 @@ export const overviewSchema = z
     sessions: z.int(),
     cancellations: count('Every cancellation seen, including those of users since erased'),
     expectedCancellations: z.number().nullable().describe('Within the horizon: the sum of all risks'),
-    cancellationsByDay: z.array(z.object({ day: z.iso.date(), cancellations: z.int() })).describe('Up to 90 days'),
+    cancellationsByDay: z
+      .array(z.object({ day: z.iso.date(), cancellations: z.int() }))
+      .describe('Up to 90 days, including users since erased'),
     riskBands: z.array(z.object({ from: riskSchema, to: riskSchema, users: z.int() })),
     deadLetters: z.object({ kept: z.int(), dropped: count('Removed by their retention') }),
     undeliveredMessages: z.int(),
@@ -53,37 +60,28 @@ const DAYS_SHOWN = 90;
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-async function totalCounters({ store, shards }: Context): Promise<Map<string, number>> {
-  const totals = new Map<string, number>();
-  for (const counters of await Promise.all([...shards, CONTROL].map((shard) => store.counters(shard)))) {
-    for (const [name, value] of counters) totals.set(name, (totals.get(name) ?? 0) + value);
-  }
-  return totals;
-}
-
-function cancellationsByDay(totals: Map<string, number>, today: number | null): Overview['cancellationsByDay'] {
-  const days = [...totals.keys()]
-    .filter((name) => name.startsWith(CANCELLED_PREFIX))
-    .map((name) => Number(name.slice(CANCELLED_PREFIX.length)));
+function cancellationsByDay(counts: DailyCounts, today: number | null): Overview['cancellationsByDay'] {
+  const days = counts.daysWith('cancellations');
   if (days.length === 0) return [];
   const last = today ?? Math.max(...days);
   const first = Math.max(Math.min(...days), last - DAYS_SHOWN + 1);
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, i) => ({
     day: isoDate(first + i),
-    cancellations: totals.get(cancelledCounter(first + i)) ?? 0,
+    cancellations: counts.on(first + i).cancellations,
   }));
 }
 
 export async function viewOverview(engine: Engine): Promise<Overview> {
   const { context } = engine;
   const [totals, kept, undelivered] = await Promise.all([
-    totalCounters(context),
+    sumCounters(context.store, [...context.shards, CONTROL]),
     engine.deadLetters.count(),
     Promise.all(context.shards.map((shard) => context.store.size(shard, 'outboxOrder'))),
     engine.refresh(),
   ]);
   const total = (name: string): number => totals.get(name) ?? 0;
   const { clock } = engine;
+  const daily = DailyCounts.fromCounters(totals);
   const scorer = context.scorers.current;
   const closedDay = scorer.scoring.day;
   const byReason = REJECTION_REASONS.map((reason) => [reason, total(rejectedCounter(reason))] as const);
@@ -101,10 +99,13 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
     clock: {
       asOf: clock && isoTime(clock.now),
       followsWallClock: clock?.followsWall ?? false,
+      live: clock !== null && context.wallTime() - clock.now <= NEAR_MS,
+      eventsAhead: clock ? daily.sum('events', dayOf(clock.now) + 2, Infinity) : 0,
       lastClosedDay: closedDay === null ? null : isoDate(closedDay),
       daysToClose: clock ? Math.max(0, dayOf(clock.complete) - (closedDay ?? dayOf(clock.complete) - 1)) : 0,
       cohortsLearned: total(COUNTER.cohortsLearned),
     },
+    learning: await viewLearning(context),
     events: {
       read: applied + anonymous + rejected,
       applied,
@@ -123,7 +124,7 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
     sessions: total(COUNTER.sessions),
     cancellations: total(COUNTER.cancellations),
     expectedCancellations: scorer.models.churn ? total(COUNTER.riskMillionths) / 1e6 : null,
-    cancellationsByDay: cancellationsByDay(totals, clock && dayOf(clock.now)),
+    cancellationsByDay: cancellationsByDay(daily, clock && dayOf(clock.now)),
     riskBands,
     deadLetters: { kept, dropped: total(COUNTER.deadLettersDropped) },
     undeliveredMessages: sum(undelivered),

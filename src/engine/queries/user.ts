@@ -11,7 +11,7 @@ import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
 import { riskSchema, sessionSchema, statusSchema, timeSchema } from '../records/messages.js';
-import { firstKeptDay, observedOn } from '../records/observations.js';
+import { firstObservedDay, observedOn } from '../records/observations.js';
 import { decodeUser, type UserRecord } from '../records/user-record.js';
 import { describeSession } from '../users/closed-sessions.js';
 import { currentSummary, liveStatusOf, liveSummary } from '../users/summaries.js';
@@ -88,8 +88,8 @@ export async function readUsers(
 const unscored = (unscoredReason: string): Score => ({ risk: null, unscoredReason, baseline: null, reasons: [] });
 
 export function scoresOf(context: Context, scorer: Scorer, { profile }: UserRecord) {
-  const live = liveStatusOf(context, profile, scorer.scoring.day);
-  const summary = liveSummary(context, profile, live);
+  const live = liveStatusOf(context, profile, scorer);
+  const summary = liveSummary(context, profile, live, scorer);
   const risks = summary && scorer.risks(summary);
   const scoreFor = (target: Target): Score => {
     const model = scorer.models[target];
@@ -136,7 +136,7 @@ export async function viewHistory({ context, clock }: Engine, userId: string): P
   const { observations, profile } = record;
   const { definitions } = context.rules;
   const history: HistoryView['history'] = [];
-  for (let day = firstKeptDay(observations); day <= observations.lastDay; day++) {
+  for (let day = firstObservedDay(observations); day <= observations.lastDay; day++) {
     const risks = observedOn(observations, day);
     if (risks)
       history.push({

@@ -1,4 +1,5 @@
 import type { RejectionReason } from '../../core/events/entry.js';
+import type { Store } from '../../store/store.js';
 
 /** Each shard keeps these in the same commit as the change they count, so their sums are exact. */
 export const COUNTER = {
@@ -22,10 +23,22 @@ export const COUNTER = {
 } as const;
 
 export const REJECTED_PREFIX = 'rejected:';
-export const CANCELLED_PREFIX = 'cancelled:';
 
 export const rejectedCounter = (reason: RejectionReason): string => REJECTED_PREFIX + reason;
-export const cancelledCounter = (day: number): string => CANCELLED_PREFIX + day;
+
+/** Counted for each day of event time, whenever the events arrive. An erasure lowers none of them. */
+export const DAILY_PREFIX = { events: 'events:', users: 'active:', cancellations: 'cancelled:' } as const;
+export type DailyFigure = keyof typeof DAILY_PREFIX;
+
+export const dailyCounter = (figure: DailyFigure, day: number): string => DAILY_PREFIX[figure] + day;
+
+export async function sumCounters(store: Store, shards: number[]): Promise<Map<string, number>> {
+  const totals = new Map<string, number>();
+  for (const counters of await Promise.all(shards.map((shard) => store.counters(shard)))) {
+    for (const [name, value] of counters) totals.set(name, (totals.get(name) ?? 0) + value);
+  }
+  return totals;
+}
 
 const BAND_STARTS = [0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5];
 

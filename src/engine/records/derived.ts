@@ -2,7 +2,7 @@ import { TARGETS } from '../../core/business/targets.js';
 import { cancellationBefore } from '../../core/profile/status.js';
 import type { Change, Index } from '../../store/store.js';
 import { dayOf } from '../../support/time.js';
-import { bandCounter, COUNTER, cancelledCounter } from './counters.js';
+import { bandCounter, COUNTER, dailyCounter } from './counters.js';
 import { rankKey, timeKey } from './order-keys.js';
 import type { Risks, UserRecord } from './user-record.js';
 import { NO_RISKS } from './user-record.js';
@@ -47,8 +47,13 @@ function countRisk(change: Change, risk: number | null, sign: number): void {
   if (risk !== null) change.add(bandCounter(risk), sign).add(COUNTER.riskMillionths, sign * Math.round(risk * 1e6));
 }
 
-function countCancellation(change: Change, at: number | null, sign: number): void {
-  if (at !== null) change.add(COUNTER.cancelledUsers, sign).add(cancelledCounter(dayOf(at)), sign);
+function moveCancellation(change: Change, from: number | null, to: DerivedState): void {
+  change.add(COUNTER.cancelledUsers, +(to.cancelledAt !== null) - +(from !== null));
+  // An erased user has still cancelled, and a day that lost its leavers would look like a dead feed.
+  if (to.cancelledAt === null) return;
+  change.add(dailyCounter('cancellations', dayOf(to.cancelledAt)), 1);
+  if (from === null) change.add(COUNTER.cancellations, 1);
+  else change.add(dailyCounter('cancellations', dayOf(from)), -1);
 }
 
 /** Adds the writes that keep everything derived from a user in step with their record. */
@@ -58,11 +63,7 @@ export function updateDerived(change: Change, userId: string, from: DerivedState
   moveInIndex(change, 'sessionsDue', userId, timeKey, from.sessionDueAt, to.sessionDueAt);
   countRisk(change, from.risks.churn, -1);
   countRisk(change, to.risks.churn, 1);
-  if (from.cancelledAt !== to.cancelledAt) {
-    countCancellation(change, from.cancelledAt, -1);
-    countCancellation(change, to.cancelledAt, 1);
-    if (from.cancelledAt === null) change.add(COUNTER.cancellations, 1);
-  }
+  if (from.cancelledAt !== to.cancelledAt) moveCancellation(change, from.cancelledAt, to);
   if (from.onRoster !== to.onRoster) {
     change.put('roster', userId, to.onRoster ? PRESENT : null).add(COUNTER.onRoster, to.onRoster ? 1 : -1);
   }

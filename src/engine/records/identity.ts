@@ -4,7 +4,7 @@ import { CONTROL, type Store } from '../../store/store.js';
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
 
 /** Covers the key layout and every JSON record in a store. */
-export const STORE_FORMAT = 1;
+export const STORE_FORMAT = 2;
 export const IDENTITY_KEY = 'identity';
 const DEFAULT_SHARDS = 16;
 

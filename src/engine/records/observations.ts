@@ -63,4 +63,12 @@ export function observedOn({ lastDay, packed }: Observations, day: number): Reco
   return risks;
 }
 
-export const firstKeptDay = ({ lastDay, packed }: Observations): number => lastDay + 1 - packed.length / DAY_BYTES;
+export const firstObservedDay = ({ lastDay, packed }: Observations): number => lastDay + 1 - packed.length / DAY_BYTES;
+
+/** Without those after `day`, which were made by a clock that has since gone back. */
+export function observedUpTo(observations: Observations, day: number): Observations {
+  const { lastDay, packed } = observations;
+  if (lastDay <= day) return observations;
+  const keptBytes = packed.length - (lastDay - day) * DAY_BYTES;
+  return keptBytes > 0 ? { lastDay: day, packed: packed.subarray(0, keptBytes) } : noObservations();
+}

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
 import { perTarget } from '../../core/business/targets.js';
-import type { QualityTally } from '../../core/evaluation/quality.js';
 import type { LearnerState, LogisticModel } from '../../core/model/online/learner.js';
+import type { TrafficGap } from '../../core/profile/calendar.js';
 import { fromBytes, readJson, type Stored, toBytes } from '../../store/json.js';
 import { type Change, CONTROL, type Store } from '../../store/store.js';
+import type { CohortResult } from './cohort-result.js';
 import { timeSchema } from './messages.js';
-import type { Series } from './observations.js';
 
 /** Which models score, and for which day. Small, because every worker reads it often. */
 export interface Scoring {
@@ -21,15 +21,20 @@ export interface Scoring {
   challenger: { version: number; firstDay: number | null; pinnedBefore: number | null } | null;
   /** By version: what is added to a workbench model's log-odds to keep its mean risk at the recent rate. */
   offsets: Record<number, number>;
+  /** While learning waits: what is added to the online models' log-odds to hold their mean risk where it was. */
+  levelShifts: Record<Target, number>;
   /** Why each target has no model yet. */
   warmUp: Record<Target, string | null>;
-}
-
-export interface CohortResult {
-  day: number;
-  users: number;
-  cancellations: number;
-  tallies: Record<Series, QualityTally>;
+  /** The days that the models do not count. */
+  gaps: TrafficGap[];
+  /** Days before this are rolled up. */
+  firstKeptDay: number;
+  /** Every user who was observed from this day on still has those risks. */
+  firstRecordedDay: number;
+  /** The latest cohort that has been due. Users in no later one may have left the roster. */
+  lastDueCohort: number;
+  /** How often the clock has gone back. */
+  reopenings: number;
 }
 
 export type Learners = Record<Target, LearnerState | null>;
@@ -60,10 +65,29 @@ export const NOTHING_SCORED: Scoring = {
   pinned: null,
   challenger: null,
   offsets: {},
+  levelShifts: perTarget(() => 0),
   warmUp: perTarget(() => null),
+  gaps: [],
+  firstKeptDay: 0,
+  firstRecordedDay: 0,
+  lastDueCohort: 0,
+  reopenings: 0,
 };
 
-export const readScoring = (store: Store): Promise<Stored<Scoring>> => readJson(store, CONTROL, 'meta', 'scoring');
+export async function readScoring(store: Store): Promise<Stored<Scoring>> {
+  const { value, bytes } = await readJson<Scoring>(store, CONTROL, 'meta', 'scoring');
+  // A store of format 1 lacks some fields until it is upgraded.
+  return { value: value && { ...NOTHING_SCORED, ...value }, bytes };
+}
+
+/** Has the midnights after `day`, or all of them, closed again. */
+export function reopenedAfter(scoring: Scoring, day: number | null): Partial<Scoring> {
+  return {
+    day: day === null || scoring.day === null ? null : Math.min(day, scoring.day),
+    firstRecordedDay: Math.min(scoring.firstRecordedDay, (day ?? 0) + 1),
+    reopenings: scoring.reopenings + 1,
+  };
+}
 
 /** Guarded by the record it replaces, which also guards the learning record and the next version number. */
 export function putScoring(change: Change, previous: Stored<Scoring>, updates: Partial<Scoring>): Change {
@@ -72,23 +96,27 @@ export function putScoring(change: Change, previous: Stored<Scoring>, updates: P
   return change.expect('meta', 'scoring', previous.bytes).put('meta', 'scoring', toBytes(next));
 }
 
+export const NOTHING_LEARNED: Learning = { ...perTarget(() => null), cohortDays: [] };
+
 export async function readLearning(store: Store): Promise<Learning> {
   const { value } = await readJson<Learning>(store, CONTROL, 'meta', 'learning');
-  return value ?? { ...perTarget(() => null), cohortDays: [] };
+  return value ?? NOTHING_LEARNED;
 }
 
 export const putLearning = (change: Change, learning: Learning): Change =>
   change.put('meta', 'learning', toBytes(learning));
 
 /** How many cohorts the rolling quality covers. */
-const ROLLING_COHORTS = 28;
+export const ROLLING_COHORTS = 28;
 const cohortKey = (day: number): string => `cohort:${day}`;
 
-/** Stores a cohort's result and drops the oldest. Returns the new `cohortDays`. */
-export function putCohort(change: Change, cohortDays: number[], result: CohortResult): number[] {
-  const days = [...cohortDays, result.day];
-  for (const day of days.splice(0, days.length - ROLLING_COHORTS)) change.put('meta', cohortKey(day), null);
-  change.put('meta', cohortKey(result.day), toBytes(result));
+/** Replaces the results from `firstDay` on, and drops the oldest. Returns the new `cohortDays`. */
+export function putCohorts(change: Change, cohortDays: number[], firstDay: number, results: CohortResult[]): number[] {
+  const days = [...cohortDays.filter((day) => day < firstDay), ...results.map(({ day }) => day)].slice(
+    -ROLLING_COHORTS,
+  );
+  for (const day of cohortDays) if (!days.includes(day)) change.put('meta', cohortKey(day), null);
+  for (const result of results.slice(-ROLLING_COHORTS)) change.put('meta', cohortKey(result.day), toBytes(result));
   return days;
 }
 

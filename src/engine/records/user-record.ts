@@ -48,7 +48,8 @@ export function newUserRecord(): UserRecord {
   };
 }
 
-const FORMAT = 1;
+/** Format 2 is laid out as format 1. It says that the user's days are in the shard's daily counters. */
+const FORMAT = 2;
 const ON_ROSTER = 1;
 const ALERTED = perTarget((target) => 2 << TARGETS.indexOf(target));
 
@@ -67,6 +68,8 @@ function nextHeader(): Buffer {
 
 /** What a guard must expect for the record to be unchanged. */
 export const revisionOf = (bytes: Buffer | null): Buffer | null => bytes?.subarray(0, HEADER_BYTES) ?? null;
+
+export const needsUpgrade = (bytes: Buffer): boolean => bytes[0] < FORMAT;
 
 const out = new ByteWriter();
 

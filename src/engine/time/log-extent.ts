@@ -1,4 +1,5 @@
 import { DAY_MS, HOUR_MS } from '../../support/time.js';
+import { eventsForLeap, LEAST_FOR_LEAP, STRAY_SHARE } from './leaps.js';
 
 /** Events that lie close together. */
 interface EventRun {
@@ -18,12 +19,12 @@ export interface LogExtent {
 const LONE_GAP_MS = 6 * HOUR_MS;
 const TAIL_GAP_MS = DAY_MS;
 const HEAD_GAP_MS = 90 * DAY_MS;
-const STRAY_SHARE = 0.001;
 /** Fewer events than this say nothing of what a usual pause is. */
 const MIN_EVENTS_FOR_LONE = 3;
 /** More lone events than this are how that log goes, not an accident. */
 const MAX_LONE_SHARE = 0.1;
-const MIN_EVENTS_FOR_HEAD = 100;
+/** In a smaller log, any few events may be a real part of it. */
+const MIN_EVENTS_FOR_STRAYS = 100;
 
 const join = (a: EventRun, b: EventRun): EventRun => ({
   first: Math.min(a.first, b.first),
@@ -70,7 +71,8 @@ function withoutTail(runs: EventRun[], total: number): number {
     const tail = total - before;
     const unusual = before >= MIN_EVENTS_FOR_LONE && pauseBefore(index) > 2 * longestPause;
     const allLone = tail === runs.length - index && tail <= Math.max(1, total * MAX_LONE_SHARE);
-    if ((unusual && allLone) || (pauseBefore(index) > TAIL_GAP_MS && tail < total * STRAY_SHARE)) return index;
+    const isFew = tail < total * STRAY_SHARE || (unusual && total >= MIN_EVENTS_FOR_STRAYS && tail < LEAST_FOR_LEAP);
+    if ((unusual && allLone) || (pauseBefore(index) > TAIL_GAP_MS && isFew)) return index;
     longestPause = Math.max(longestPause, pauseBefore(index));
     before += runs[index].count;
   }
@@ -81,9 +83,9 @@ function withoutTail(runs: EventRun[], total: number): number {
 function headOf(runs: EventRun[], total: number): number {
   let dropped = 0;
   let head = 0;
-  for (let index = 1; index < runs.length && total >= MIN_EVENTS_FOR_HEAD; index++) {
+  for (let index = 1; index < runs.length && total >= MIN_EVENTS_FOR_STRAYS; index++) {
     head += runs[index - 1].count;
-    if (head > 1 && head >= total * STRAY_SHARE) break;
+    if (head >= eventsForLeap(total)) break;
     if (runs[index].first - runs[index - 1].last > HEAD_GAP_MS) dropped = index;
   }
   return dropped;

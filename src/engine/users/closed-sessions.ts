@@ -29,7 +29,7 @@ export function scheduleSessions({ rules }: Context, record: UserRecord, session
 
 /** Queues every session that the clock has passed. */
 export async function publishClosedSessions(context: Context): Promise<void> {
-  if (!context.destinations.has('sessionsTopic')) return;
+  if (!context.outputs.has('sessionsTopic')) return;
   const clock = await readClock(context.store);
   if (!clock) return;
   await forEachShard(context.shards, async (shard) => {

@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS } from '../../core/business/targets.js';
 import type { Summary } from '../../core/features/summary.js';
-import { isoTime } from '../../support/time.js';
+import { dayOf, isoTime } from '../../support/time.js';
+import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
 import { enqueue } from '../records/outbox.js';
+import { ALERT_DESTINATIONS } from '../records/outputs.js';
 import type { Risks } from '../records/user-record.js';
 import { NO_RISKS } from '../records/user-record.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
@@ -31,25 +33,34 @@ export function rescore(
   const { context } = edit;
   if (context.throwaway) return;
   const { record } = user;
-  const live = liveStatusOf(context, record.profile, scorer.scoring.day);
+  const live = liveStatusOf(context, record.profile, scorer);
   let summary: Summary | null = null;
   let risks = NO_RISKS;
   if (live.status === 'active' && known?.summary.asOf === live.scoredAt) ({ summary, risks } = known);
   else if (scorer.hasModel) {
-    summary = liveSummary(context, record.profile, live);
+    summary = liveSummary(context, record.profile, live, scorer);
     if (summary) risks = scorer.risks(summary);
   }
   record.risks = risks;
   record.scoredRevision = scorer.scoring.revision;
 
-  const { destinations } = context;
-  if (destinations.size === 0) return;
+  const { outputs } = context;
+  if (!outputs.sendsAlerts && !outputs.has('scoresTopic')) return;
   const score = { ...live, summary, risks };
-  if (destinations.has('scoresTopic')) publishScore(edit, user, scorer, score);
-  if (!destinations.has('alertsTopic') && !destinations.has('webhook')) return;
+  if (outputs.has('scoresTopic')) publishScore(edit, user, scorer, score);
   // A stale score leaves the alert state alone, so the first fresh one reports what is true by then, once.
-  if (context.wallTime() - live.scoredAt > context.settings.alertMaxAge && live.status === 'active') return;
+  if (!outputs.sendsAlerts || (live.status === 'active' && isStale(context, scorer, live.scoredAt))) return;
   for (const target of TARGETS) publishCrossing(edit, user, scorer, score, target);
+}
+
+/** A midnight's score stands for the rest of that day, so it is as fresh as the clock while the clock is in that day. */
+export function isStale(
+  { time: { clock }, outputs, wallTime }: Context,
+  { scoring }: Scorer,
+  scoredAt: number,
+): boolean {
+  const standsUntil = clock && dayOf(clock.complete) === scoring.day ? clock.now : scoredAt;
+  return wallTime() - Math.max(scoredAt, standsUntil) > outputs.rules.alertMaxAge;
 }
 
 function scoreFields({ context }: ShardEdit, userId: string, scorer: Scorer, score: Score, target: Target) {
@@ -66,7 +77,11 @@ function scoreFields({ context }: ShardEdit, userId: string, scorer: Scorer, sco
 function publishScore(edit: ShardEdit, { userId, record }: LoadedUser, scorer: Scorer, score: Score): void {
   const [previousRisk, risk] = [record.publishedRisk, score.risks.churn];
   if (previousRisk === risk) return;
-  if (previousRisk !== null && risk !== null && Math.abs(risk - previousRisk) < edit.context.settings.minScoreChange)
+  if (
+    previousRisk !== null &&
+    risk !== null &&
+    Math.abs(risk - previousRisk) < edit.context.outputs.rules.minScoreChange
+  )
     return;
   record.publishedRisk = risk;
   const body = { type: 'score.changed' as const, ...scoreFields(edit, userId, scorer, score, 'churn'), previousRisk };
@@ -81,10 +96,10 @@ function publishCrossing(
   score: Score,
   target: Target,
 ): void {
-  const { settings, destinations, wallTime } = edit.context;
+  const { outputs, wallTime } = edit.context;
   const risk = score.risks[target];
   const wasRaised = record.alerted[target];
-  const raised = risk !== null && risk >= settings.alertThreshold * (wasRaised ? settings.alertReset : 1);
+  const raised = risk !== null && risk >= outputs.rules.alertThreshold * (wasRaised ? outputs.rules.alertReset : 1);
   if (raised === wasRaised) return;
   record.alerted[target] = raised;
   const reasons = raised && score.summary ? (scorer.models[target]?.explain(score.summary).reasons ?? []) : [];
@@ -92,10 +107,10 @@ function publishCrossing(
     type: raised ? ('alert.raised' as const) : ('alert.cleared' as const),
     target,
     ...scoreFields(edit, userId, scorer, score, target),
-    threshold: settings.alertThreshold,
+    threshold: outputs.rules.alertThreshold,
     reasons: reasons.flatMap(({ text, contribution }) => (contribution > 0 ? [text] : [])).slice(0, REASONS_IN_ALERT),
   };
-  for (const destination of ['alertsTopic', 'webhook'] as const) {
-    if (destinations.has(destination)) enqueue(edit.change, destination, { id: stableId(body), ...body }, wallTime());
+  for (const destination of ALERT_DESTINATIONS) {
+    if (outputs.has(destination)) enqueue(edit.change, destination, { id: stableId(body), ...body }, wallTime());
   }
 }

@@ -1,11 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { EVENTS_SLOT } from '../../core/business/slots.js';
 import { readJson } from '../../store/json.js';
 import { Change } from '../../store/store.js';
 import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
-import { COUNTER } from '../records/counters.js';
+import { COUNTER, dailyCounter } from '../records/counters.js';
 import { type DerivedState, derivedStateOf, updateDerived } from '../records/derived.js';
-import { decodeUser, encodeUser, newUserRecord, revisionOf, type UserRecord } from '../records/user-record.js';
+import {
+  decodeUser,
+  encodeUser,
+  needsUpgrade,
+  newUserRecord,
+  revisionOf,
+  type UserRecord,
+} from '../records/user-record.js';
 
 /** The revision of `Scoring` that a shard's users are being scored with. */
 export interface ShardRevision {
@@ -47,8 +55,20 @@ export class ShardEdit {
       const bytes = values[i];
       this.change.expect('users', userIds[i], revisionOf(bytes));
       const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      if (bytes && stored && needsUpgrade(bytes)) this.upgrade(userIds[i], stored);
       yield { userId: userIds[i], record: stored ?? newUserRecord(), before: derivedStateOf(stored) };
     }
+  }
+
+  private upgrade(userId: string, record: UserRecord): void {
+    const { scorers, retainedDays } = this.context;
+    // Older days are left only to users who have gone, and would look like an outage.
+    const firstDay = (scorers.current.scoring.day ?? 0) - retainedDays;
+    for (const { day, counts } of record.profile.ledger.days) {
+      if (day >= firstDay)
+        this.change.add(dailyCounter('users', day), 1).add(dailyCounter('events', day), counts[EVENTS_SLOT]);
+    }
+    this.change.put('users', userId, encodeUser(record));
   }
 
   save({ userId, record, before }: LoadedUser): void {

@@ -10,7 +10,8 @@ export type { ReadSummary } from './summary.js';
 
 /** The part of the engine that a replay drives. */
 export interface ReplayTarget extends Notes {
-  advanceTo(time: number): Promise<unknown>;
+  readonly clock: object | null;
+  advanceTo(time: number, logEvents: number): Promise<unknown>;
   apply(batches: Batch[]): Promise<BatchResult>;
 }
 
@@ -23,17 +24,20 @@ export interface ReplayOptions {
 async function applyLog(log: SortedLog, engine: ReplayTarget, summary: ReadSummary, onProgress?: OnProgress) {
   const { span } = log;
   const total = summary.files.reduce((sum, file) => sum + file.records, 0);
+  // A log that stands alone has been judged as a whole. One that joins others must also convince their clock.
+  const standsAlone = engine.clock === null;
+  const backing = (): number => (standsAlone ? total : total - summary.read);
   await log.remember();
   for (const step of log.steps()) {
     const first = step[0].entries.at(0);
     const ts = first.kind === 'rejected' ? null : first.ts;
     // Stragglers outside the span count like any event, but the clock does not follow them.
-    if (span && ts !== null) await engine.advanceTo(Math.max(span.start, Math.min(ts, span.end)));
+    if (span && ts !== null) await engine.advanceTo(Math.max(span.start, Math.min(ts, span.end)), backing());
     countResult(summary, await engine.apply(step));
     const reached = ts === null ? '' : `, up to ${isoTime(ts).slice(0, 10)}`;
     onProgress?.(() => `Replayed ${formatCount(summary.read)} of ${formatCount(total)} records${reached}`);
   }
-  if (span) await engine.advanceTo(span.end);
+  if (span) await engine.advanceTo(span.end, backing());
 }
 
 /** Feeds files to an engine in time order. What it has had before, under any name, changes nothing. */

@@ -1,5 +1,6 @@
-import type { Engine, PartitionExtent } from '../../engine/engine.js';
+import type { Engine } from '../../engine/engine.js';
 import type { PipelineStatus } from '../../engine/queries/pipeline-status.js';
+import type { PartitionExtent } from '../../engine/time/timekeeper.js';
 import { Connection } from '../../kafka/connection.js';
 import { GroupMember } from '../../kafka/group.js';
 import { type ConsumerSettings, type KafkaSettings, kafkaAccessOf, topicsOf } from '../../kafka/settings.js';

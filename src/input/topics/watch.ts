@@ -1,5 +1,6 @@
-import type { Engine, PartitionExtent } from '../../engine/engine.js';
+import type { Engine } from '../../engine/engine.js';
 import { type Mark, NO_MARK } from '../../engine/time/marks.js';
+import type { PartitionExtent } from '../../engine/time/timekeeper.js';
 import type { Connection } from '../../kafka/connection.js';
 import { committedOffsets } from '../../kafka/group.js';
 import { describeTopics, type PartitionInfo } from '../../kafka/topics.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../time.js';
+import type { DayRange } from '../time.js';
+import { DAY_MS, dayOfDate, HOUR_MS, MINUTE_MS, SECOND_MS } from '../time.js';
 
 /** One setting. Its key `sessionGap` is also the flag `--session-gap` and the variable `CHURNSTREAM_SESSION_GAP`. */
 export interface Setting<Value = unknown> {
@@ -74,3 +75,22 @@ export function structured<Value>(schema: z.ZodType<Value>) {
     }
   }, schema);
 }
+
+/** One value, or both ends of a range as in `3..5`. With the last left out, as in `3..`, it has no end. */
+export function dayRanges(dayOfText: (written: string) => number, example: string) {
+  const range = z
+    .union([z.string(), z.number()], `expected ranges such as ${example}`)
+    .transform((written): DayRange => {
+      const [first, last = first, extra] = String(written)
+        .split('..')
+        .map((end) => end.trim());
+      return { firstDay: extra === undefined ? dayOfText(first) : NaN, endDay: last ? dayOfText(last) + 1 : Infinity };
+    })
+    .refine(({ firstDay, endDay }) => firstDay < endDay, `expected ranges such as ${example}, the earlier day first`);
+  return listOf(range).default([]);
+}
+
+export const dateRanges = dayRanges(
+  (written) => (z.iso.date().safeParse(written).success ? dayOfDate(written) : NaN),
+  '2026-03-01..2026-03-04, 2026-03-01.. or 2026-03-01',
+);

@@ -5,7 +5,7 @@ import { gzip } from 'node:zlib';
 import { ChurnstreamError } from '../../support/errors.js';
 import type { Route } from './route.js';
 
-const FOLDER = new URL('../dashboard/', import.meta.url);
+const FOLDER = new URL('../dashboard/public/', import.meta.url);
 
 const POLICY = [
   "default-src 'none'",

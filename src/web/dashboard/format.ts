@@ -1,4 +1,4 @@
-import { formatCount } from '../../support/format.js';
+import { counted } from '../../support/format.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../support/time.js';
 
 export const MISSING = '–';
@@ -21,9 +21,6 @@ export const roundPercent = (share: number): string => `${+(share * 100).toFixed
 
 export const times = (ratio: number | null, digits = 1): string =>
   ratio === null ? MISSING : `${fixed(ratio, digits)}×`;
-
-export const counted = (count: number, noun: string): string =>
-  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export function featureValue(value: number | string | null | undefined): string {
   if (typeof value !== 'number') return value ?? MISSING;

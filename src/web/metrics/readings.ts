@@ -1,7 +1,9 @@
 import { partFor, TARGETS } from '../../core/business/targets.js';
 import type { Quality } from '../../core/evaluation/quality.js';
+import { NOTICE_REASONS } from '../../engine/queries/learning-status.js';
 import type { ModelReport } from '../../engine/queries/model-report.js';
 import type { Overview } from '../../engine/queries/overview.js';
+import { DAY_MS, SECOND_MS } from '../../support/time.js';
 
 export interface StoreSnapshot {
   overview: Overview;
@@ -57,6 +59,26 @@ const PIPELINE: Reading<Overview>[] = [
   },
   { name: 'midnights_to_close', help: 'Midnights that are not closed yet', read: ({ clock }) => clock.daysToClose },
   { name: 'cohorts_learned_total', help: 'Labelled days learned from', read: ({ clock }) => clock.cohortsLearned },
+  {
+    name: 'cohorts_skipped',
+    help: 'Labelled days that were not learned from, because they touch a blind day',
+    read: ({ learning }) => learning.skippedCohorts,
+  },
+  {
+    name: 'label_delay_seconds',
+    help: 'How long learning waits for late cancellations',
+    read: ({ learning }) => (learning.labelDelayDays * DAY_MS) / SECOND_MS,
+  },
+  {
+    name: 'learning_notice',
+    help: '1 while learning waits, skips days or may be misled for this reason',
+    labels: ['reason'],
+    read: ({ learning: { notices } }) =>
+      NOTICE_REASONS.map((reason) => [
+        { reason },
+        +notices.some((notice) => notice.reason === reason && (notice.current || reason === 'too_old')),
+      ]),
+  },
   { name: 'dead_letters', help: 'Dead letters that are kept', read: ({ deadLetters }) => deadLetters.kept },
   {
     name: 'dead_letters_dropped_total',

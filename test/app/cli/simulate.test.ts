@@ -33,3 +33,30 @@ it.each([
   expect(stderr).toContain(message);
   expect(code).toBe(1);
 });
+
+it('delivers the same log with late billing and outages', async () => {
+  const recordsOf = async (...flags: string[]) => {
+    const { stdout } = await runCli(['simulate', '--users', '150', '--days', '16', ...flags]);
+    return stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+  };
+  const dayIn = ({ ts }) => Math.floor((ts - Date.UTC(2018, 9, 1)) / 86_400_000);
+  const isBilling = ({ page }) => page === 'Cancellation Confirmation';
+  const [plain, lossy, late] = await Promise.all([
+    recordsOf(),
+    recordsOf('--outage', '2..3,6', '--billing-outage', '10..'),
+    recordsOf('--billing-delay', '2d', '--billing-batch', '7d'),
+  ]);
+  expect(plain.some((record) => isBilling(record) && dayIn(record) >= 10)).toBe(true);
+  expect(lossy).toEqual(
+    plain.filter((record) => ![2, 3, 6].includes(dayIn(record)) && !(isBilling(record) && dayIn(record) >= 10)),
+  );
+  const arrivals = late.flatMap((record, i) =>
+    isBilling(record) ? [[record, dayIn(late.slice(i).find((next) => !isBilling(next)))]] : [],
+  );
+  const sent = plain.filter((record) => isBilling(record) && dayIn(record) < 12);
+  expect(sent.length).toBeGreaterThan(3);
+  expect(arrivals).toEqual(sent.map((record) => [record, dayIn(record) < 5 ? 7 : 14]));
+});

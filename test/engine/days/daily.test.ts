@@ -137,7 +137,9 @@ describe('closing days', () => {
   });
 
   it('moves the risk of a silent user, retires them in the end, and takes them back', async () => {
-    const driver = await Driver.open({ settings: { dormantAfter: 30 } });
+    const driver = await Driver.open({
+      settings: { dormantAfter: 30, normalDays: [{ firstDay: 0, endDay: Infinity }] },
+    });
     await driver.replay(log);
     const { userId, risk } = expected.users[0];
     await driver.engine.advanceTo(at(23));

@@ -61,9 +61,9 @@ describe('model versions', () => {
     const file = JSON.parse(JSON.stringify(await (await trained()).engine.models.export()));
     const fresh = await Driver.open();
     await fresh.engine.models.import(file);
-    await fresh.send([event('first', at(0))]);
+    await fresh.send([event('first', at(30))]);
     expect(await fresh.user('first')).toMatchObject({ risk: expect.any(Number), modelVersion: 1 });
-    await fresh.replay(between(0, 10));
+    await fresh.replay(between(30, 40));
     expect(await viewModel(fresh.engine)).toMatchObject({ version: 3, unscoredReason: null });
 
     await expect(fresh.engine.models.import({ ...file, version: 2 })).rejects.toMatchObject({ code: 'newer_format' });
@@ -74,6 +74,37 @@ describe('model versions', () => {
     await expect(fresh.engine.models.import(null)).rejects.toMatchObject({ code: 'bad_input' });
     const other = await Driver.open({ definitions: { ...SPARKIFY, counters: SPARKIFY.counters.slice(0, -2) } });
     await expect(other.engine.models.import(file)).rejects.toThrow(/inputs differ/);
+  });
+});
+
+describe('a model imported before the log that it was learned from', () => {
+  it.each(['with', 'without'])('is not judged on days it has seen, %s its learners', async (learners) => {
+    const source = await trained();
+    const [latest, previous] = await source.engine.models.list(2);
+    const { version, cohort } = learners === 'with' ? latest : previous;
+    const fresh = await Driver.open();
+    const file = JSON.parse(JSON.stringify(await source.engine.models.export(version)));
+    expect(await fresh.engine.models.import(file)).toMatchObject({ cohort });
+    await fresh.replay(between(0, 30));
+    expect((await viewModel(fresh.engine)).quality.observations).toBe(0);
+    await fresh.replay(between(30, 40));
+    const judged = (await viewModel(fresh.engine)).cohorts.filter(({ meanRisk }) => meanRisk !== null);
+    expect(Date.parse(judged[0].day) - Date.parse(cohort)).toBe(at(7) - at(0));
+  });
+
+  it('learns no day twice, and says what it waits for', async () => {
+    const [source, fresh] = [await trained(), await Driver.open()];
+    await fresh.engine.models.import(JSON.parse(JSON.stringify(await source.engine.models.export())));
+    await fresh.replay(between(0, 30));
+    expect(await viewModel(fresh.engine)).toMatchObject({
+      version: 1,
+      learning: { state: 'waiting', notices: [{ reason: 'imported_model' }] },
+    });
+    for (const driver of [source, fresh]) await driver.replay(between(30, 40));
+    const [straight, warm] = await Promise.all([source, fresh].map(({ engine }) => viewModel(engine)));
+    expect(warm.weights).toEqual(straight.weights);
+    expect(warm.cohorts.slice(-4)).toEqual(straight.cohorts.slice(-4));
+    expect(warm.learning.notices).toEqual([]);
   });
 });
 
@@ -114,6 +145,8 @@ describe('a workbench model', () => {
     await expect(models.import({ ...file, columns: ['shoe_size', ...file.columns.slice(1)] })).rejects.toThrow(
       /shoe_size/,
     );
+
+    expect(file.cohort).toMatch(/^2018-10-/);
 
     // Twenty times too sure of itself, which the stream should put right.
     const { version } = await models.import({ ...file, blend: { ...file.blend, intercept: file.blend.intercept + 3 } });

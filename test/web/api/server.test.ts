@@ -94,14 +94,14 @@ test.skipIf(!hasRedis)('while Redis is away requests get 503, and a retry with t
 describe("the dashboard's files", () => {
   test('are served from a build without a token, compressed and tagged', async () => {
     const build = process.env.TEST_BUILD;
-    const { startServer } = await import(join(build, 'server', 'server.js'));
+    const { startServer } = await import(join(build, 'web', 'api', 'server.js'));
     const { call } = await serve({ readToken: 'secret' }, { start: startServer });
     for (const [path, file, type] of [
       ['/', 'index.html', 'text/html'],
       ['/main.js', 'main.js', 'text/javascript'],
       ['/main.css', 'main.css', 'text/css'],
     ]) {
-      const content = readFileSync(join(build, 'web', 'dashboard', file));
+      const content = readFileSync(join(build, 'web', 'dashboard', 'public', file));
       const plain = await call(`GET ${path}`, undefined, { 'accept-encoding': 'gzip;q=0' });
       expect([plain.type, plain.bytes.equals(content)]).toEqual([type, true]);
       expect(plain.headers['content-security-policy']).toContain("default-src 'none'; script-src 'self';");

@@ -3,7 +3,9 @@ import { createServer as createHttpServer, request } from 'node:http';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 import type { Page } from 'playwright-core';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { deliver } from '../../../src/analysis/simulator/delivery.js';
 import { accessibilityProblems, hasBrowser, openPage, overflowPx, PHONE } from '../../support/browser.js';
+import { business, days } from '../../support/business.js';
 import { at } from '../../support/events.js';
 import { tempDir } from '../../support/files.js';
 import { card, hurried, rowsOf, startServe, tile } from './fixture.js';
@@ -64,6 +66,29 @@ describe.skipIf(!hasBrowser)('the states of the dashboard', () => {
     await shown(page).not.toContain('Disconnected');
     await again.send('DELETE', 'users/a');
     await shown(page).toContain('No user has this id');
+  });
+
+  it('calls an old log by its date, says why learning is paused, and is live once events are', async () => {
+    const server = await serve(['--data', tempDir(), '--shards', '2']);
+    const page = await openPage(server.url, { ...PHONE, movableClock: true });
+    const connection = () => hurried(page, () => page.locator('.connection').textContent());
+    await connection().toBe('Waiting for events');
+    await server.send('POST', 'events', [
+      ...deliver(business(), at(0), { outage: days(10, 14), billingOutage: days(30) }),
+    ]);
+    await connection().toBe('Data up to 9 Nov 2018');
+    await shown(page).toMatch(/Learning is paused\. Far fewer cancellations .* from 2018-10-31 to 2018-11-08/);
+    await page.goto(`${server.url}#/model`);
+    await shown(page).toMatch(/Some days were not learned from\. Far fewer users .* from 2018-10-11 to 2018-10-14/);
+    expect(await overflowPx(page)).toBe(0);
+    expect(await accessibilityProblems(page)).toEqual([]);
+
+    await server.send(
+      'POST',
+      'events',
+      Array.from({ length: 50 }, (_, i) => ({ userId: `u${i}`, page: 'Home', ts: Date.now() - i })),
+    );
+    await connection().toBe('Live');
   });
 
   it('works behind a path prefix, and says why a worker is not ready', async () => {

@@ -1,6 +1,7 @@
 import { MODEL_NAMES, type ModelName } from '../../../core/model/batch/names.js';
 import { SAVED_MODEL_FORMAT, SAVED_MODEL_VERSION, type SavedModel } from '../../../core/model/batch/saved-model.js';
 import { sum } from '../../../core/model/batch/statistics.js';
+import { dayOf, isoDate } from '../../../support/time.js';
 import type { Remarks } from '../data/frame.js';
 import type { TrainSettings } from '../settings.js';
 import { assess, type ModelReport } from './assess.js';
@@ -31,11 +32,15 @@ export interface Comparison {
   risks: number[];
 }
 
-const savedModelOf = ({ name, threshold, blend }: TrainedModel, { inputs, horizonDays }: Prepared): SavedModel => ({
+const savedModelOf = (
+  { name, threshold, blend }: TrainedModel,
+  { inputs, horizonDays, train }: Prepared,
+): SavedModel => ({
   format: SAVED_MODEL_FORMAT,
   version: SAVED_MODEL_VERSION,
   name,
   horizonDays,
+  ...(train.times && { cohort: isoDate(dayOf(train.times.reduce((a, b) => Math.max(a, b)))) }),
   columns: inputs.map((input) => input.name),
   categories: inputs.map((input) => input.categories),
   typical: inputs.map((input) => input.typical),

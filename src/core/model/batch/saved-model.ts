@@ -20,6 +20,8 @@ const savedModelSchema = headerSchema
     name: z.enum(MODEL_NAMES),
     /** Null unless it was trained on a point-in-time table. */
     horizonDays: z.int().min(1).max(3650).nullable(),
+    /** The last day of that table's training rows. It is not judged on days whose outcomes it has seen. */
+    cohort: z.iso.date().optional(),
     columns: z.array(z.string()).min(1).max(MAX_COLUMNS),
     /** For each column: its categories, or null if it is numeric. */
     categories: z.array(z.array(z.string()).max(255).nullable()),

@@ -154,6 +154,15 @@ export function learn(state: LearnerState | null, cohort: Cohort, options: Learn
   };
 }
 
+/**
+ * What must be added to the model's log-odds for a later cohort, whose labels are not known, to have the mean risk that
+ * the last learned one had. Inputs move with the date, and each cohort that is learned takes that out again.
+ */
+export function levelShiftFor({ model, latest, recent }: LearnerState, cohort: Cohort): number {
+  const sample = sampleOf(cohort, model.weights.length);
+  return sample.labels.length === 0 ? 0 : calibratedIntercept(sample, model.weights, latest, recent) - model.intercept;
+}
+
 /** Null while warming up. */
 export function modelOf(state: LearnerState | null): LogisticModel | null {
   return state && Math.min(state.positivesSeen, state.negativesSeen) >= MIN_OF_EACH_CLASS ? state.model : null;

@@ -3,6 +3,7 @@ import type { Polled } from '../api/poll.js';
 import type { OverviewReply } from '../api/replies.js';
 import { dateTime } from '../format.js';
 import { Notice } from '../parts/layout.js';
+import { LearningNotices } from '../parts/learning-notices.js';
 
 /** What a reader must know before trusting any page. */
 export function Banners({ polled: { reply, error, receivedAt } }: { polled: Polled<OverviewReply> }): VNode {
@@ -19,6 +20,7 @@ export function Banners({ polled: { reply, error, receivedAt } }: { polled: Poll
           {reply.pipeline.problem}
         </Notice>
       )}
+      {reply && <LearningNotices learning={reply.learning} current />}
       {reply?.simulated && (
         <Notice tone="simulated" title="Simulated data.">
           These users and their events are made up.

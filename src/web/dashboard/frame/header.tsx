@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Polled } from '../api/poll.js';
 import type { OverviewReply } from '../api/replies.js';
+import { date } from '../format.js';
 import { Icon } from '../parts/icon.js';
 import { focusHeading, Status, type Tone } from '../parts/layout.js';
 import { type Route, userLink } from '../route.js';
@@ -17,7 +18,10 @@ function connectionOf({ reply, error }: Polled<OverviewReply>): [Tone, string] {
   if (error?.needsToken) return ['plain', 'Token needed'];
   if (error) return ['bad', error.status === null ? 'Disconnected' : 'Not updating'];
   if (!reply) return ['plain', 'Connecting'];
-  return reply.pipeline.ready ? ['good', 'Live'] : ['warning', 'Not ready'];
+  if (!reply.pipeline.ready) return ['warning', 'Not ready'];
+  const { asOf, live } = reply.clock;
+  if (asOf === null) return ['plain', 'Waiting for events'];
+  return live ? ['good', 'Live'] : ['info', `Data up to ${date(asOf)}`];
 }
 
 function OpenUser(): VNode {

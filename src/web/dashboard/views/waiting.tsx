@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
-import { formatCount } from '../../../support/format.js';
+import { counted, formatCount } from '../../../support/format.js';
 import type { OverviewReply } from '../api/replies.js';
-import { counted } from '../format.js';
 import { Message, Notice } from '../parts/layout.js';
 
 export function NoUsers({ overview: { events } }: { overview: OverviewReply }): VNode {

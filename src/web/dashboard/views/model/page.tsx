@@ -1,9 +1,11 @@
 import type { VNode } from 'preact';
 import type { Quality } from '../../../../core/evaluation/quality.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
+import { counted } from '../../../../support/format.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
-import { counted, date, fixed, percent, roundPercent, times } from '../../format.js';
+import { date, fixed, percent, roundPercent, times } from '../../format.js';
 import { Message, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
+import { LearningNotices } from '../../parts/learning-notices.js';
 import { WarmingUp } from '../waiting.js';
 import { DriftCard, WeightsCard } from './inputs.js';
 import { CalibrationCard, DailyCards, LiftCard } from './plots.js';
@@ -40,6 +42,7 @@ function Report({ report }: { report: ModelReport }): VNode {
   return (
     <>
       {unscoredReason && <WarmingUp reason={unscoredReason} />}
+      <LearningNotices learning={report.learning} current={false} />
       {!judged && (
         <Message title="Quality is not known yet">
           <p>

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { Quality } from '../../../../core/evaluation/quality.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
-import { formatCount } from '../../../../support/format.js';
+import { counted, formatCount } from '../../../../support/format.js';
 import { Chart } from '../../charts/chart.js';
 import { ALARM_COLOR, CALM_COLOR, dayAxis, diagonal, LINE, PERCENT_AXIS, references } from '../../charts/options.js';
-import { counted, date, fixed, percent, roundPercent, times } from '../../format.js';
+import { date, fixed, percent, roundPercent, times } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
 const NAMED_GRID = { left: 62, right: 20, top: 14, bottom: 48 };

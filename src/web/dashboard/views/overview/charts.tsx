@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import { formatCount } from '../../../../support/format.js';
+import { counted, formatCount } from '../../../../support/format.js';
 import type { OverviewReply } from '../../api/replies.js';
 import { Chart } from '../../charts/chart.js';
 import { ALARM_COLOR, CALM_COLOR, COUNT_AXIS, dayAxis, references, STEPPED_AXIS } from '../../charts/options.js';
-import { counted, date, percent, roundPercent } from '../../format.js';
+import { date, percent, roundPercent } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
 export function CancellationsCard({ overview }: { overview: OverviewReply }): VNode {

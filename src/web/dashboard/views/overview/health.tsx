@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { formatCount } from '../../../../support/format.js';
+import { counted, formatCount } from '../../../../support/format.js';
 import type { OverviewReply } from '../../api/replies.js';
-import { counted, date, inWords } from '../../format.js';
+import { date, inWords } from '../../format.js';
 import { Card, Fact, Status, type Tone } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
 
@@ -11,7 +11,7 @@ function stateOf({ pipeline, clock }: OverviewReply): [Tone, string] {
 }
 
 export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
-  const { events, clock, pipeline, deadLetters, undeliveredMessages, modelVersion } = overview;
+  const { events, clock, learning, pipeline, deadLetters, undeliveredMessages, modelVersion } = overview;
   const [tone, state] = stateOf(overview);
   const reasons = Object.entries(events.rejectedByReason).filter(([, count]) => count > 0);
   const lag = pipeline.partitions?.reduce((total, partition) => total + partition.lag, 0) ?? 0;
@@ -19,6 +19,7 @@ export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
     ['Rejected events kept', deadLetters.kept],
     ['Events with an unknown page', events.unknownPage],
     ['Events older than the days kept', events.expired],
+    ['Events dated after the clock', clock.eventsAhead],
     ['Messages waiting to be sent', undeliveredMessages],
   ] as const;
   return (
@@ -38,6 +39,7 @@ export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
           {clock.asOf === null ? 'Not started' : clock.followsWallClock ? 'Follows real time' : 'Follows the events'}
         </Fact>
         <Fact title="Last daily scoring">{clock.lastClosedDay ? date(clock.lastClosedDay) : 'None yet'}</Fact>
+        <Fact title="Outcomes known before">{learning.labelTime ? date(learning.labelTime) : 'None yet'}</Fact>
         <Fact title="Model">{modelVersion === null ? 'Warming up' : `Version ${modelVersion}`}</Fact>
       </dl>
       {reasons.length > 0 && (

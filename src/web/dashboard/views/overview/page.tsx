@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { Ranking } from '../../../../engine/queries/ranking.js';
-import { formatCount } from '../../../../support/format.js';
+import { counted, formatCount } from '../../../../support/format.js';
 import { OFTEN_MS, usePoll } from '../../api/poll.js';
 import type { OverviewReply } from '../../api/replies.js';
-import { counted, dateTime, fixed, MISSING, percent, roundPercent } from '../../format.js';
+import { dateTime, fixed, MISSING, percent, roundPercent } from '../../format.js';
 import { Blank, Card, Page, Pending, Tile } from '../../parts/layout.js';
 import { RankingTable } from '../ranking/table.js';
 import { NoUsers, WarmingUp } from '../waiting.js';

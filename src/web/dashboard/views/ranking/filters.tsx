@@ -3,7 +3,8 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Target } from '../../../../core/business/targets.js';
 import { SIDE_TARGETS, TARGET } from '../../../../core/business/targets.js';
 import type { RankingQuery } from '../../../../engine/queries/ranking.js';
-import { counted, inWords, roundPercent } from '../../format.js';
+import { counted } from '../../../../support/format.js';
+import { inWords, roundPercent } from '../../format.js';
 
 const FILTERS = ['search', 'target', 'minRisk', 'level', 'activeWithinDays'] satisfies (keyof RankingQuery)[];
 type Filter = (typeof FILTERS)[number];

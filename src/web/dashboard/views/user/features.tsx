@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import type { UserView } from '../../../../engine/queries/user.js';
+import { counted } from '../../../../support/format.js';
 import { MINUTE_MS } from '../../../../support/time.js';
 import { usePoll } from '../../api/poll.js';
 import type { FeaturesReply } from '../../api/replies.js';
-import { counted, featureValue, inWords } from '../../format.js';
+import { featureValue, inWords } from '../../format.js';
 import { Card } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
 

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { partFor, SIDE_TARGETS, TARGET, TARGETS } from '../../../../core/business/targets.js';
 import type { HistoryView, UserView } from '../../../../engine/queries/user.js';
+import { counted } from '../../../../support/format.js';
 import { OFTEN_MS, type Polled, usePoll } from '../../api/poll.js';
 import type { OverviewReply } from '../../api/replies.js';
-import { ago, counted, dateTime, featureValue, inWords, percent, times } from '../../format.js';
+import { ago, dateTime, featureValue, inWords, percent, times } from '../../format.js';
 import { Message, Notice, Outdated, Page, Pending, Status, Tile } from '../../parts/layout.js';
 import { encodeId } from '../../route.js';
 import { FeaturesCard } from './features.js';

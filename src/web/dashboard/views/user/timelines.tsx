@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { SIDE_TARGETS, sideRisks, TARGET } from '../../../../core/business/targets.js';
 import type { HistoryView, UserView } from '../../../../engine/queries/user.js';
-import { formatCount } from '../../../../support/format.js';
+import { counted, formatCount } from '../../../../support/format.js';
 import { DAY_MS } from '../../../../support/time.js';
 import { Chart } from '../../charts/chart.js';
 import {
@@ -13,7 +13,7 @@ import {
   SECOND_COLOR,
   timeAxis,
 } from '../../charts/options.js';
-import { counted, date, dateTime, duration, MISSING, percent } from '../../format.js';
+import { date, dateTime, duration, MISSING, percent } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
 type TimeRange = [from: number, to: number];

@@ -1,0 +1,57 @@
+import { readJson, toBytes } from '../../store/json.js';
+import { Change, CONTROL } from '../../store/store.js';
+import { forEachShard } from '../across-shards.js';
+import type { Context } from '../context.js';
+import { IDENTITY_KEY, type Identity, STORE_FORMAT } from '../records/identity.js';
+import { type LabelProgress, putProgress, readProgress, startingAfter } from '../records/label-progress.js';
+import { NOTHING_LEARNED, putLearning, putScoring, readScoring } from '../records/scoring.js';
+import { editShard } from '../users/shard-edit.js';
+import { HISTORY_DAYS } from './plan.js';
+
+/** Loading a user for an edit is what upgrades their record. */
+async function upgradeUsers(context: Context, keepAlive: () => Promise<void>): Promise<void> {
+  await forEachShard(context.shards, async (shard) => {
+    for await (const userIds of context.store.keys(shard, 'users')) {
+      await editShard(context, shard, async (edit) => [...(await edit.load(userIds))]);
+      await keepAlive();
+    }
+  });
+}
+
+/** Format 1 took labels as complete at once, and kept no earlier learners, so what it has learned stays as it is. */
+async function carryOverLearning({ store, identity, retainedDays, time }: Context, change: Change): Promise<void> {
+  const [scoring, progress, counts] = await Promise.all([readScoring(store), readProgress(store), time.counts()]);
+  const day = scoring.value?.day;
+  if (typeof day !== 'number') return;
+  const { horizonDays } = identity;
+  const counted: LabelProgress['arrivals']['counted'] = {};
+  for (const active of counts.activeDays)
+    if (active < day) counted[active] = [counts.on(active).events, counts.on(active).cancellations];
+  const [firstKeptDay, lastDueCohort] = [day - retainedDays, day - horizonDays];
+  const arrivals = { ...progress.arrivals, counted };
+  // With no model there is nothing to keep, and history that comes later can still be learned.
+  const fixedUpTo = scoring.value?.online === null ? 0 : lastDueCohort;
+  if (fixedUpTo === 0) putLearning(change, NOTHING_LEARNED);
+  putProgress(change, progress, {
+    ...startingAfter(progress, fixedUpTo),
+    arrivals,
+    rolledUpBefore: fixedUpTo && firstKeptDay,
+  });
+  const firstRecordedDay = day + 1 - Math.max(HISTORY_DAYS, horizonDays + 1);
+  putScoring(change, scoring, { firstKeptDay, firstRecordedDay, lastDueCohort });
+}
+
+/** Brings a store of format 1 up to date. It is safe to interrupt, and events may be applied meanwhile. */
+export async function upgradeStore(context: Context, keepAlive: () => Promise<void>): Promise<void> {
+  const { store } = context;
+  for (;;) {
+    const { value, bytes } = await readJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY);
+    if (!value || value.format >= STORE_FORMAT) break;
+    context.logger.info({}, `Upgrading ${store.name} to format ${STORE_FORMAT}`);
+    await upgradeUsers(context, keepAlive);
+    const change = new Change().expect('meta', IDENTITY_KEY, bytes);
+    await carryOverLearning(context, change);
+    await store.commit(CONTROL, change.put('meta', IDENTITY_KEY, toBytes({ ...value, format: STORE_FORMAT })));
+  }
+  context.identity.format = STORE_FORMAT;
+}

@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util';
+import { readJson, updateJson } from '../../store/json.js';
+import { CONTROL, type Store } from '../../store/store.js';
+import { DAY_MS, MINUTE_MS } from '../../support/time.js';
+import type { Destination } from './messages.js';
+
+/** What decides which messages are sent. */
+export interface MessageRules {
+  alertThreshold: number;
+  alertReset: number;
+  alertMaxAge: number;
+  minScoreChange: number;
+}
+
+interface Announced {
+  /** The wall time at which a worker last said that it delivers to each. */
+  servedAt: Partial<Record<Destination, number>>;
+  rules: MessageRules;
+}
+
+export const ALERT_DESTINATIONS = ['alertsTopic', 'webhook'] as const;
+
+const KEY = 'outputs';
+/** Long enough for any restart, and short enough that an output which was switched off piles up little. */
+const SERVED_FOR_MS = DAY_MS;
+const ANNOUNCE_EVERY_MS = 10 * MINUTE_MS;
+
+/** The store's outputs. Workers announce those they deliver to, so that any process that changes a risk queues for them. */
+export class Outputs {
+  private destinations: ReadonlySet<Destination>;
+  private readonly ownRules: MessageRules;
+  rules: MessageRules;
+
+  constructor(
+    private readonly store: Store,
+    readonly own: readonly Destination[],
+    { alertThreshold, alertReset, alertMaxAge, minScoreChange }: MessageRules,
+    private readonly wallTime: () => number,
+  ) {
+    this.destinations = new Set(own);
+    // JSON has no Infinity.
+    this.ownRules = {
+      alertThreshold,
+      alertReset,
+      alertMaxAge: Math.min(alertMaxAge, Number.MAX_VALUE),
+      minScoreChange,
+    };
+    this.rules = this.ownRules;
+  }
+
+  has(destination: Destination): boolean {
+    return this.destinations.has(destination);
+  }
+
+  get sendsAlerts(): boolean {
+    return ALERT_DESTINATIONS.some((destination) => this.has(destination));
+  }
+
+  private servedWithin(ms: number, announced: Announced | null): Destination[] {
+    const times = Object.entries(announced?.servedAt ?? {}) as [Destination, number][];
+    return times.flatMap(([destination, at]) => (this.wallTime() - at < ms ? destination : []));
+  }
+
+  /** A process with no outputs of its own also takes the rules of those that have. */
+  async refresh(): Promise<void> {
+    const { value } = await readJson<Announced>(this.store, CONTROL, 'meta', KEY);
+    const served = this.servedWithin(SERVED_FOR_MS, value);
+    this.destinations = new Set([...this.own, ...served]);
+    this.rules = value && this.own.length === 0 && served.length > 0 ? value.rules : this.ownRules;
+  }
+
+  /** Call it often. Returns whether alerts have only now been switched on. */
+  async announce(): Promise<boolean> {
+    const { own, ownRules } = this;
+    let startsAlerts = false;
+    if (own.length === 0) return false;
+    await updateJson<Announced>(this.store, CONTROL, 'meta', KEY, (stored) => {
+      const [fresh, served] = [ANNOUNCE_EVERY_MS, SERVED_FOR_MS].map((ms) => this.servedWithin(ms, stored));
+      const hasAlerts = (some: readonly Destination[]): boolean => ALERT_DESTINATIONS.some((to) => some.includes(to));
+      startsAlerts = hasAlerts(own) && !hasAlerts(served);
+      if (own.every((to) => fresh.includes(to)) && isDeepStrictEqual(stored?.rules, ownRules)) return null;
+      const renewed = Object.fromEntries(own.map((to) => [to, this.wallTime()]));
+      return { servedAt: { ...stored?.servedAt, ...renewed }, rules: ownRules };
+    });
+    return startsAlerts;
+  }
+}

@@ -1,0 +1,24 @@
+import { describe, expect, it } from 'vitest';
+import { feedByDay, meanRiskOf, PIPELINES } from '../../../bench/labels/deliveries.js';
+import { openChurnstream } from '../../../src/index.js';
+import { business } from '../../support/business.js';
+import { START } from '../../support/events.js';
+import { tempDir } from '../../support/files.js';
+
+const log = business({ users: 2000, days: 60, seed: 1, hazardOn: () => 0.005 });
+
+async function finalMeanRisk(pipeline: object) {
+  const churn = await openChurnstream({ data: tempDir(), shards: 2 });
+  await feedByDay(churn, log, START, pipeline);
+  return meanRiskOf(churn).finally(churn.close);
+}
+
+describe('the final mean risk is that of the same business delivered on time', () => {
+  let onTime: Promise<number> | undefined;
+  it.each(Object.entries(PIPELINES))('%s', async (_name, pipeline) => {
+    onTime ??= finalMeanRisk({});
+    const ratio = (await finalMeanRisk(pipeline)) / (await onTime);
+    expect(ratio).toBeGreaterThan(0.8);
+    expect(ratio).toBeLessThan(1.25);
+  });
+});
