@@ -8,7 +8,10 @@ import { dayOf, isoDate, isoTime } from '../../support/time.js';
  * Call it before an ingest. The function it returns gives the warnings about what that did to the clock and to
  * learning. It goes by what the store gained, so it holds for any mix of new files and ones ingested before.
  */
-export async function watchIngest({ context }: Engine): Promise<() => Promise<string[]>> {
+export async function watchIngest(engine: Engine): Promise<() => Promise<string[]>> {
+  // Work that was waiting, such as an upgrade that counts the store's days, is not this ingest's doing.
+  await engine.waitForClose();
+  const { context } = engine;
   const { store, time, scorers } = context;
   const { day: closedDay, reopenings } = scorers.current.scoring;
   const [countsBefore, progressBefore] = await Promise.all([time.counts(), readProgress(store)]);

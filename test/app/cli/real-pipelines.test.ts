@@ -123,6 +123,13 @@ describe('a backtest over blind days', () => {
   });
 });
 
+it('does not take the days that an upgrade counts for events behind the clock', async () => {
+  const store = ['--data', tempDir()];
+  await run('restore', 'test/state/fixtures/format-1.snapshot', ...store);
+  const next = [1, 2, 3, 4, 5].map((minutes) => ({ ts: at(100, 12, minutes), userId: 'new', page: CANCELLED }));
+  expect((await run('ingest', fileOf(next), ...store)).stderr).toBe('5 read: 5 applied, 0 anonymous, 0 rejected\n');
+});
+
 describe("a newcomer's first day", () => {
   it('learns history that is ingested beside a server which has had three test events', async () => {
     const store = ['--data', tempDir(), '--shards', '2'];
