@@ -62,8 +62,9 @@ export async function timeClose(setup: Setup, worker: Worker, traffic: Traffic, 
     return secondsSince(startedAt);
   };
   const [during, seconds] = await Promise.all([load(closed.signal), close().finally(() => closed.abort())]);
-  const learned = (await worker.overview()).clock.cohortsLearned - clock.cohortsLearned;
-  if (learned !== 1) throw new Error(`Closing one day learned ${learned} cohorts`);
+  const after = await worker.overview();
+  const learned = after.clock.cohortsLearned - clock.cohortsLearned;
+  if (learned !== 1) throw new Error(`Closing one day learned ${learned} cohorts: ${JSON.stringify(after.learning)}`);
 
   const rows = ['Read a user', 'Produce to visible'].flatMap((work, i) =>
     Object.entries({ before: before[i], during: during[i] }).map(([when, latenciesMs]) => [

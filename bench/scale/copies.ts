@@ -2,6 +2,7 @@ import { cancellationBefore } from '../../src/core/profile/status.js';
 import { Engine } from '../../src/engine/engine.js';
 import { allUserIds } from '../../src/engine/queries/feature-table.js';
 import { readUsers } from '../../src/engine/queries/user.js';
+import { DAILY_PREFIX } from '../../src/engine/records/counters.js';
 import type { UserRecord } from '../../src/engine/records/user-record.js';
 import { editShard } from '../../src/engine/users/shard-edit.js';
 import { SCAN_PAGE } from '../../src/store/store.js';
@@ -43,6 +44,9 @@ export class Population {
         editShard(context, shard, async (edit) => {
           const own = userIds.filter((userId) => context.shardOf(userId) === shard);
           for (const user of await edit.load(own)) edit.save({ ...user, record: recordOf(user.userId) });
+          // Counted as arrivals, the copies' cancellations would look like billing that is weeks late.
+          for (const counter of edit.change.increments.keys())
+            if (counter.startsWith(DAILY_PREFIX.cancellations)) edit.change.increments.delete(counter);
         }),
       );
       await Promise.all(edits);

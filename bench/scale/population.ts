@@ -1,10 +1,11 @@
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startRedis } from '../../scripts/services/index.js';
 import { askRedis } from '../../scripts/services/redis.js';
+import { DEFAULT_START_TS } from '../../src/analysis/simulator/simulate.js';
 import { note } from '../../src/app/cli/output.js';
 import type { Ranking } from '../../src/engine/queries/ranking.js';
 import { formatCount } from '../../src/support/format.js';
-import { SECOND_MS } from '../../src/support/time.js';
+import { dayOf, isoDate, SECOND_MS } from '../../src/support/time.js';
 import { figure, percentile, verdict } from '../support/figures.js';
 import { atRate, httpGet } from '../support/load.js';
 import { Log } from '../support/log.js';
@@ -18,6 +19,8 @@ import { Traffic } from './traffic.js';
 
 /** It ends at noon, which leaves room for live events before the next midnight. */
 const SEED_DAYS = 61.5;
+/** The live stream is seconds of each day and has no cancellations, which would otherwise pause learning. */
+const NO_OUTAGE = ['--normal-days', `${isoDate(dayOf(DEFAULT_START_TS) + Math.floor(SEED_DAYS))}..`];
 const MAX_USER_BYTES = 2000;
 const RANKING = { limit: 100, perSecond: 10, warmUpRequests: 50 };
 
@@ -59,7 +62,7 @@ export async function measurePopulation(setup: Setup, brokers: string[]): Promis
     await startRedis({ args: ['--appendonly', 'no'] }),
   ];
   const withWorker = <Result>(work: (worker: Worker) => Promise<Result>): Promise<Result> =>
-    Worker.use(setup, redis.url, topic, (worker) => worker.ready().then(() => work(worker)));
+    Worker.use(setup, redis.url, topic, (worker) => worker.ready().then(() => work(worker)), NO_OUTAGE);
   const empty = await redisMemory(redis.port);
 
   const log = new Log(setup.seedUsers, SEED_DAYS);
