@@ -22,7 +22,12 @@ function daysUntilBlind(seed: number, firstDay: number, cancellationsOn: (day: n
   const poisson = randomPoisson.source(seededRandom(seed));
   const byDay = new Map<number, DayCounts>();
   for (let day = 0; day < firstDay + YEAR_DAYS; day++)
-    byDay.set(day, { events: ACTIVE_USERS, users: ACTIVE_USERS, cancellations: poisson(cancellationsOn(day))() });
+    byDay.set(day, {
+      events: ACTIVE_USERS,
+      passive: 0,
+      users: ACTIVE_USERS,
+      cancellations: poisson(cancellationsOn(day))(),
+    });
   const counts = new DailyCounts(byDay);
   for (let end = firstDay + 1; end <= firstDay + YEAR_DAYS; end++)
     if (findBlindDays(counts, end, end, { outages: [], normalDays: [] }).blind.length > 0) return end - firstDay;

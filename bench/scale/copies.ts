@@ -1,4 +1,3 @@
-import { cancellationBefore } from '../../src/core/profile/status.js';
 import { Engine } from '../../src/engine/engine.js';
 import { allUserIds } from '../../src/engine/queries/feature-table.js';
 import { readUsers } from '../../src/engine/queries/user.js';
@@ -39,7 +38,7 @@ export class Population {
     while (this.originals + this.copies < users) {
       const length = Math.min(users - this.originals - this.copies, SCAN_PAGE * context.shards.length);
       const userIds = Array.from({ length }, () => `${FIRST_COPY_ID + this.copies++}`);
-      this.activeIds.push(...userIds.filter((userId) => cancellationBefore(recordOf(userId).profile) === null));
+      this.activeIds.push(...userIds.filter((userId) => !recordOf(userId).isCancelled));
       const edits = context.shards.map((shard) =>
         editShard(context, shard, async (edit) => {
           const own = userIds.filter((userId) => context.shardOf(userId) === shard);

@@ -1,7 +1,7 @@
 import { compileRules, type Rules } from '../core/business/rules.js';
 import { type Feature, featuresOf } from '../core/features/catalog.js';
 import type { Summary } from '../core/features/summary.js';
-import { inputsOf, type ModelInputs } from '../core/model/inputs/inputs.js';
+import { type InputCatalog, inputsOf } from '../core/model/inputs/inputs.js';
 import type { Labels } from '../core/profile/status.js';
 import type { Store } from '../store/store.js';
 import { hashText } from '../support/hash.js';
@@ -10,7 +10,7 @@ import { ScorerCache } from './models/scorer.js';
 import type { Identity } from './records/identity.js';
 import type { RecordedRisks } from './records/observations.js';
 import type { Outputs } from './records/outputs.js';
-import type { EngineSettings } from './settings.js';
+import { DEFAULT_DORMANT_DAYS, type EngineSettings } from './settings.js';
 import type { ShardTurns } from './shard-turns.js';
 import type { StoredMark } from './time/marks.js';
 import { Timekeeper } from './time/timekeeper.js';
@@ -56,12 +56,16 @@ export interface Context extends ContextOptions {
   identity: Identity;
   rules: Rules;
   features: Feature[];
-  inputs: ModelInputs;
+  inputs: InputCatalog;
   scorers: ScorerCache;
   time: Timekeeper;
   shards: number[];
   shardOf(userId: string): number;
   retainedDays: number;
+  /** The silence after which a user is no longer observed. */
+  dormantDays: number;
+  /** Where this thread has left something for `deliverHandovers`. */
+  shardsWithHandovers: Set<number>;
   /** By source, as this thread last wrote them. */
   lastMarks: Map<string, StoredMark>;
 }
@@ -71,10 +75,10 @@ const SLACK_DAYS = 3;
 
 export function createContext(store: Store, identity: Identity, options: ContextOptions): Context {
   const { definitions, horizonDays, useGender } = identity;
-  const rules = compileRules(definitions, options.settings.maxSessionsPerDay);
+  const rules = compileRules(definitions, options.settings.maxSessionsPerDay, identity.layouts);
   const features = featuresOf(definitions);
   const inputs = inputsOf(definitions, { useGender });
-  const { retention, labelDelay } = options.settings;
+  const { retention, labelDelay, dormantAfter } = options.settings;
   const slackDays = SLACK_DAYS + (labelDelay === 'auto' ? 0 : labelDelay);
   const shards = Array.from({ length: identity.shards }, (_, shard) => shard);
   return {
@@ -89,6 +93,8 @@ export function createContext(store: Store, identity: Identity, options: Context
     shards,
     shardOf: (userId) => hashText(userId) % identity.shards,
     retainedDays: Math.max(retention, Math.max(...definitions.windowsDays) + horizonDays + slackDays),
+    dormantDays: dormantAfter ?? (definitions.churnOn === 'silence' ? horizonDays : DEFAULT_DORMANT_DAYS),
+    shardsWithHandovers: new Set(),
     lastMarks: new Map(),
   };
 }

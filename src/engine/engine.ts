@@ -4,8 +4,10 @@ import { Change, CONTROL, type Store } from '../store/store.js';
 import { type Logger, silentLogger } from '../support/logger.js';
 import { resolveSettings } from '../support/settings/resolve.js';
 import { DAY_MS, dayOf, MINUTE_MS, midnightOf } from '../support/time.js';
+import { adoptSettings } from './adopt-settings.js';
 import { applyBatches } from './apply/apply.js';
 import type { Batch, BatchResult } from './apply/batch.js';
+import { deliverHandovers } from './apply/handovers.js';
 import { forgetReceipts, type Submission, submit } from './apply/submit.js';
 import { type Context, createContext, type Observer } from './context.js';
 import type { CloseOptions } from './days/close-days.js';
@@ -13,8 +15,9 @@ import { closeDays } from './days/close-days.js';
 import { forgetOldDays } from './days/forget.js';
 import { eraseUser } from './erasure/erase.js';
 import { ModelRegistry } from './models/registry.js';
+import { renewFindings } from './queries/findings.js';
 import { DeadLetters } from './records/dead-letters.js';
-import { claimIdentity, readIdentity } from './records/identity.js';
+import { keepIdentity, readIdentity } from './records/identity.js';
 import type { Destination } from './records/messages.js';
 import { Outbox } from './records/outbox.js';
 import { Outputs } from './records/outputs.js';
@@ -67,9 +70,9 @@ export class Engine {
     const { definitions, logger = silentLogger, observer = {}, throwaway = false, wallTime = Date.now } = options;
     const settings = { ...resolveSettings(engineSettings), ...options.settings };
     const { shards, horizon: horizonDays, useGender } = settings;
-    const identity = await (definitions
-      ? claimIdentity(store, { definitions, shards, horizonDays, useGender })
-      : readIdentity(store));
+    const { identity, changed } = definitions
+      ? await adoptSettings(store, { definitions, shards, horizonDays, useGender }, logger)
+      : { identity: await readIdentity(store), changed: false };
     const outputs = new Outputs(store, options.destinations ?? [], settings, wallTime);
     const turns = new ShardTurns(options.turns);
     const context = createContext(store, identity, {
@@ -83,6 +86,7 @@ export class Engine {
     });
     const engine = new Engine(context, options.learning ?? true);
     await engine.refresh();
+    if (changed && context.scorers.current.hasModel) await engine.models.rankAgain();
     await engine.announceOutputs();
     return engine;
   }
@@ -136,10 +140,21 @@ export class Engine {
     else if (dayBefore !== null) await forgetOldDays(this.context, dayBefore, dayOf(this.clock?.complete ?? 0));
   }
 
+  /** Whether users' own events have come, so that passive ones no longer move the clock. */
+  async hasOwnEvents(): Promise<boolean> {
+    return (await this.context.time.counts()).hasOwnEvents;
+  }
+
+  /** For a replay whose passive events go on after the clock has stopped. */
+  notePassiveUpTo(time: number): Promise<void> {
+    return this.context.time.notePassiveUpTo(time);
+  }
+
   /** Ends a replay into a store: learns from what lay behind the clock, and raises the alerts that stand at its end. */
   async finishReplay(): Promise<void> {
     await this.waitForClose({ review: true });
     const { context } = this;
+    await renewFindings(context, { now: true });
     const scorer = context.scorers.current;
     const midnight = midnightOf(scorer.scoring.day ?? 0);
     const wasStale = context.wallTime() - midnight > context.outputs.rules.alertMaxAge;
@@ -154,12 +169,12 @@ export class Engine {
    */
   async tick(partitions?: PartitionExtent[]): Promise<void> {
     const { store, identity, time } = this.context;
-    // Claiming sets the store up again if it has come back empty.
-    await Promise.all([time.followStreams(partitions), claimIdentity(store, identity)]);
+    await Promise.all([time.followStreams(partitions), keepIdentity(store, identity)]);
   }
 
   /** Closes the sessions and days that the clock has passed. Returns false if another worker is at it. */
   async closeDue(options: CloseOptions = {}): Promise<boolean> {
+    await deliverHandovers(this.context, { everywhere: true });
     await publishClosedSessions(this.context);
     const done = await closeDays(this.context, options);
     await this.refresh();
@@ -171,12 +186,15 @@ export class Engine {
     while (!(await this.closeDue(options))) await sleep(LEASE_POLL_MS);
   }
 
-  /** Drops what has outlived its retention. */
+  /** Drops what has outlived its retention, and looks the users over for signs of a wrong config. */
   async tidy(): Promise<void> {
     const { settings, wallTime } = this.context;
     await this.announceOutputs();
     await this.deadLetters.trim(wallTime() - settings.deadLetterRetention * DAY_MS, settings.deadLetterLimit);
+    await renewFindings(this.context);
     if (wallTime() - this.receiptsForgottenAt < 30 * MINUTE_MS) return;
+    // One that has been merged but not removed still needs its receipt.
+    await deliverHandovers(this.context, { everywhere: true });
     await forgetReceipts(this.context);
     this.receiptsForgottenAt = wallTime();
   }

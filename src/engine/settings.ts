@@ -11,6 +11,8 @@ import {
 } from '../support/settings/setting.js';
 import { clockSettings, labelSettings } from './time/settings.js';
 
+export const DEFAULT_DORMANT_DAYS = 180;
+
 /** What decides features. */
 export const foldSettings = {
   retention: {
@@ -40,10 +42,9 @@ export const scoringSettings = {
   ...labelSettings,
   alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
   dormantAfter: {
-    schema: wholeDays,
+    schema: wholeDays.optional(),
     argument: 'DAYS',
-    default: '180d',
-    help: 'silence after which a user is no longer observed or ranked',
+    help: `silence after which a user is no longer observed or ranked (default: ${DEFAULT_DORMANT_DAYS}d, or the horizon if churn is silence)`,
   },
   ...foldSettings,
 } satisfies SettingGroup;

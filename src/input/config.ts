@@ -1,4 +1,6 @@
+import picomatch from 'picomatch';
 import type { Definitions } from '../core/business/definitions.js';
+import type { RoleLists } from '../core/business/patterns.js';
 
 export const EVENT_FIELDS = [
   'ts',
@@ -26,13 +28,34 @@ export interface FileOptions {
 /** Names the page of a record that has none. `fieldValue` gives a field's value, or null or undefined. */
 export type PageGuess = (fieldValue: (field: string) => unknown) => string | undefined;
 
-export interface InputConfig extends FileOptions {
-  definitions: Definitions;
+export const SOURCE_KINDS = ['events', 'users', 'subscriptions', 'aliases'] as const;
+export type SourceKind = (typeof SOURCE_KINDS)[number];
+export const ID_KINDS = ['users', 'aliases'] as const;
+
+/** The name of an attribute among a mapping's fields. */
+export const attributeField = (name: string): string => `attributes.${name}`;
+
+/** How one source's records are read. */
+export interface Mapping {
+  /** Null for the top level's. */
+  match: string | null;
+  kind: SourceKind;
+  /** Whose ids its records have. With `either`, billing's kind of record waits for an alias, and activity does not. */
+  ids: (typeof ID_KINDS)[number] | 'either';
   /** For each field, the dotted paths to look at. The first that has a value wins. */
   fields: Record<string, string[]>;
+  /** The fields that have one value in every record. */
+  fixed: Record<string, unknown>;
+  lists: RoleLists;
   /** From an event's name in the log to its name in the definitions. */
-  aliases: [logged: string, defined: string][];
-  guessPage?: PageGuess;
+  otherNames: [logged: string, defined: string][];
+  guessPage: PageGuess | undefined;
+  timeZone: string | undefined;
+}
+
+export interface InputConfig extends Mapping, FileOptions {
+  definitions: Definitions;
+  sources: Mapping[];
   /** When set, every other level is free. */
   paidLevels?: string[];
   dateOrder?: DateOrder;
@@ -42,9 +65,18 @@ export interface InputConfig extends FileOptions {
   loadAsNew: boolean;
 }
 
+/** The first source that matches a file's base name, a topic or a request's `source`. Case and `.gz` do not matter. */
+export function sourceFor({ sources }: InputConfig, name: string): Mapping | undefined {
+  const matches = (glob: string): boolean =>
+    glob === name ||
+    [name, name.replace(/\.gz$/i, '')].some((each) => picomatch.isMatch(each, glob, { dot: true, nocase: true }));
+  return sources.find(({ match }) => match !== null && matches(match));
+}
+
 export const DEFAULT_MAX_RECORD_BYTES = 1 << 20;
 export const MAX_NESTING = 64;
 export const MAX_ID_LENGTH = 256;
 export const MAX_PAGE_LENGTH = 256;
 export const MAX_GENDER_LENGTH = 32;
+export const MAX_ATTRIBUTE_LENGTH = 128;
 export const MAX_AMOUNT = 1e9;

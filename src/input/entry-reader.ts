@@ -1,9 +1,10 @@
 import type { Entry, Rejection } from '../core/events/entry.js';
 import { messageOf } from '../support/errors.js';
-import { type InputConfig, MAX_NESTING } from './config.js';
+import { type InputConfig, MAX_NESTING, type Mapping, sourceFor } from './config.js';
 import { JsonScanner } from './formats/json/scanner.js';
 import { EntryBuilder } from './mapping/entry-builder.js';
 import { FieldPicker } from './mapping/field-picker.js';
+import { RowBuilder } from './mapping/row-builder.js';
 import { Problem } from './problem.js';
 
 /** How much of an oversized record is kept for a person to recognise it by. */
@@ -41,11 +42,21 @@ export class EntryReader {
   readonly picker: FieldPicker;
   readonly builder: EntryBuilder;
   private readonly scanner: JsonScanner;
+  private readonly bySource = new Map<Mapping, EntryReader>();
 
   constructor(readonly config: InputConfig) {
     this.picker = new FieldPicker(config);
-    this.builder = new EntryBuilder(config, this.picker);
+    this.builder = new (config.kind === 'events' ? EntryBuilder : RowBuilder)(config, this.picker);
     this.scanner = new JsonScanner(this.picker);
+  }
+
+  /** The reader for a topic, a request's `source` or a dead letter's. It is this one if no source matches. */
+  forSource(name: string | undefined): EntryReader {
+    const source = name ? sourceFor(this.config, name) : undefined;
+    if (!source) return this;
+    const reader = this.bySource.get(source) ?? new EntryReader({ ...this.config, ...source });
+    this.bySource.set(source, reader);
+    return reader;
   }
 
   /** Reads a Kafka message or a line, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */

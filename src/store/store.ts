@@ -11,6 +11,7 @@ export const TABLES = [
   'models',
   'notes',
   'erased',
+  'handovers',
 ] as const;
 
 /** Sets of strings, ordered by their UTF-8 bytes. */

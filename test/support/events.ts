@@ -1,4 +1,6 @@
 import { type SimulateOptions, simulate } from '../../src/analysis/simulator/simulate.js';
+import { rolesOfPage } from '../../src/core/business/patterns.js';
+import { SPARKIFY } from '../../src/core/business/sparkify.js';
 import type { Entry, Event } from '../../src/core/events/entry.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
@@ -12,8 +14,19 @@ export const at = (days: number, hours = 0, minutes = 0) => START + days * DAY_M
 export const CANCELLED = 'Cancellation Confirmation';
 
 export function event(userId: string, ts: number, page = 'NextSong', rest: Partial<Event> = {}): Event {
-  const absent = { sessionId: null, eventId: null, paid: null, gender: null, registration: null };
-  return { kind: 'event', offset: 0, line: 0, ts, userId, page, amounts: [0], ...absent, ...rest };
+  const absent = { sessionId: null, eventId: null, paid: null, gender: null, registration: null, details: null };
+  return {
+    kind: 'event',
+    offset: 0,
+    line: 0,
+    ts,
+    userId,
+    page,
+    roles: rolesOfPage(SPARKIFY, page),
+    amounts: [0],
+    ...absent,
+    ...rest,
+  };
 }
 
 /** Events a second apart: enough of them to move the clock. */

@@ -1,9 +1,10 @@
-import type { Definitions } from '../../core/business/definitions.js';
-import type { Target } from '../../core/business/targets.js';
-import { perTarget, TARGET } from '../../core/business/targets.js';
+import type { ChurnKind, Definitions } from '../../core/business/definitions.js';
+import type { SideTarget, Target } from '../../core/business/targets.js';
+import { ownSideTargets } from '../../core/business/targets.js';
 import { featuresOf } from '../../core/features/catalog.js';
 import { warmUpReason } from '../../core/model/online/learner.js';
 import { Engine } from '../../engine/engine.js';
+import { renewFindings } from '../../engine/queries/findings.js';
 import type { LearningStatus } from '../../engine/queries/learning-status.js';
 import { viewLearning } from '../../engine/queries/learning-status.js';
 import { readLearning } from '../../engine/records/scoring.js';
@@ -25,7 +26,10 @@ export interface TargetReport extends TargetResult {
   caution: string | null;
 }
 
-export interface BacktestResult extends Record<Target, TargetReport> {
+export interface BacktestResult extends Partial<Record<SideTarget, TargetReport>> {
+  churn: TargetReport;
+  /** Left out for `event`. */
+  churnOn?: ChurnKind;
   horizonDays: number;
   alertThreshold: number;
   /** The first and last midnights with an observation, as dates. */
@@ -34,7 +38,7 @@ export interface BacktestResult extends Record<Target, TargetReport> {
   observations: number;
   /** Observations whose horizon ended within the log, and touches no blind day. */
   labelled: number;
-  /** Only when learning waited or skipped days. */
+  /** Only when it has something to say. */
   learning?: LearningStatus;
   wholeHistory: WholeHistoryResult | null;
 }
@@ -61,8 +65,9 @@ export async function runBacktest(
   const midnights = firstDay === null || lastDay === null ? 0 : lastDay - firstDay + 1;
   const learning = await readLearning(engine.context.store);
   const { models } = engine.context.scorers.current;
+  const { targets } = engine.context.rules;
   const cautionAbout = (target: Target, { quality, positiveUsers }: TargetResult): string | null => {
-    const verb = TARGET[target].words.past;
+    const verb = targets[target].words.past;
     if (quality.observations > 0) {
       if (positiveUsers === 0) return `Nobody who had a risk ${verb}, so there is no ranking to judge.`;
       if (positiveUsers >= FEW_POSITIVE_USERS) return null;
@@ -77,7 +82,7 @@ export async function runBacktest(
     }
     if (models[target])
       return 'Too little data: the model began to give risks less than a horizon before the log ends.';
-    if (learning[target]?.day === null && TARGET[target].audience === 'paying')
+    if (learning[target]?.day === null && targets[target].audience === 'paying')
       return 'Nobody in the log was on the paid level.';
     return `Too little data: no risk was given before the log ends. ${warmUpReason(learning[target], verb)}`;
   };
@@ -85,6 +90,7 @@ export async function runBacktest(
     const result = recorder.outcomes[target].result(alertThreshold);
     return { caution: cautionAbout(target, result), ...result };
   };
+  await renewFindings(engine.context);
   const status = await viewLearning(engine.context);
   const result: BacktestResult = {
     horizonDays,
@@ -93,7 +99,9 @@ export async function runBacktest(
     lastDay: lastDay === null ? null : isoDate(lastDay),
     ...recorder.counts,
     ...(status.notices.length > 0 && { learning: status }),
-    ...perTarget(reportOn),
+    ...(definitions.churnOn === 'silence' && { churnOn: definitions.churnOn }),
+    churn: reportOn('churn'),
+    ...ownSideTargets(definitions, reportOn),
     wholeHistory: wholeHistory ? await scoreWholeHistory(engine.context) : null,
   };
   return { result, engine };

@@ -1,4 +1,3 @@
-import { TARGETS } from '../../core/business/targets.js';
 import type { CurvePoint } from '../../core/evaluation/ranking.js';
 import { type Line, lineChart } from '../reports/chart.js';
 import type { Html } from '../reports/html.js';
@@ -8,11 +7,11 @@ import {
   decimal,
   figureRows,
   HOW_TO_READ,
-  headingOf,
   learningNotes,
   overviewOf,
   percent,
   scopeOf,
+  sectionsOf,
   wholeHistoryText,
 } from './text-report.js';
 
@@ -89,13 +88,11 @@ async function targetSection(heading: string, report: TargetReport, alertThresho
 
 export async function htmlReport(result: BacktestResult): Promise<string> {
   const targets = await Promise.all(
-    TARGETS.map((target) =>
-      targetSection(headingOf(target, result.horizonDays), result[target], result.alertThreshold),
-    ),
+    sectionsOf(result).map(({ heading, report }) => targetSection(heading, report, result.alertThreshold)),
   );
   const wholeHistory = wholeHistoryText(result);
   const notes = learningNotes(result);
-  const leftOut = notes.length > 0 ? section('What was not learned', null, notices('warning', notes)) : null;
+  const leftOut = notes.length > 0 ? section('Read this first', null, notices('warning', notes)) : null;
   return page(
     'Backtest',
     overviewOf(result),

@@ -1,5 +1,5 @@
 import type { Target } from '../../core/business/targets.js';
-import { TARGET, TARGETS } from '../../core/business/targets.js';
+import { TARGETS, targetsFor } from '../../core/business/targets.js';
 import { counted, formatCount, textTable } from '../../support/format.js';
 import type { BacktestResult, TargetReport } from './backtest.js';
 import type { Figure } from './outcomes.js';
@@ -9,11 +9,18 @@ const LINE_WIDTH = 100;
 export const decimal = (value: number | null): string => (value === null ? '-' : value.toFixed(3));
 export const percent = (value: number | null): string => (value === null ? '-' : `${(100 * value).toFixed(1)}%`);
 
-export function headingOf(target: Target, horizonDays: number): string {
+function headingOf(target: Target, { horizonDays, churnOn = 'event' }: BacktestResult): string {
   const within = `within ${horizonDays} ${horizonDays === 1 ? 'day' : 'days'}`;
-  const { words, audience } = TARGET[target];
+  const { words, audience } = targetsFor(churnOn)[target];
   return `${words.heading} ${within}${audience === 'everyone' ? '' : `, among ${audience} users`}`;
 }
+
+/** One for each target that the business has. */
+export const sectionsOf = (result: BacktestResult): { target: Target; heading: string; report: TargetReport }[] =>
+  TARGETS.flatMap((target) => {
+    const report = result[target];
+    return report ? { target, heading: headingOf(target, result), report } : [];
+  });
 
 export function overviewOf({ firstDay, lastDay, observations, labelled }: BacktestResult): string {
   if (firstDay === null) return 'No observations: nobody in the log is still there at a midnight (UTC).';
@@ -23,7 +30,7 @@ export function overviewOf({ firstDay, lastDay, observations, labelled }: Backte
 export function learningNotes({ learning }: BacktestResult): string[] {
   if (!learning) return [];
   const { notices, skippedCohorts } = learning;
-  const skipped = `The observations of ${counted(skippedCohorts, 'day')} therefore have no outcome, and are left out of every figure.`;
+  const skipped = `The observations of ${counted(skippedCohorts, 'day')} touch a blind day, so they have no outcome and are left out of every figure.`;
   return [...notices.map(({ text }) => text), ...(skippedCohorts > 0 ? [skipped] : [])];
 }
 
@@ -73,9 +80,7 @@ const wrap = (text: string): string => text.replace(new RegExp(`(.{1,${LINE_WIDT
 
 export function textReport(result: BacktestResult): string {
   const parts = [overviewOf(result), ...learningNotes(result).map(wrap)];
-  for (const target of TARGETS) {
-    const report = result[target];
-    const heading = headingOf(target, result.horizonDays);
+  for (const { target, heading, report } of sectionsOf(result)) {
     parts.push(`${heading}\n${'-'.repeat(heading.length)}`);
     if (report.caution) parts.push(wrap(report.caution));
     if (report.quality.observations === 0) continue;

@@ -1,12 +1,12 @@
 import { rocAuc } from '../../core/evaluation/ranking.js';
-import { USER_FEATURES } from '../../core/features/catalog.js';
+import { TENURE } from '../../core/features/catalog.js';
 import { measuresOf } from '../../core/features/measures.js';
 import { summarize } from '../../core/features/summary.js';
 import { fitLogistic, scoresOf } from '../../core/model/logistic.js';
 import { lastEventBefore } from '../../core/profile/profile.js';
-import { cancellationBefore } from '../../core/profile/status.js';
 import type { Context } from '../../engine/context.js';
-import { decodeUser } from '../../engine/records/user-record.js';
+import { decodeUser, isUser } from '../../engine/records/user-record.js';
+import { cancellationsSoFar } from '../../engine/users/summaries.js';
 import { hashText } from '../../support/hash.js';
 
 export interface WholeHistoryResult {
@@ -25,15 +25,16 @@ interface UserRow {
 const FOLDS = 5;
 
 /** Lifetime figures and tenure, as published studies use them. */
-async function readUsers({ store, shards, rules }: Context): Promise<UserRow[]> {
+async function readUsers(context: Context): Promise<UserRow[]> {
+  const { store, shards, rules } = context;
   const measures = measuresOf(rules.definitions);
-  const tenure = USER_FEATURES.filter(({ name }) => name === 'tenure_days');
   const rows: UserRow[] = [];
   for (const shard of shards) {
     for await (const userIds of store.keys(shard, 'users')) {
       for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries()) {
-        if (!bytes) continue;
-        const { profile } = decodeUser(bytes, rules.slots);
+        const record = bytes && decodeUser(bytes, rules);
+        if (!record || !isUser(record)) continue;
+        const { profile } = record;
         const { ledger } = profile;
         const summary = summarize(ledger, Math.max(0, lastEventBefore(ledger, Infinity)) + 1, rules, {
           limit: Infinity,
@@ -41,12 +42,12 @@ async function readUsers({ store, shards, rules }: Context): Promise<UserRow[]> 
         if (!summary) continue;
         const figures = [
           ...measures.map(({ read }) => read(summary.lifetime)),
-          ...tenure.map(({ read }) => Number(read(summary))),
+          Number(TENURE.read(summary)),
           summary.lifetime.exposureDays,
           summary.paid ? 1 : 0,
         ];
         const values = figures.map((figure) => (Number.isFinite(figure) ? Math.log1p(figure) : 0));
-        rows.push({ userId: userIds[i], values, label: cancellationBefore(profile) === null ? 0 : 1 });
+        rows.push({ userId: userIds[i], values, label: Math.min(1, cancellationsSoFar(context, profile)) });
       }
     }
   }

@@ -17,7 +17,7 @@ function countsLine(summary: ReadSummary): string {
 }
 
 /** Everything about a log that its reader should know, short of a failure. */
-export function warningsOf({ warnings, unknownPages, pages, sawCancellation, churnEvents }: ReadSummary): string[] {
+export function warningsOf({ warnings, unknownPages, pages, missingChurn }: ReadSummary): string[] {
   const all = warnings.slice(0, WARNINGS_SHOWN);
   if (warnings.length > WARNINGS_SHOWN) all.push(`${warnings.length - WARNINGS_SHOWN} more like these are left out.`);
   if (unknownPages.size > 0) {
@@ -26,13 +26,13 @@ export function warningsOf({ warnings, unknownPages, pages, sawCancellation, chu
       .map(([page, count]) => `${show(page)} (${formatCount(count)})`);
     if (unknownPages.size > PAGES_SHOWN) shown.push(`and ${formatCount(unknownPages.size - PAGES_SHOWN)} more`);
     all.push(
-      `Unknown pages count only as activity: ${shown.join(', ')}. Give them a meaning with --events or --counters.`,
+      `Unknown pages count only as activity: ${shown.join(', ')}. Give them a meaning with --events, --counters or --passive-events.`,
     );
   }
-  if (pages.size > 0 && !sawCancellation) {
-    const names = churnEvents.map(show).join(' or ');
+  if (pages.size > 0 && missingChurn) {
+    const names = missingChurn.map((name) => JSON.stringify(name)).join(' or ');
     all.push(
-      `The log has no cancellation page (${names}), so nobody in it churns. If yours has another name, set --churn-events.`,
+      `The log has no cancellation page (${names}), so nobody in it churns. If yours has another name, set --churn-events. If there is no churn event, set --churn-on silence.`,
     );
   }
   return all;
@@ -51,12 +51,12 @@ export function failureOf(summary: ReadSummary): string | null {
 }
 
 /** Ends a command that read files: prints the counts and warnings, and throws when the log was of no use. */
-export function reportRead(summary: ReadSummary): void {
+export function reportRead(summary: ReadSummary, moreWarnings: string[] = []): void {
   for (const [reason, { count, examples }] of Object.entries(summary.rejections)) {
     note(`Rejected ${formatCount(count)} as ${reason}:`);
     for (const { position, message } of examples) note(`  ${position}: ${message}`);
   }
-  for (const warning of warningsOf(summary)) note(`Warning: ${warning}`);
+  for (const warning of [...warningsOf(summary), ...moreWarnings]) note(`Warning: ${warning}`);
   note(countsLine(summary));
   const failure = failureOf(summary);
   if (failure) throw new ChurnstreamError('bad_input', failure);

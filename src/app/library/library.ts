@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Outcomes } from '../../core/events/entry.js';
+import type { Entry, Outcomes } from '../../core/events/entry.js';
 import type { RejectionReport } from '../../engine/apply/batch.js';
 import { type ModelReport, viewModel } from '../../engine/queries/model-report.js';
 import { type Ranking, type RankingQuery, rankingQuerySchema, viewRanking } from '../../engine/queries/ranking.js';
@@ -20,6 +20,12 @@ export type ChurnstreamOptions = { [Key in keyof typeof librarySettings]?: strin
   logger?: Logger;
 };
 
+export interface IngestOptions {
+  idempotencyKey?: string;
+  /** Chooses among the config's `sources`, as a file's name does. */
+  source?: string;
+}
+
 export interface IngestResult extends Outcomes {
   read: number;
   rejections: RejectionReport[];
@@ -27,7 +33,7 @@ export interface IngestResult extends Outcomes {
 
 export interface Churnstream {
   /** Resolves once the events are stored. Bad ones are reported and kept as dead letters; they do not throw. */
-  ingest(events: Iterable<object>, options?: { idempotencyKey?: string }): Promise<IngestResult>;
+  ingest(events: Iterable<object>, options?: IngestOptions): Promise<IngestResult>;
   /** Days close in the background. This waits until those that the events so far have passed are closed, and late ones are learned from. */
   catchUp(): Promise<void>;
   user(userId: string): Promise<UserView | null>;
@@ -37,6 +43,14 @@ export interface Churnstream {
   erase(userId: string): Promise<boolean>;
   /** The process does not end until this is called. */
   close(): Promise<void>;
+}
+
+/** What says nothing is left out, so that a key which an earlier release stored still fits its events. */
+function digestOf(entries: Entry[]): string {
+  const json = JSON.stringify(entries, (key, value) =>
+    key === 'roles' || (key === 'details' && !value) ? undefined : value,
+  );
+  return createHash('sha256').update(json).digest('base64');
 }
 
 function parseQuery(query: Partial<RankingQuery>): RankingQuery {
@@ -56,12 +70,14 @@ export async function openChurnstream({
   const upkeep = new Upkeep(engine);
 
   return {
-    async ingest(events, { idempotencyKey: key } = {}) {
-      const entries = Array.from(events, (event, i) => reader.fromValue(event, i + 1));
-      const digest = key === undefined ? '' : createHash('sha256').update(JSON.stringify(entries)).digest('base64');
+    async ingest(events, { idempotencyKey: key, source } = {}) {
+      const sourceReader = reader.forSource(source);
+      const entries = Array.from(events, (event, i) => sourceReader.fromValue(event, i + 1));
+      const digest = key === undefined ? '' : digestOf(entries);
       const { applied, anonymous, rejected, rejections } = await engine.submit({
         entries,
         locate: ({ line }) => `event ${line}`,
+        origin: source,
         key,
         digest,
       });

@@ -1,10 +1,11 @@
+import { type EventPattern, eventOf, ROLE_LISTS, type RoleLists } from './patterns.js';
+
 export interface CounterDefinition {
   name: string;
   meaning: string;
   /** Plural noun for reasons and docs, such as "ads" or "seconds". */
   unit: string;
-  /** The pages it counts. */
-  events: string[];
+  events: EventPattern[];
   /** Adds up this field of those events instead of counting them. */
   sum?: string;
 }
@@ -17,12 +18,24 @@ export interface RatioDefinition {
   denominator: string;
 }
 
-/** What an app's events mean. Stored state is only valid under the definitions that built it. */
-export interface Definitions {
-  churnEvents: string[];
-  /** Steps on the way to cancelling. Like `churnEvents` they give the label away, so no model input sees them. */
-  exitEvents: string[];
-  downgradeEvents: string[];
+export const CHURN_KINDS = ['event', 'silence'] as const;
+export type ChurnKind = (typeof CHURN_KINDS)[number];
+
+/** What Sparkify has and another business may not. Without one, no column, model input or reply mentions it. */
+export const OPTIONAL_PARTS = ['level', 'gender', 'downgrade'] as const;
+export type OptionalPart = (typeof OPTIONAL_PARTS)[number];
+
+/** What a business's events mean. Each list of events holds those of all its sources. */
+export interface Definitions extends RoleLists {
+  churnOn: ChurnKind;
+  /** A start this long after an end makes that end no churn. */
+  renewalGraceMs: number;
+  /** Whether anything can start a subscription. Otherwise a cancellation is final. */
+  canReturn: boolean;
+  parts: OptionalPart[];
+  attributes: string[];
+  /** The attribute that holds a user's monthly revenue. */
+  revenue: string | null;
   /** Pages with no counter that are nevertheless expected, and so are not reported as unknown. */
   otherEvents: string[];
   counters: CounterDefinition[];
@@ -41,7 +54,11 @@ export function summedFields({ counters }: Definitions): string[] {
 }
 
 export function knownPages(definitions: Definitions): string[] {
-  const { churnEvents, exitEvents, downgradeEvents, otherEvents, counters } = definitions;
-  const counted = counters.flatMap((counter) => counter.events);
-  return [...new Set([...churnEvents, ...exitEvents, ...downgradeEvents, ...otherEvents, ...counted])];
+  const { otherEvents, counters } = definitions;
+  const patterns = [
+    ...ROLE_LISTS.map((list) => definitions[list]),
+    otherEvents,
+    ...counters.map(({ events }) => events),
+  ];
+  return [...new Set(patterns.flat().map(eventOf))];
 }

@@ -1,5 +1,5 @@
 import { HOUR_MS, MINUTE_MS } from '../../support/time.js';
-import type { CounterDefinition, Definitions, RatioDefinition } from './definitions.js';
+import { type CounterDefinition, type Definitions, OPTIONAL_PARTS, type RatioDefinition } from './definitions.js';
 
 function count(name: string, page: string, unit: string, meaning: string): CounterDefinition {
   return { name, events: [page], unit, meaning };
@@ -14,9 +14,17 @@ function perSession(numerator: string, subject: string): RatioDefinition {
 }
 
 export const SPARKIFY: Definitions = {
+  churnOn: 'event',
   churnEvents: ['Cancellation Confirmation'],
   exitEvents: ['Cancel'],
   downgradeEvents: ['Submit Downgrade'],
+  startEvents: [],
+  passiveEvents: [],
+  renewalGraceMs: 0,
+  canReturn: false,
+  parts: [...OPTIONAL_PARTS],
+  attributes: [],
+  revenue: null,
   otherEvents: ['About', 'Login', 'Logout', 'Register', 'Submit Registration', 'Save Settings'],
   counters: [
     count('songs', 'NextSong', 'songs', 'Songs played'),

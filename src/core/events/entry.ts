@@ -15,6 +15,7 @@ export const REJECTION_REASONS = [
   'too_many_pages',
   'too_many_sessions',
   'duplicate',
+  'alias_conflict',
 ] as const;
 
 export type RejectionReason = (typeof REJECTION_REASONS)[number];
@@ -35,7 +36,26 @@ interface Placed {
   line: number;
 }
 
-/** A logged-in user's action, reduced to the fields that features use. */
+/** The time of a record that has none. It sorts before every other, and moves no clock. */
+export const NO_TIME = 0;
+
+export type AttributeValue = string | number;
+/** By name. Those that a record lacks are left out. */
+export type Attributes = Partial<Record<string, AttributeValue>>;
+
+/** What few events have. */
+export interface EventDetails {
+  /** The counters whose rules it meets. */
+  counters?: string[];
+  subscriptionId?: string;
+  attributes?: Attributes;
+  /** Its id may be another system's, so it waits until an alias or some other record says whose it is. */
+  mayBeAlias?: true;
+  /** An optional value made no sense, and was left out. */
+  lostValue?: true;
+}
+
+/** Something that a known user did or had done to them, reduced to the fields that features use. */
 export interface Event extends Placed {
   kind: 'event';
   /** Whole epoch milliseconds. */
@@ -43,6 +63,8 @@ export interface Event extends Placed {
   userId: string;
   /** As the definitions spell it, when they know it. */
   page: string;
+  /** A sum of `ROLE`s, by the lists of its source. */
+  roles: number;
   sessionId: SessionId | null;
   eventId: string | null;
   paid: boolean | null;
@@ -50,9 +72,21 @@ export interface Event extends Placed {
   registration: number | null;
   /** One finite, non-negative value for each of `summedFields(definitions)`; 0 where the record has none. */
   amounts: readonly number[];
+  details: EventDetails | null;
 }
 
-/** A logged-out row. It is counted, and tells the time, but belongs to nobody. */
+/** A row of a users, subscriptions or aliases table. It is no event, and never moves the clock. */
+export interface TableRow extends Placed, Pick<EventDetails, 'attributes' | 'mayBeAlias' | 'lostValue'> {
+  kind: 'row';
+  /** From when it holds. */
+  ts: number;
+  userId: string;
+  period?: { id: string | null; end: number | null };
+  /** The user whom `userId` is another id of. */
+  aliasOf?: string;
+}
+
+/** A logged-out row. It is counted, and tells the time unless that is `NO_TIME`, but belongs to nobody. */
 export interface Anonymous extends Placed {
   kind: 'anonymous';
   ts: number;
@@ -70,7 +104,7 @@ export interface Rejection extends Placed {
 }
 
 /** What one record turned out to be. Every record read becomes exactly one entry. */
-export type Entry = Event | Anonymous | Rejection;
+export type Entry = Event | TableRow | Anonymous | Rejection;
 
 export interface Outcomes {
   applied: number;

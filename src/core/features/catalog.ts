@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../support/time.js';
 import type { Definitions } from '../business/definitions.js';
 import { measuresOf } from './measures.js';
-import type { Summary } from './summary.js';
+import { hasBeenActive, type Summary } from './summary.js';
 
 export type FeatureValue = number | string | null;
 
@@ -16,35 +16,67 @@ export interface Feature {
 const daysBetween = (from: number, to: number): number => Math.max(0, to - from) / DAY_MS;
 const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
 
-/** The features that describe the user rather than a period. */
-export const USER_FEATURES: Feature[] = [
-  {
-    name: 'tenure_days',
-    unit: 'days',
-    meaning: 'From registration, or else the first event, to the last event',
-    read: ({ registration, firstTs, lastTs }) => daysBetween(registration ?? firstTs, lastTs),
-  },
+const ifActive =
+  (read: Feature['read']): Feature['read'] =>
+  (summary) =>
+    hasBeenActive(summary) ? read(summary) : null;
+
+export const TENURE: Feature = {
+  name: 'tenure_days',
+  unit: 'days',
+  meaning: 'From registration, or else the first event, to the last event',
+  read: ifActive(({ registration, firstTs, lastTs }) => daysBetween(registration ?? firstTs, lastTs)),
+};
+
+const TIME_FEATURES: Feature[] = [
+  TENURE,
   {
     name: 'days_to_first_event',
     unit: 'days',
     meaning: 'From registration to the first event',
-    read: ({ registration, firstTs }) => (registration === null ? null : daysBetween(registration, firstTs)),
+    read: ifActive(({ registration, firstTs }) => (registration === null ? null : daysBetween(registration, firstTs))),
   },
   {
     name: 'days_since_last_event',
     unit: 'days',
     meaning: 'From the last event to the time of the row',
-    read: ({ lastTs, asOf }) => daysBetween(lastTs, asOf),
+    read: ifActive(({ lastTs, asOf }) => daysBetween(lastTs, asOf)),
   },
-  {
-    name: 'level',
-    unit: 'free or paid',
-    meaning: 'The level on the latest event that has one',
-    read: ({ paid }) => (paid === null ? null : paid ? 'paid' : 'free'),
-  },
-  { name: 'ever_paid', unit: '0 or 1', meaning: 'Whether any event was on the paid level', read: (s) => +s.everPaid },
-  { name: 'gender', unit: 'text', meaning: 'As logged; not a model input by default', read: (s) => s.gender },
 ];
+
+export const levelOf = ({ paid }: Summary): 'paid' | 'free' | null => (paid === null ? null : paid ? 'paid' : 'free');
+
+const LEVEL_FEATURES: Feature[] = [
+  { name: 'level', unit: 'free or paid', meaning: 'The level on the latest event that has one', read: levelOf },
+  { name: 'ever_paid', unit: '0 or 1', meaning: 'Whether any event was on the paid level', read: (s) => +s.everPaid },
+];
+
+const GENDER: Feature = {
+  name: 'gender',
+  unit: 'text',
+  meaning: 'As logged; not a model input by default',
+  read: (s) => s.gender,
+};
+
+const RETURNS: Feature = {
+  name: 'times_returned',
+  unit: 'returns',
+  meaning: 'How often the user has subscribed again after cancelling',
+  read: ({ returns }) => returns,
+};
+
+/** The features that describe the user rather than a period. */
+export function userFeaturesOf({ parts, canReturn, attributes }: Definitions): Feature[] {
+  return [
+    ...TIME_FEATURES,
+    ...(parts.includes('level') ? LEVEL_FEATURES : []),
+    ...(parts.includes('gender') ? [GENDER] : []),
+    ...(canReturn ? [RETURNS] : []),
+    ...attributes.map(
+      (name, index): Feature => ({ name, unit: 'text or number', meaning: name, read: (s) => s.attributes[index] }),
+    ),
+  ];
+}
 
 /** Every feature, in column order: lifetime measures, the user, then each window with a suffix such as `_7d`. */
 export function featuresOf(definitions: Definitions): Feature[] {
@@ -62,7 +94,7 @@ export function featuresOf(definitions: Definitions): Feature[] {
       }),
     ),
   );
-  return [...lifetime, ...USER_FEATURES, ...windowed];
+  return [...lifetime, ...userFeaturesOf(definitions), ...windowed];
 }
 
 const blanks = new WeakMap<Feature[], Record<string, FeatureValue>>();

@@ -14,22 +14,29 @@ export interface Measure {
 
 const divide = (numerator: number, denominator: number): number => (denominator > 0 ? numerator / denominator : NaN);
 
+const DOWNGRADES: Measure = {
+  name: 'downgrades_submitted',
+  unit: 'downgrades',
+  meaning: 'Downgrades submitted',
+  read: ({ counts }) => counts[DOWNGRADES_SLOT],
+};
+
 /** The measures that add up over time, and that a ratio may name. */
 export function totalsOf(definitions: Definitions): Measure[] {
   return [
-    { name: 'events', unit: 'events', meaning: 'Events of any kind', read: ({ counts }) => counts[EVENTS_SLOT] },
+    {
+      name: 'events',
+      unit: 'events',
+      meaning: "The user's own events, of any kind",
+      read: ({ counts }) => counts[EVENTS_SLOT],
+    },
     { name: 'sessions', unit: 'sessions', meaning: 'Sessions', read: ({ sessions }) => sessions },
     { name: 'active_days', unit: 'active days', meaning: 'UTC days with an event', read: (a) => a.activeDays },
     ...definitions.counters.map(({ name, unit, meaning, sum }, index): Measure => {
       const scale = sum === undefined ? 1 : SUM_SCALE;
       return { name, unit, meaning, read: ({ counts }) => counts[counterSlot(index)] / scale };
     }),
-    {
-      name: 'downgrades_submitted',
-      unit: 'downgrades',
-      meaning: 'Downgrades submitted',
-      read: ({ counts }) => counts[DOWNGRADES_SLOT],
-    },
+    ...(definitions.parts.includes('downgrade') ? [DOWNGRADES] : []),
   ];
 }
 

@@ -1,15 +1,19 @@
 import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
+import type { AttributeValue } from '../events/entry.js';
+import { valueBefore } from '../profile/attributes.js';
 import { PLAIN_CALENDAR } from '../profile/calendar.js';
 import {
   absorbFacts,
   addCounts,
   emptyTally,
+  isActive,
   type Ledger,
   lastEventBefore,
   type SessionPart,
 } from '../profile/profile.js';
 import { sessionsBefore } from '../profile/sessions.js';
+import { firstPeriodOf, NO_SUBSCRIPTIONS, returnsBefore } from '../profile/subscriptions.js';
 
 /** What a user did in one window, or in their lifetime. */
 export interface Activity {
@@ -31,13 +35,20 @@ export interface Summary {
   /** In the order of `windowsDays`. */
   windows: Activity[];
   lifetime: Activity;
+  /** Of the user's own events. With none, both are when the user became known. */
   firstTs: number;
   lastTs: number;
   registration: number | null;
   paid: boolean | null;
   everPaid: boolean;
   gender: string | null;
+  /** How often they had come back after cancelling. */
+  returns: number;
+  /** In the order of the definitions. */
+  attributes: (AttributeValue | null)[];
 }
+
+export const hasBeenActive = ({ lifetime }: Summary): boolean => lifetime.activeDays > 0;
 
 /**
  * Summarises a ledger at `asOf`, or returns null if the user had not been seen by then.
@@ -47,6 +58,7 @@ export interface Summary {
  *
  * Only events before `limit` are read. It defaults to the end of that last day, which is exact when `asOf` is a
  * midnight or follows the day's last event. Infinity also takes events dated later into the lifetime figures.
+ * Subscriptions are read up to `present`.
  *
  * With gaps in the calendar, windows reach back past them, and the user's times are moved up as if they were cut out.
  */
@@ -54,13 +66,22 @@ export function summarize(
   ledger: Ledger,
   asOf: number,
   rules: Rules,
-  { limit = midnightOf(dayOf(asOf - 1) + 1), calendar = PLAIN_CALENDAR } = {},
+  {
+    limit = midnightOf(dayOf(asOf - 1) + 1),
+    calendar = PLAIN_CALENDAR,
+    subscriptions = NO_SUBSCRIPTIONS,
+    present = asOf,
+  } = {},
 ): Summary | null {
   const { archive, days } = ledger;
   const sessions = sessionsBefore(ledger, limit, rules.definitions);
-  if (!archive && sessions.length === 0) return null;
-  const firstTs = calendar.closeUp(archive?.firstTs ?? sessions[0].start, asOf);
-  const lastTs = calendar.closeUp(lastEventBefore(ledger, limit), asOf);
+  let first = Math.min(archive?.firstTs ?? Infinity, sessions[0]?.start ?? Infinity);
+  if (first === Infinity) {
+    if (ledger.firstPassiveTs >= limit && firstPeriodOf(subscriptions) >= present) return null;
+    first = Math.min(ledger.firstPassiveTs, firstPeriodOf(subscriptions));
+  }
+  const firstTs = calendar.closeUp(first, asOf);
+  const lastTs = calendar.closeUp(Math.max(first, lastEventBefore(ledger, limit)), asOf);
 
   // Each window's counts are the shorter one's and some older days, so one walk back in time serves them all.
   const total = emptyTally(rules.slots);
@@ -69,13 +90,17 @@ export function summarize(
   let end = days.length;
   while (end > 0 && days[end - 1].day >= endDay) end--;
   let start = end;
+  let activeLately = 0;
   const windows: Activity[] = [];
   for (const length of rules.definitions.windowsDays) {
     const firstDay = calendar.daysBefore(endDay, length);
-    for (; start > 0 && days[start - 1].day >= firstDay; start--) addCounts(counts, days[start - 1].counts);
+    for (; start > 0 && days[start - 1].day >= firstDay; start--) {
+      addCounts(counts, days[start - 1].counts);
+      if (isActive(days[start - 1])) activeLately++;
+    }
     const from = midnightOf(firstDay);
     const exposureDays = Math.max(0, asOf - Math.max(calendar.closeUp(from, asOf), firstTs)) / DAY_MS;
-    windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), end - start));
+    windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), activeLately));
   }
 
   if (archive) {
@@ -86,7 +111,7 @@ export function summarize(
   for (let i = 0; i < days.length && midnightOf(days[i].day) < limit; i++) {
     absorbFacts(total, days[i]);
     if (i < start || i >= end) addCounts(counts, days[i].counts);
-    activeDays++;
+    if (isActive(days[i])) activeDays++;
   }
   let sessionMs = archive?.sessionMs ?? 0;
   for (const session of sessions) sessionMs += session.end - session.start;
@@ -101,7 +126,9 @@ export function summarize(
     sessionMs,
     betweenSessionsMs: Math.max(0, lastTs - firstTs - sessionMs),
   };
-  return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender };
+  const returns = returnsBefore(subscriptions, present);
+  const attributes = ledger.attributes.map((history) => valueBefore(history, midnightOf(endDay)));
+  return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender, returns, attributes };
 }
 
 function windowActivity(

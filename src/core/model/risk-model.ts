@@ -1,20 +1,9 @@
-import { z } from 'zod';
-import { ChurnstreamError } from '../../support/errors.js';
 import type { Feature } from '../features/catalog.js';
 import type { Summary } from '../features/summary.js';
-import type { ModelInputs } from './inputs/inputs.js';
+import type { InputCatalog } from './inputs/inputs.js';
 import { logit, sigmoid } from './logistic.js';
 import type { LogisticModel } from './online/learner.js';
-import { explain, reasonSchema as logisticReasonSchema, riskOf } from './online/score.js';
-
-// A workbench model can also use text columns, and missing values.
-const figure = z.union([z.number(), z.string(), z.null()]);
-
-export const reasonSchema = logisticReasonSchema.extend({
-  value: figure.describe("The user's own figure, as in the text"),
-  typical: figure.describe("A typical user's figure"),
-});
-export type Reason = z.infer<typeof reasonSchema>;
+import { explain, type Reason, riskOf } from './online/score.js';
 
 export interface Explanation {
   /** Log-odds. With the reasons' contributions it adds up to the log-odds of the risk. */
@@ -24,38 +13,29 @@ export interface Explanation {
 
 /** The two kinds of model, as the pipeline uses them. */
 export interface RiskModel {
-  /** `row` is the summary's model inputs, written once for all models. */
-  risk(summary: Summary, row: Float32Array): number;
+  risk(summary: Summary): number;
   explain(summary: Summary): Explanation;
 }
 
-/** Refuses a model whose weights are for other inputs. */
-export function logisticRiskModel(model: LogisticModel, inputs: ModelInputs): RiskModel {
-  const [had, has] = [model.inputNames, inputs.names];
-  if (String(had) !== String(has)) {
-    const odd = [...had, ...has].find((name) => had.includes(name) !== has.includes(name)) ?? 'their order';
-    throw new ChurnstreamError(
-      'bad_input',
-      `The model's inputs differ from this stream's (${odd}). Make it with the same config.`,
-    );
-  }
-  return { risk: (_summary, row) => riskOf(model, row), explain: (summary) => explain(model, inputs, summary) };
+/** An input that the config no longer has is unknown, so a model goes on serving until the next is learned. */
+export function logisticRiskModel(model: LogisticModel, catalog: InputCatalog): RiskModel {
+  const inputs = catalog.named(model.inputNames);
+  return {
+    risk: (summary) => riskOf(model, inputs.rowOf(summary)),
+    explain: (summary) => explain(model, inputs, summary),
+  };
 }
 
 const shown = (value: unknown): string =>
   typeof value === 'number' ? String(+value.toFixed(2)) : String(value ?? 'none');
 
+/** A column that the config no longer has is a missing value. */
 export async function workbenchRiskModel(saved: unknown, features: Feature[], offset = 0): Promise<RiskModel> {
   const { loadModel, parseSavedModel } = await import('./batch/saved-model.js');
   const model = loadModel(parseSavedModel(saved));
-  const used = model.columns.map((column) => {
-    const feature = features.find(({ name }) => name === column);
-    if (feature) return feature;
-    throw new ChurnstreamError(
-      'bad_input',
-      `The model uses the column ${column}, which is not one of this stream's features. Train it on a table from backtest --table.`,
-    );
-  });
+  const used = model.columns.map(
+    (column) => features.find(({ name }) => name === column) ?? { meaning: column, read: () => null },
+  );
   const rowOf = (summary: Summary) => used.map((feature) => feature.read(summary));
   return {
     risk: (summary) => sigmoid(logit(model.risk(rowOf(summary))) + offset),

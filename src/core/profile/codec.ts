@@ -1,152 +1,119 @@
 import type { ByteReader, ByteWriter } from '../../support/bytes.js';
-import { midnightOf } from '../../support/time.js';
-import {
-  type Archive,
-  type Day,
-  emptyDay,
-  emptyTally,
-  type Ledger,
-  type Profile,
-  type SessionPart,
-  type Tally,
-} from './profile.js';
+import { ChurnstreamError } from '../../support/errors.js';
+import { placesIn } from '../business/layouts.js';
+import type { Rules } from '../business/rules.js';
+import { counterSlot } from '../business/slots.js';
+import type { AttributeHistory } from './attributes.js';
+import { readDays, writeDays } from './days-codec.js';
+import type { Ledger, Profile } from './profile.js';
+import { NO_SUBSCRIPTIONS, type SubscriptionFact, type Subscriptions, subscriptionsOf } from './subscriptions.js';
 
-// Most counters are zero on most days, and gender and registration repeat, so a day takes about 30 bytes.
-const HAS_LEVEL = 1;
-const PAID = 2;
-const EVER_PAID = 4;
-const NEW_GENDER = 8;
-const NO_GENDER = 16;
-const NEW_REGISTRATION = 32;
-const SLOTS_PER_MASK = 28;
+const [SAME_VALUE, TEXT, NUMBER] = [0, 1, 2];
+const FACT_KINDS = ['start', 'end', 'period'] as const;
 
-const NO_ID = 0;
-const TEXT_ID = 1;
-const FIRST_NUMERIC_ID = 2;
+export const changedElsewhere = (): ChurnstreamError =>
+  new ChurnstreamError(
+    'conflict',
+    "Another process has changed the store's counters or attributes. Start this one again with the new config.",
+  );
 
-const BLANK = emptyTally(0);
-const NO_PARTS: SessionPart[] = [];
-
-function writeTally(out: ByteWriter, tally: Tally, previous: Tally, origin: number): void {
-  const { counts, paid, gender, registration } = tally;
-  const genderFlag = gender === previous.gender ? 0 : gender === null ? NO_GENDER : NEW_GENDER;
-  const registrationFlag = registration === previous.registration ? 0 : NEW_REGISTRATION;
-  const levelFlags = (paid === null ? 0 : HAS_LEVEL) | (paid ? PAID : 0) | (tally.everPaid ? EVER_PAID : 0);
-  out.whole(levelFlags | genderFlag | registrationFlag);
-  if (paid !== null) out.whole(tally.paidAt - origin);
-  if (gender !== null && genderFlag) out.text(gender);
-  if (registrationFlag) out.optional(registration);
-  for (let first = 0; first < counts.length; first += SLOTS_PER_MASK) {
-    const end = Math.min(counts.length, first + SLOTS_PER_MASK);
-    let mask = 0;
-    for (let slot = first; slot < end; slot++) if (counts[slot] !== 0) mask |= 1 << (slot - first);
-    out.whole(mask);
-    for (let slot = first; slot < end; slot++) if (counts[slot] !== 0) out.whole(counts[slot]);
+function writeHistory(out: ByteWriter, history: AttributeHistory): void {
+  out.whole(history.length);
+  for (const [i, { ts, value }] of history.entries()) {
+    out.whole(ts - (history[i - 1]?.ts ?? 0));
+    const tag = value === history[i - 1]?.value ? SAME_VALUE : typeof value === 'string' ? TEXT : NUMBER;
+    out.whole(tag);
+    if (tag === TEXT) out.text(value as string);
+    if (tag === NUMBER) out.optional(value as number);
   }
 }
 
-function readTally(input: ByteReader, tally: Tally, previous: Tally, origin: number): void {
-  const flags = input.whole();
-  if (flags & HAS_LEVEL) {
-    tally.paid = (flags & PAID) !== 0;
-    tally.paidAt = origin + input.whole();
+function readHistory(input: ByteReader): AttributeHistory {
+  const history: AttributeHistory = [];
+  for (let i = 0, length = input.whole(); i < length; i++) {
+    const ts = (history[i - 1]?.ts ?? 0) + input.whole();
+    const tag = input.whole();
+    const value =
+      tag === SAME_VALUE ? history[i - 1].value : tag === TEXT ? input.text() : (input.optional() as number);
+    history.push({ ts, value });
   }
-  tally.everPaid = (flags & EVER_PAID) !== 0;
-  tally.gender = flags & NEW_GENDER ? input.text() : flags & NO_GENDER ? null : previous.gender;
-  tally.registration = flags & NEW_REGISTRATION ? input.optional() : previous.registration;
-  const { counts } = tally;
-  for (let first = 0; first < counts.length; first += SLOTS_PER_MASK) {
-    for (let mask = input.whole() | 0; mask !== 0; mask &= mask - 1) {
-      counts[first + 31 - Math.clz32(mask & -mask)] = input.whole();
-    }
+  return history;
+}
+
+function writeSubscriptions(out: ByteWriter, { facts, rolledUp }: Subscriptions): void {
+  out.whole(facts.length);
+  if (facts.length === 0) return;
+  for (const { kind, ts, id, end } of facts) {
+    out.whole(FACT_KINDS.indexOf(kind));
+    out.whole(ts);
+    out.text(id ?? '');
+    out.whole(end ?? 0);
   }
+  out.whole(rolledUp?.before ?? 0);
+  if (rolledUp) for (const figure of [rolledUp.firstTs, rolledUp.returns]) out.whole(figure);
 }
 
-function writeParts(out: ByteWriter, sessionParts: SessionPart[], origin: number): void {
-  out.whole(sessionParts.length);
-  for (const { id, start, end, events } of sessionParts) {
-    out.whole(typeof id === 'number' ? FIRST_NUMERIC_ID + id : id === null ? NO_ID : TEXT_ID);
-    if (typeof id === 'string') out.text(id);
-    out.whole(start - origin);
-    out.whole(end - start);
-    out.whole(events);
+function readSubscriptions(input: ByteReader, { definitions }: Rules): Subscriptions {
+  const length = input.whole();
+  if (length === 0) return NO_SUBSCRIPTIONS;
+  const facts: SubscriptionFact[] = [];
+  while (facts.length < length)
+    facts.push({
+      kind: FACT_KINDS[input.whole()],
+      ts: input.whole(),
+      id: input.text() || null,
+      end: input.whole() || null,
+    });
+  const before = input.whole();
+  const rolledUp = before === 0 ? null : { before, firstTs: input.whole(), returns: input.whole() };
+  return subscriptionsOf(facts, rolledUp, definitions.renewalGraceMs);
+}
+
+function writeLedger(out: ByteWriter, ledger: Ledger): void {
+  writeDays(out, ledger);
+  out.whole(ledger.firstPassiveTs === Infinity ? 0 : ledger.firstPassiveTs);
+  for (const history of ledger.attributes) writeHistory(out, history);
+}
+
+/** Reads a ledger that was written in any of the store's layouts, and gives it in the latest. */
+function readLedger(input: ByteReader, { layouts }: Rules, layout: number, hasDaysOnly = false): Ledger {
+  if (layout >= layouts.length) throw changedElsewhere();
+  const { counters, attributes } = layouts[layout];
+  const ledger = readDays(input, counterSlot(counters.length));
+  if (!hasDaysOnly) ledger.firstPassiveTs = input.whole() || Infinity;
+  for (let i = 0; i < attributes.length; i++) ledger.attributes.push(readHistory(input));
+  if (layout === layouts.length - 1) return ledger;
+
+  const places = placesIn(layouts, layout, 'counters');
+  for (const tally of ledger.archive ? [ledger.archive, ...ledger.days] : ledger.days) {
+    const moved = places.map((place) => (place < 0 ? 0 : tally.counts[counterSlot(place)]));
+    tally.counts = [...tally.counts.slice(0, counterSlot(0)), ...moved];
   }
+  ledger.attributes = placesIn(layouts, layout, 'attributes').map((place) => ledger.attributes[place] ?? []);
+  return ledger;
 }
 
-function readPart(input: ByteReader, origin: number): SessionPart {
-  const tag = input.whole();
-  const id = tag === NO_ID ? null : tag === TEXT_ID ? input.text() : tag - FIRST_NUMERIC_ID;
-  const start = origin + input.whole();
-  return { id, start, end: start + input.whole(), events: input.whole() };
-}
-
-function readParts(input: ByteReader, origin: number): SessionPart[] {
-  const count = input.whole();
-  // Most days have one, and pushing to an empty array would reserve room for 17.
-  const sessionParts = count > 0 ? [readPart(input, origin)] : [];
-  while (sessionParts.length < count) sessionParts.push(readPart(input, origin));
-  return sessionParts;
-}
-
-const ARCHIVE_TOTALS = ['firstTs', 'lastTs', 'activeDays', 'sessions', 'sessionMs'] as const;
-
-function writeLedger(out: ByteWriter, { archive, days }: Ledger): void {
-  out.whole(archive ? 1 : 0);
-  if (archive) {
-    writeTally(out, archive, BLANK, 0);
-    for (const name of ARCHIVE_TOTALS) out.whole(archive[name]);
-    writeParts(out, archive.open, 0);
-  }
-  out.whole(days.length);
-  let previous: Day | undefined;
-  for (const day of days) {
-    out.whole(day.day - (previous?.day ?? 0));
-    writeTally(out, day, previous ?? BLANK, midnightOf(day.day));
-    writeParts(out, day.sessionParts, midnightOf(day.day));
-    previous = day;
-  }
-}
-
-function readArchive(input: ByteReader, slots: number): Archive {
-  const archive: Archive = {
-    ...emptyTally(slots),
-    firstTs: 0,
-    lastTs: 0,
-    activeDays: 0,
-    sessions: 0,
-    sessionMs: 0,
-    open: [],
-  };
-  readTally(input, archive, BLANK, 0);
-  for (const name of ARCHIVE_TOTALS) archive[name] = input.whole();
-  archive.open = readParts(input, 0);
-  return archive;
-}
-
-function readLedger(input: ByteReader, slots: number): Ledger {
-  const archive = input.whole() ? readArchive(input, slots) : null;
-  const days: Day[] = [];
-  let previous: Day | undefined;
-  for (let left = input.whole(); left > 0; left--) {
-    const day = emptyDay((previous?.day ?? 0) + input.whole(), slots, NO_PARTS);
-    readTally(input, day, previous ?? BLANK, midnightOf(day.day));
-    day.sessionParts = readParts(input, midnightOf(day.day));
-    days.push(day);
-    previous = day;
-  }
-  return { days, archive };
-}
-
-/** The layout is covered by the version of the user record that holds it. */
-export function writeProfile(out: ByteWriter, profile: Profile): void {
-  out.optional(profile.cancelledAt);
+/** How the bytes lie is covered by the version of the user record that holds them. They begin with their layout. */
+export function writeProfile(out: ByteWriter, profile: Profile, { layouts }: Rules): void {
+  out.whole(layouts.length - 1);
+  writeSubscriptions(out, profile.subscriptions);
   writeLedger(out, profile.ledger);
   out.whole(profile.visibleLedger ? 1 : 0);
   if (profile.visibleLedger) writeLedger(out, profile.visibleLedger);
 }
 
-export function readProfile(input: ByteReader, slots: number): Profile {
-  const cancelledAt = input.optional();
-  const ledger = readLedger(input, slots);
-  return { ledger, visibleLedger: input.whole() ? readLedger(input, slots) : null, cancelledAt };
+export function readProfile(input: ByteReader, rules: Rules): Profile {
+  const layout = input.whole();
+  const subscriptions = readSubscriptions(input, rules);
+  const ledger = readLedger(input, rules, layout);
+  return { ledger, visibleLedger: input.whole() ? readLedger(input, rules, layout) : null, subscriptions };
+}
+
+/** From a user record of format 1 or 2, which had one final cancellation and the store's first layout. */
+export function readEarlyProfile(input: ByteReader, rules: Rules): Profile {
+  const ts = input.optional();
+  const subscriptions =
+    ts === null ? NO_SUBSCRIPTIONS : subscriptionsOf([{ kind: 'end', ts, id: null, end: null }], null, 0);
+  const ledger = readLedger(input, rules, 0, true);
+  return { ledger, visibleLedger: input.whole() ? readLedger(input, rules, 0, true) : null, subscriptions };
 }

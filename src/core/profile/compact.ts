@@ -1,37 +1,38 @@
 import { dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import { EVENTS_SLOT } from '../business/slots.js';
+import { compactHistory } from './attributes.js';
 import {
-  type Archive,
   absorbFacts,
   addCounts,
-  emptyTally,
+  emptyArchive,
+  isActive,
   type Ledger,
   lastEventBefore,
   type Profile,
 } from './profile.js';
 import { openUntil, sessionsBefore } from './sessions.js';
-import { cancellationBefore } from './status.js';
+import { rollUpFacts } from './subscriptions.js';
 
-/** Rolls the days before `firstKeptDay` into lifetime totals, changing no feature. Returns whether there were any. */
+/** Rolls what lies before `firstKeptDay` into lifetime totals, changing no feature. Returns whether there was any. */
 export function compact(profile: Profile, firstKeptDay: number, rules: Rules): boolean {
-  if (profile.visibleLedger) compactLedger(profile.visibleLedger, firstKeptDay, rules);
-  return compactLedger(profile.ledger, firstKeptDay, rules);
+  const limit = midnightOf(firstKeptDay);
+  const { ledger, visibleLedger, subscriptions } = profile;
+  profile.subscriptions = rollUpFacts(subscriptions, limit, rules.definitions.renewalGraceMs);
+  let changed = profile.subscriptions !== subscriptions;
+  for (const each of visibleLedger ? [ledger, visibleLedger] : [ledger]) {
+    if (compactLedger(each, firstKeptDay, rules)) changed = true;
+    for (const history of each.attributes) if (compactHistory(history, limit)) changed = true;
+  }
+  return changed;
 }
 
-function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): boolean {
+export function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): boolean {
   if (ledger.days.length === 0 || ledger.days[0].day >= firstKeptDay) return false;
   const limit = midnightOf(firstKeptDay);
   const sessions = sessionsBefore(ledger, limit, rules.definitions);
-  const archive: Archive = ledger.archive ?? {
-    ...emptyTally(rules.slots),
-    firstTs: sessions[0].start,
-    lastTs: 0,
-    activeDays: 0,
-    sessions: 0,
-    sessionMs: 0,
-    open: [],
-  };
+  const archive = ledger.archive ?? emptyArchive(rules.slots);
+  archive.firstTs = Math.min(archive.firstTs, sessions[0]?.start ?? Infinity);
   archive.lastTs = lastEventBefore(ledger, limit);
   archive.open = [];
   for (const session of sessions) {
@@ -46,7 +47,7 @@ function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): bool
     if (day.day >= firstKeptDay) break;
     absorbFacts(archive, day);
     addCounts(archive.counts, day.counts);
-    archive.activeDays++;
+    if (isActive(day)) archive.activeDays++;
   }
   ledger.days = ledger.days.filter(({ day }) => day >= firstKeptDay);
   ledger.archive = archive;
@@ -54,13 +55,15 @@ function compactLedger(ledger: Ledger, firstKeptDay: number, rules: Rules): bool
 }
 
 /**
- * A cancelled user's second ledger is only needed for a cohort that is learned again, and so only if it differs before
- * the day of the cancellation. Returns whether it was dropped.
+ * The second ledger of a user who can never return is only needed for a cohort that is learned again, and so only if
+ * it differs before the day of the cancellation. Returns whether it was dropped.
  */
-export function dropSpareLedger(profile: Profile): boolean {
+export function dropSpareLedger(profile: Profile, { definitions }: Rules): boolean {
   const { ledger, visibleLedger } = profile;
-  const cancelledAt = cancellationBefore(profile);
-  if (!visibleLedger || cancelledAt === null) return false;
+  const cancelledAt = profile.subscriptions.absences[0]?.cancelledAt;
+  // A passive event or an attribute can differ without a trace in the count of events.
+  const isComparable = definitions.passiveEvents.length + definitions.attributes.length === 0;
+  if (!visibleLedger || cancelledAt === undefined || definitions.canReturn || !isComparable) return false;
   const eventsBefore = ({ archive, days }: Ledger): number =>
     days.reduce(
       (sum, { day, counts }) => sum + (day < dayOf(cancelledAt) ? counts[EVENTS_SLOT] : 0),

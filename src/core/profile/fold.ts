@@ -1,97 +1,92 @@
 import { dayOf } from '../../support/time.js';
-import { type PageRule, type Rules, SUM_SCALE } from '../business/rules.js';
-import type { Event } from '../events/entry.js';
-import {
-  type Archive,
-  type Day,
-  emptyDay,
-  type Ledger,
-  type Profile,
-  type SessionPart,
-  type Tally,
-} from './profile.js';
+import { type Effect, type Rules, SUM_SCALE } from '../business/rules.js';
+import type { Attributes, Event, TableRow } from '../events/entry.js';
+import { isPassive, ROLE } from '../events/roles.js';
+import { addValue } from './attributes.js';
+import { addPart, dayFor } from './days.js';
+import { type Archive, type Ledger, laterLevel, type Profile, type Tally } from './profile.js';
+import { type SubscriptionFact, withFact } from './subscriptions.js';
 
 /**
  * Adds an event to a profile, in place. Events give the same profile in any order.
  * Returns false, with nothing changed, when the event would open one session too many for its day.
  */
-export function fold(profile: Profile, event: Event, rules: Rules, page = rules.forPage(event.page)): boolean {
-  if (page.hiddenFromModel) profile.visibleLedger ??= structuredClone(profile.ledger);
-  if (!addToLedger(profile.ledger, event, page, rules, rules.maxSessionsPerDay)) return false;
-  if (profile.visibleLedger && !page.hiddenFromModel) addToLedger(profile.visibleLedger, event, page, rules, Infinity);
-  if (page.churn) profile.cancelledAt = Math.min(event.ts, profile.cancelledAt ?? Infinity);
+export function fold(profile: Profile, event: Event, rules: Rules, effect = rules.effectOf(event)): boolean {
+  if (effect.hiddenFromModel) profile.visibleLedger ??= structuredClone(profile.ledger);
+  if (!addToLedger(profile.ledger, event, effect, rules, rules.maxSessionsPerDay)) return false;
+  if (profile.visibleLedger && !effect.hiddenFromModel)
+    addToLedger(profile.visibleLedger, event, effect, rules, Infinity);
+  if (event.roles & (ROLE.churnEvents | ROLE.startEvents)) {
+    // A broad start, such as any update, may overlap with the rule that picks out the ends.
+    const kind = event.roles & ROLE.churnEvents ? 'end' : 'start';
+    addFact(profile, { kind, ts: event.ts, id: event.details?.subscriptionId ?? null, end: null }, rules);
+  }
   return true;
 }
 
-function addToLedger(ledger: Ledger, event: Event, page: PageRule, rules: Rules, maxParts: number): boolean {
-  const { archive } = ledger;
-  const dayNumber = dayOf(event.ts) | 0;
+/** As `fold`, for a row of a users or subscriptions table. */
+export function foldRow(profile: Profile, { ts, attributes, period }: TableRow, rules: Rules): void {
+  if (period) addFact(profile, { kind: 'period', ts, ...period }, rules);
+  for (const ledger of [profile.ledger, profile.visibleLedger])
+    if (ledger && attributes) addAttributes(ledger, ts, attributes, rules);
+}
+
+function addFact(profile: Profile, fact: SubscriptionFact, { definitions }: Rules): void {
+  profile.subscriptions = withFact(profile.subscriptions, fact, definitions.renewalGraceMs);
+}
+
+function addAttributes(ledger: Ledger, ts: number, attributes: Attributes, { definitions }: Rules): void {
+  for (const [index, name] of definitions.attributes.entries()) {
+    const value = attributes[name];
+    if (value !== undefined) addValue(ledger.attributes[index], { ts, value });
+  }
+}
+
+const changesTally = ({ paid, gender, registration }: Event, { counted, summed }: Effect): boolean =>
+  counted.length + summed.length > 0 || paid !== null || gender !== null || registration !== null;
+
+function addToLedger(ledger: Ledger, event: Event, effect: Effect, rules: Rules, maxParts: number): boolean {
+  const { ts, details } = event;
+  const passive = isPassive(event);
+  if ((!passive || changesTally(event, effect)) && !addToDay(ledger, event, effect, rules, maxParts)) return false;
+  if (passive) ledger.firstPassiveTs = Math.min(ledger.firstPassiveTs, ts);
+  if (details?.attributes) addAttributes(ledger, ts, details.attributes, rules);
+  return true;
+}
+
+function addToDay({ archive, days }: Ledger, event: Event, effect: Effect, rules: Rules, maxParts: number): boolean {
+  const { ts } = event;
+  const dayNumber = dayOf(ts) | 0;
   if (archive && dayNumber <= dayOf(archive.lastTs)) {
-    addToArchive(archive, event, page);
+    addToArchive(archive, event, effect);
     return true;
   }
-  const day = dayFor(ledger.days, dayNumber, rules.slots);
-  if (!addToSessions(day, event, rules.definitions.sessionGapMs, maxParts)) return false;
-  addToTally(day, event, page);
+  const day = dayFor(days, dayNumber, rules.slots);
+  if (isPassive(event)) day.lastPassiveTs = Math.max(day.lastPassiveTs, ts);
+  else if (
+    !addPart(day, { id: event.sessionId, start: ts, end: ts, events: 1 }, rules.definitions.sessionGapMs, maxParts)
+  )
+    return false;
+  addToTally(day, event, effect);
   if (event.gender !== null && event.gender !== day.gender && (day.gender === null || event.gender > day.gender))
     day.gender = event.gender;
   return true;
 }
 
 /** The event's day is gone, so whether it began a session or an active day is unknown. It counts in the totals. */
-function addToArchive(archive: Archive, event: Event, page: PageRule): void {
-  addToTally(archive, event, page);
+function addToArchive(archive: Archive, event: Event, effect: Effect): void {
+  addToTally(archive, event, effect);
   archive.gender ??= event.gender;
+  if (isPassive(event)) return;
   archive.firstTs = Math.min(archive.firstTs, event.ts);
   archive.lastTs = Math.max(archive.lastTs, event.ts);
 }
 
-function dayFor(days: Day[], day: number, slots: number): Day {
-  let index = days.length;
-  while (index > 0 && days[index - 1].day > day) index--;
-  if (index > 0 && days[index - 1].day === day) return days[index - 1];
-  const created = emptyDay(day, slots, []);
-  days.splice(index, 0, created);
-  return created;
-}
-
-function addToSessions({ sessionParts }: Day, { ts, sessionId }: Event, gapMs: number, maxParts: number): boolean {
-  // An event that bridges two sessionParts extends one of them; reading joins the two.
-  for (let i = sessionParts.length - 1; i >= 0; i--) {
-    const part = sessionParts[i];
-    if (part.id !== sessionId) continue;
-    // The gap for sessions with an id is at least a day, so within one day they never split.
-    if (sessionId === null && (ts > part.end + gapMs || ts < part.start - gapMs)) continue;
-    part.events++;
-    if (ts > part.end) part.end = ts;
-    if (ts < part.start) {
-      part.start = ts;
-      moveIntoOrder(sessionParts, i);
-    }
-    return true;
-  }
-  if (sessionParts.length >= maxParts) return false;
-  sessionParts.push({ id: sessionId, start: ts, end: ts, events: 1 });
-  moveIntoOrder(sessionParts, sessionParts.length - 1);
-  return true;
-}
-
-const precedes = (a: SessionPart, b: SessionPart): boolean =>
-  a.start === b.start ? String(a.id ?? '') < String(b.id ?? '') : a.start < b.start;
-
-function moveIntoOrder(sessionParts: SessionPart[], index: number): void {
-  for (let i = index; i > 0 && precedes(sessionParts[i], sessionParts[i - 1]); i--)
-    [sessionParts[i - 1], sessionParts[i]] = [sessionParts[i], sessionParts[i - 1]];
-}
-
-function addToTally(tally: Tally, event: Event, page: PageRule): void {
-  for (const slot of page.counted) tally.counts[slot]++;
-  for (const { slot, amount } of page.summed) tally.counts[slot] += Math.round(event.amounts[amount] * SUM_SCALE);
+function addToTally(tally: Tally, event: Event, effect: Effect): void {
+  for (const slot of effect.counted) tally.counts[slot]++;
+  for (const { slot, amount } of effect.summed) tally.counts[slot] += Math.round(event.amounts[amount] * SUM_SCALE);
   if (event.paid !== null) {
-    if (event.ts > tally.paidAt || (event.ts === tally.paidAt && event.paid)) {
-      tally.paid = event.paid;
-      tally.paidAt = event.ts;
-    }
+    laterLevel(tally, event.paid, event.ts);
     tally.everPaid ||= event.paid;
   }
   if (event.registration !== null && (tally.registration === null || event.registration < tally.registration)) {

@@ -1,4 +1,7 @@
+import { midnightOf } from '../../support/time.js';
 import type { SessionId } from '../events/entry.js';
+import type { AttributeHistory } from './attributes.js';
+import { NO_SUBSCRIPTIONS, type Subscriptions } from './subscriptions.js';
 
 /** A run of events with one session id (or none). Inside a `Day` it never crosses midnight. */
 export interface SessionPart {
@@ -20,16 +23,19 @@ export interface Tally {
   gender: string | null;
   /** The earliest given. */
   registration: number | null;
+  /** The latest passive event that added to a day, or 0. */
+  lastPassiveTs: number;
 }
 
 export interface Day extends Tally {
   day: number;
-  /** Never empty. Ordered by start, then id. */
+  /** Ordered by start, then id. Empty on a day of passive events alone. */
   sessionParts: SessionPart[];
 }
 
 /** Days past retention, rolled into lifetime totals. */
 export interface Archive extends Tally {
+  /** Of the user's own events. Infinity and -Infinity if there were none. */
   firstTs: number;
   lastTs: number;
   activeDays: number;
@@ -41,9 +47,13 @@ export interface Archive extends Tally {
 }
 
 export interface Ledger {
-  /** Ascending, and all after the archive. */
+  /** Ascending, and all after the archive's last own event. */
   days: Day[];
   archive: Archive | null;
+  /** Infinity if there is none. */
+  firstPassiveTs: number;
+  /** In the order of the definitions. */
+  attributes: AttributeHistory[];
 }
 
 export interface Profile {
@@ -53,15 +63,26 @@ export interface Profile {
    * leak through totals, session lengths and recency. Null until the two differ.
    */
   visibleLedger: Ledger | null;
-  /** The first churn event. It is final: later events count in features, but the user stays cancelled. */
-  cancelledAt: number | null;
+  subscriptions: Subscriptions;
 }
 
-export const emptyProfile = (): Profile => ({
-  ledger: { days: [], archive: null },
+export const emptyProfile = (attributes = 0): Profile => ({
+  ledger: {
+    days: [],
+    archive: null,
+    firstPassiveTs: Infinity,
+    attributes: Array.from({ length: attributes }, () => []),
+  },
   visibleLedger: null,
-  cancelledAt: null,
+  subscriptions: NO_SUBSCRIPTIONS,
 });
+
+/** False for a profile that holds no more than a users table said. */
+export const hasEvents = ({ ledger, subscriptions }: Profile): boolean =>
+  ledger.days.length > 0 ||
+  ledger.archive !== null ||
+  ledger.firstPassiveTs < Infinity ||
+  subscriptions.facts.length > 0;
 
 export const modelLedger = (profile: Profile): Ledger => profile.visibleLedger ?? profile.ledger;
 
@@ -84,6 +105,7 @@ export function emptyTally(slots: number): Tally {
     everPaid: false,
     gender: null,
     registration: null,
+    lastPassiveTs: 0,
   };
 }
 
@@ -98,8 +120,30 @@ export function emptyDay(day: number, slots: number, sessionParts: SessionPart[]
     everPaid: false,
     gender: null,
     registration: null,
+    lastPassiveTs: 0,
     sessionParts,
   };
+}
+
+export function emptyArchive(slots: number): Archive {
+  return {
+    ...emptyTally(slots),
+    firstTs: Infinity,
+    lastTs: -Infinity,
+    activeDays: 0,
+    sessions: 0,
+    sessionMs: 0,
+    open: [],
+  };
+}
+
+export const isActive = ({ sessionParts }: Day): boolean => sessionParts.length > 0;
+
+/** Takes a level if it is the latest. */
+export function laterLevel(tally: Tally, paid: boolean, ts: number): void {
+  if (ts < tally.paidAt || (ts === tally.paidAt && !paid)) return;
+  tally.paid = paid;
+  tally.paidAt = ts;
 }
 
 export function addCounts(total: number[], counts: number[]): void {
@@ -108,20 +152,17 @@ export function addCounts(total: number[], counts: number[]): void {
 
 /** Takes in all but the counts of a later day. */
 export function absorbFacts(total: Tally, later: Tally): void {
-  if (later.paid !== null) {
-    total.paid = later.paid;
-    total.paidAt = later.paidAt;
-  }
+  if (later.paid !== null) laterLevel(total, later.paid, later.paidAt);
   total.everPaid ||= later.everPaid;
   total.gender = later.gender ?? total.gender;
   const { registration } = later;
   if (registration !== null && registration < (total.registration ?? Infinity)) total.registration = registration;
 }
 
-/** The time of the latest event before `limit`, which is a midnight or Infinity. -Infinity if there is none. */
+/** The time of the user's latest own event before `limit`, which is a midnight or Infinity. -Infinity if there is none. */
 export function lastEventBefore({ days, archive }: Ledger, limit: number): number {
   for (let i = days.length - 1; i >= 0; i--) {
-    if (days[i].sessionParts[0].start >= limit) continue;
+    if (midnightOf(days[i].day) >= limit || !isActive(days[i])) continue;
     let last = -Infinity;
     for (const part of days[i].sessionParts) last = Math.max(last, part.end);
     return last;

@@ -1,3 +1,4 @@
+import { midnightOf } from '../../support/time.js';
 import type { Definitions } from '../business/definitions.js';
 import type { Ledger, SessionPart } from './profile.js';
 
@@ -51,14 +52,14 @@ class SessionJoiner {
 
 /**
  * The ledger's sessions as they stood at `limit` (a midnight or Infinity), ordered by start, then id. Some are the
- * ledger's own sessionParts, so they must not be changed.
+ * ledger's own parts, so they must not be changed.
  *
- * Days keep their own sessionParts, and sessions are joined only here. So 23:50–23:59 and 00:05–00:20 are one session
+ * Days keep their own parts, and sessions are joined only here. So 23:50–23:59 and 00:05–00:20 are one session
  * today, and still read back as a nine-minute session at the midnight between them.
  */
 export function sessionsBefore({ days, archive }: Ledger, limit: number, definitions: Definitions): SessionPart[] {
   const joiner = new SessionJoiner(definitions);
   if (archive) joiner.add(archive.open);
-  for (let i = 0; i < days.length && days[i].sessionParts[0].start < limit; i++) joiner.add(days[i].sessionParts);
+  for (let i = 0; i < days.length && midnightOf(days[i].day) < limit; i++) joiner.add(days[i].sessionParts);
   return joiner.sessions;
 }

@@ -1,28 +1,50 @@
 import { midnightOf } from '../../support/time.js';
-import { isInAudience, perTarget, TARGET, type Target } from '../business/targets.js';
+import type { Rules } from '../business/rules.js';
+import { isInAudience, perTarget, type Target } from '../business/targets.js';
 import { type Ledger, lastEventBefore, modelLedger, type Profile } from './profile.js';
+import { firstPeriodOf, lastStartBefore } from './subscriptions.js';
 
 export interface UserStatus {
   status: 'unseen' | 'active' | 'dormant' | 'cancelled';
-  /** The cancellation, or else the last event that a model may see. -Infinity for an unseen user. */
+  /** The cancellation, or else when the user's silence began. -Infinity for an unseen user. */
   since: number;
 }
 
-/**
- * Where a user stands at `time`, a midnight or Infinity, by the events before it. One whose last event came before
- * `dormantBefore` is dormant. Nothing else decides whether somebody has cancelled.
- */
-export function statusAt(profile: Profile, time: number, dormantBefore = -Infinity): UserStatus {
-  const { cancelledAt } = profile;
-  if (cancelledAt !== null && cancelledAt < time) return { status: 'cancelled', since: cancelledAt };
-  const since = lastEventBefore(modelLedger(profile), time);
-  return { status: since === -Infinity ? 'unseen' : since < dormantBefore ? 'dormant' : 'active', since };
+/** Null for a user who is not cancelled at `time`, by the facts before it. Nothing else decides that. */
+export function cancellationAt({ subscriptions: { absences } }: Profile, time: number): number | null {
+  for (const { cancelledAt, returnedAt } of absences) if (cancelledAt < time && time <= returnedAt) return cancelledAt;
+  return null;
 }
 
-/** Null for a user who had not cancelled by `time`. */
-export function cancellationBefore(profile: Profile, time = Infinity): number | null {
-  const { status, since } = statusAt(profile, time);
-  return status === 'cancelled' ? since : null;
+/** The instant after `now`, or after the user's latest start or end if that was logged ahead of the clock. */
+export function presentOf({ subscriptions: { facts } }: Profile, now: number): number {
+  return Math.max(now, facts.findLast(({ kind }) => kind !== 'period')?.ts ?? now) + 1;
+}
+
+/**
+ * Where a user stands at `time`. Events are read up to `limit`, which is a midnight or Infinity. Somebody who has been
+ * silent since before `dormantBefore` is dormant. Where silence is not itself the churn, a new subscription ends it too.
+ */
+export function statusAt(
+  profile: Profile,
+  { targets }: Rules,
+  time: number,
+  dormantBefore = -Infinity,
+  limit = time,
+): UserStatus {
+  const cancelledAt = cancellationAt(profile, time);
+  if (cancelledAt !== null) return { status: 'cancelled', since: cancelledAt };
+  const ledger = modelLedger(profile);
+  const lastEvent = lastEventBefore(ledger, limit);
+  const needsActivity = targets.churn.outcome === 'silent';
+  let since = needsActivity ? lastEvent : Math.max(lastEvent, lastStartBefore(profile.subscriptions, time));
+  if (since === -Infinity) {
+    const firstPeriod = firstPeriodOf(profile.subscriptions);
+    if (ledger.firstPassiveTs >= limit && firstPeriod >= time) return { status: 'unseen', since };
+    since = Math.min(ledger.firstPassiveTs, firstPeriod);
+    if (needsActivity) return { status: 'dormant', since };
+  }
+  return { status: since < dormantBefore ? 'dormant' : 'active', since };
 }
 
 /** Null for a target whose audience the user was not in. */
@@ -32,14 +54,17 @@ function paidBefore({ days, archive }: Ledger, day: number): boolean | null {
   return (days.findLast((past) => past.day < day && past.paid !== null) ?? archive)?.paid ?? null;
 }
 
-/** What came of a user who was observed at the midnight that opens `day`. */
-export function labelsOf(profile: Profile, day: number, horizonDays: number): Labels {
+/** What came of a user who was observed at the midnight that opens `day`. A later return undoes no cancellation. */
+export function labelsOf(profile: Profile, { targets }: Rules, day: number, horizonDays: number): Labels {
   const endDay = day + horizonDays;
+  const [from, to] = [midnightOf(day), midnightOf(endDay)];
   const paid = paidBefore(modelLedger(profile), day);
   return perTarget((target) => {
-    const { outcome } = TARGET[target];
+    const { outcome } = targets[target];
     if (!isInAudience(target, paid)) return null;
-    if (outcome === 'cancelled') return statusAt(profile, midnightOf(endDay)).status === outcome;
+    if (outcome === 'silent') return lastEventBefore(modelLedger(profile), to) < from;
+    if (outcome === 'cancelled')
+      return profile.subscriptions.absences.some(({ cancelledAt }) => cancelledAt >= from && cancelledAt < to);
     return profile.ledger.days.some(
       (later) => later.day >= day && later.day < endDay && later.counts[outcome.slot] > 0,
     );

@@ -3,9 +3,10 @@ import { allShards } from '../across-shards.js';
 import type { Context } from '../context.js';
 import type { Mark } from '../time/marks.js';
 import { type StoredMark, storedMark } from '../time/marks.js';
-import { advanceSourceTime } from '../time/source-time.js';
+import { advanceTimes } from '../time/source-time.js';
 import { editShard } from '../users/shard-edit.js';
 import { type Batch, type BatchResult, PositionGapError, sumResults } from './batch.js';
+import { deliverHandovers } from './handovers.js';
 import { ShardFolder } from './shard-folder.js';
 import { splitByShard } from './shard-rows.js';
 
@@ -18,7 +19,7 @@ function markAdvancer(batch: Batch, wallTime: number): (mark: Mark) => StoredMar
     const mark = {
       offset: batch.to,
       proof: batch.proof,
-      time: advanceSourceTime(time, batch.entries.times(0, offset), wallTime),
+      time: advanceTimes(time, batch.entries.times(0, offset), wallTime),
     };
     const next = { mark, bytes: toBytes(mark) };
     byOffset.set(offset, next);
@@ -72,5 +73,6 @@ export async function applyBatches(context: Context, batches: Batch[]): Promise<
   );
   const results = await allShards(edits);
   for (const [source, mark] of written) context.lastMarks.set(source, mark);
+  await deliverHandovers(context);
   return sumResults(results);
 }

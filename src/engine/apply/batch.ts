@@ -15,6 +15,8 @@ export interface Batch {
   entries: EntryList;
   /** Where a person would find the entry, such as "events.json line 12". */
   locate(entry: Entry): string;
+  /** The name that chose the entries' mapping, for reading a dead letter again. */
+  origin?: string;
   /** Kept with the position, for a source that later needs to check that it is still reading the same data. */
   proof?: string;
 }

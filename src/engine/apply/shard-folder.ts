@@ -1,19 +1,25 @@
-import type { Event, Rejection, RejectionReason } from '../../core/events/entry.js';
-import { fold } from '../../core/profile/fold.js';
-import { sessionsBefore } from '../../core/profile/sessions.js';
-import { dayOf, isoDate, isoTime, midnightOf } from '../../support/time.js';
+import { summedFields } from '../../core/business/definitions.js';
+import { type Event, NO_TIME, type Rejection, type RejectionReason, type TableRow } from '../../core/events/entry.js';
+import { isPassive } from '../../core/events/roles.js';
+import { undatedValue } from '../../core/profile/attributes.js';
+import { isActiveOn } from '../../core/profile/days.js';
+import { fold, foldRow } from '../../core/profile/fold.js';
+import { dayOf, isoDate, isoTime } from '../../support/time.js';
 import type { Scorer } from '../models/scorer.js';
 import { COUNTER, rejectedCounter } from '../records/counters.js';
 import { putDeadLetter } from '../records/dead-letters.js';
 import { arrivalKey } from '../records/order-keys.js';
 import { enqueue } from '../records/outbox.js';
-import { scheduleSessions } from '../users/closed-sessions.js';
+import type { UserRecord } from '../records/user-record.js';
 import { EventIds } from '../users/event-ids.js';
-import { rescore } from '../users/rescore.js';
 import type { LoadedUser, ShardEdit } from '../users/shard-edit.js';
+import { storeChanges } from '../users/store-changes.js';
 import type { BatchResult } from './batch.js';
 import { DailyTally } from './daily-tally.js';
+import { handOver } from './handovers.js';
 import type { EntrySource, ShardRows } from './shard-rows.js';
+
+type Refusal = [reason: RejectionReason, message: string];
 
 /** Folds parts into their shard: each user is read, scored and written once, however many events they have. */
 export class ShardFolder {
@@ -36,7 +42,7 @@ export class ShardFolder {
     ]);
     const ids = await EventIds.load(
       edit,
-      parts.flatMap((part) => part.eventsAt(part.withIds)),
+      parts.flatMap((part) => part.entriesAt(part.withIds) as Event[]),
     );
     return new ShardFolder(edit, parts, users, ids, scorer);
   }
@@ -48,7 +54,7 @@ export class ShardFolder {
       for (const row of others) {
         const entry = source.entries.at(row);
         if (entry.offset < firstNew[i]) result.alreadyApplied++;
-        else if (entry.kind === 'rejected') this.reject(entry, source.locate(entry));
+        else if (entry.kind === 'rejected') this.reject(entry, source.locate(entry), source.origin);
         else result.anonymous++;
       }
     }
@@ -56,7 +62,7 @@ export class ShardFolder {
       const appliedBefore = result.applied;
       for (let i = 0; i < parts.length; i++) {
         const rows = parts[i].byUser.get(user.userId);
-        if (rows) this.addEvents(user, parts[i], rows, firstNew[i]);
+        if (rows) this.addEntries(user, parts[i], rows, firstNew[i]);
       }
       if (result.applied > appliedBefore) this.save(user);
     }
@@ -66,65 +72,80 @@ export class ShardFolder {
   }
 
   private save(user: LoadedUser): void {
-    const { context } = this.edit;
-    const { record } = user;
-    const { ledger } = record.profile;
-    record.profileBytes = null;
-    record.onRoster = true;
-    if (!context.throwaway) {
-      const sessions = sessionsBefore(ledger, Infinity, context.rules.definitions);
-      record.sessions = sessions.length + (ledger.archive?.sessions ?? 0);
-      if (context.outputs.has('sessionsTopic')) scheduleSessions(context, record, sessions);
-    }
-    rescore(this.edit, user, this.scorer);
-    this.edit.save(user);
+    if (user.record.aliasOf !== null) handOver(this.edit, user, user.record.aliasOf);
+    storeChanges(this.edit, user, this.scorer);
   }
 
-  private addEvents(user: LoadedUser, part: ShardRows, rows: number[], firstNew: number): void {
-    const { source } = part;
-    const { change, context } = this.edit;
-    const { record } = user;
-    const { rules } = context;
-    const expiredBefore = midnightOf(this.scorer.scoring.firstKeptDay);
-    const { days } = record.profile.ledger;
-    for (const event of part.eventsAt(rows)) {
-      if (event.offset < firstNew) {
+  private addEntries({ record }: LoadedUser, part: ShardRows, rows: number[], firstNew: number): void {
+    for (const entry of part.entriesAt(rows)) {
+      if (entry.offset < firstNew) {
         this.result.alreadyApplied++;
         continue;
       }
-      if (event.eventId !== null && this.ids.has(event)) {
-        this.refuse(
-          event,
-          source,
-          'duplicate',
-          `eventId ${JSON.stringify(event.eventId)} was already applied for this user`,
-        );
-        continue;
-      }
-      const page = rules.forPage(event.page);
-      const daysBefore = days.length;
-      if (!fold(record.profile, event, rules, page)) {
-        const limit = `${rules.maxSessionsPerDay} sessions on ${isoDate(dayOf(event.ts))}`;
-        this.refuse(event, source, 'too_many_sessions', `The user already has ${limit}; see --max-sessions-per-day`);
+      const refusal = entry.kind === 'event' ? this.addEvent(record, entry) : this.addRow(record, entry);
+      if (refusal) {
+        this.refuse(entry, part.source, refusal);
         continue;
       }
       this.result.applied++;
-      this.daily.add(dayOf(event.ts), days.length > daysBefore);
-      if (event.eventId !== null) this.ids.add(event);
-      if (!page.known) change.add(COUNTER.unknownPage, 1);
-      if (event.ts < expiredBefore) change.add(COUNTER.expired, 1);
-      if (event.ts < record.sessionsPublishedBefore) record.sessionsPublishedBefore = event.ts;
+      const notes = entry.kind === 'event' ? entry.details : entry;
+      if (notes?.lostValue) this.edit.change.add(COUNTER.lostValues, 1);
+      if (notes?.mayBeAlias) record.waitingEvents++;
+      else record.isKnownId = true;
     }
   }
 
-  private refuse(event: Event, source: EntrySource, reason: RejectionReason, message: string): void {
-    const { kind: _kind, offset: _offset, line: _line, ...understood } = event;
-    this.reject({ reason, message, userId: event.userId, raw: JSON.stringify(understood) }, source.locate(event));
+  private addEvent(record: UserRecord, event: Event): Refusal | null {
+    const { change, context } = this.edit;
+    const { rules } = context;
+    if (event.eventId !== null && this.ids.has(event))
+      return ['duplicate', `eventId ${JSON.stringify(event.eventId)} was already applied for this user`];
+    const effect = rules.effectOf(event);
+    const day = dayOf(event.ts);
+    const { days } = record.profile.ledger;
+    const wasActive = isActiveOn(days, day);
+    if (!fold(record.profile, event, rules, effect)) {
+      const limit = `${rules.maxSessionsPerDay} sessions on ${isoDate(day)}`;
+      return ['too_many_sessions', `The user already has ${limit}; see --max-sessions-per-day`];
+    }
+    const passive = isPassive(event);
+    this.daily.add(day, passive ? 'passive' : 'events', !wasActive && isActiveOn(days, day));
+    if (event.eventId !== null) this.ids.add(event);
+    if (!effect.known) change.add(COUNTER.unknownPage, 1);
+    if (day < this.scorer.scoring.firstKeptDay) change.add(COUNTER.expired, 1);
+    if (!passive && event.ts < record.sessionsPublishedBefore) record.sessionsPublishedBefore = event.ts;
+    return null;
+  }
+
+  private addRow(record: UserRecord, row: TableRow): Refusal | null {
+    const { change, context } = this.edit;
+    const { aliasOf = record.aliasOf, attributes, ts } = row;
+    if (aliasOf !== (record.aliasOf ?? aliasOf))
+      return ['alias_conflict', `${JSON.stringify(row.userId)} is already an alias of another user`];
+    record.aliasOf = aliasOf;
+    const contradicts = (name: string, index: number): boolean => {
+      const held = undatedValue(record.profile.ledger.attributes[index]);
+      return held !== null && held !== (attributes?.[name] ?? held);
+    };
+    if (ts === NO_TIME && context.rules.definitions.attributes.some(contradicts))
+      change.add(COUNTER.undatedConflicts, 1);
+    foldRow(record.profile, row, context.rules);
+    return null;
+  }
+
+  private refuse(entry: Event | TableRow, source: EntrySource, [reason, message]: Refusal): void {
+    const { kind, offset: _offset, line: _line, ...understood } = entry;
+    // Counters may be added or removed before the letter is read again.
+    const summed = kind === 'event' ? summedFields(this.edit.context.rules.definitions) : undefined;
+    const userId = (kind === 'row' && entry.aliasOf) || entry.userId;
+    const raw = JSON.stringify({ ...understood, summed });
+    this.reject({ reason, message, userId, raw }, source.locate(entry), source.origin);
   }
 
   private reject(
     { reason, message, raw, userId }: Omit<Rejection, 'kind' | 'offset' | 'line'>,
     position: string,
+    source: string | undefined,
   ): void {
     const { change, context } = this.edit;
     this.result.rejected++;
@@ -134,7 +155,7 @@ export class ShardFolder {
     if (!keep) change.add(COUNTER.deadLettersDropped, 1);
     if (!keep && !publish) return;
     const now = context.wallTime();
-    const letter = { id: arrivalKey(now), reason, message, position, receivedAt: isoTime(now), userId, raw };
+    const letter = { id: arrivalKey(now), reason, message, position, source, receivedAt: isoTime(now), userId, raw };
     if (keep) putDeadLetter(change, letter);
     if (publish) enqueue(change, 'deadLetterTopic', letter, now);
   }

@@ -1,8 +1,8 @@
-import type { Event } from '../../core/events/entry.js';
+import type { Event, TableRow } from '../../core/events/entry.js';
 import type { Context } from '../context.js';
 import type { Batch } from './batch.js';
 
-export type EntrySource = Pick<Batch, 'entries' | 'locate'>;
+export type EntrySource = Pick<Batch, 'entries' | 'locate' | 'origin'>;
 
 /** The rows of one source's entries that belong to one shard, with each user's events together and still in order. */
 export class ShardRows {
@@ -13,9 +13,9 @@ export class ShardRows {
   constructor(readonly source: EntrySource) {}
 
   /** All at once: the rows lie far apart, and in a tight loop the processor waits for several together. */
-  eventsAt(rows: number[]): Event[] {
+  entriesAt(rows: number[]): (Event | TableRow)[] {
     const { entries } = this.source;
-    return rows.map((row) => entries.at(row) as Event);
+    return rows.map((row) => entries.at(row) as Event | TableRow);
   }
 }
 

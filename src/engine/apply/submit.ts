@@ -11,6 +11,7 @@ import { allShards } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { editShard } from '../users/shard-edit.js';
 import { type BatchResult, sumResults } from './batch.js';
+import { deliverHandovers } from './handovers.js';
 import { ShardFolder } from './shard-folder.js';
 import { type ShardRows, splitByShard } from './shard-rows.js';
 
@@ -18,6 +19,8 @@ import { type ShardRows, splitByShard } from './shard-rows.js';
 export interface Submission {
   entries: Entry[];
   locate(entry: Entry): string;
+  /** As in a `Batch`. */
+  origin?: string;
   /** The same key again changes nothing and gives the same result. */
   key?: string;
   /** Of the content, so that a key used again for other content can be refused. */
@@ -74,7 +77,7 @@ function submitToShard(
 
 async function submitOnce(context: Context, submission: Submission, key: string): Promise<BatchResult> {
   const { store, wallTime } = context;
-  const { digest, locate } = submission;
+  const { digest, locate, origin } = submission;
   const entries = EntryList.of(submission.entries);
   if (submission.key !== undefined) {
     const claim = { digest, at: wallTime() };
@@ -82,7 +85,7 @@ async function submitOnce(context: Context, submission: Submission, key: string)
     if (bound?.digest !== digest)
       throw new ChurnstreamError('conflict', 'This idempotency key was already used with another body');
   }
-  const parts = splitByShard(context, { entries, locate })
+  const parts = splitByShard(context, { entries, locate, origin })
     .map((part, shard) => ({ part, shard }))
     .filter(({ part }) => part.byUser.size + part.others.length > 0);
   const inTurns = entries.length > LARGE_SUBMISSION;
@@ -92,6 +95,7 @@ async function submitOnce(context: Context, submission: Submission, key: string)
       return submitToShard(context, shard, part, key, digest);
     }),
   );
+  await deliverHandovers(context);
 
   // Nobody else knows a key that was made here, so its receipts can go. If removing one fails, it expires.
   const spent = submission.key === undefined ? parts : [];

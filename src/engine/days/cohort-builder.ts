@@ -1,9 +1,11 @@
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS } from '../../core/business/targets.js';
+import type { AttributeValue } from '../../core/events/entry.js';
 import type { Summary } from '../../core/features/summary.js';
-import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import { chooseValues, type Holders, isValue, LEAST_USERS } from '../../core/model/inputs/attributes.js';
+import type { InputCatalog } from '../../core/model/inputs/inputs.js';
 import { interceptFor, logit } from '../../core/model/logistic.js';
-import type { Cohort } from '../../core/model/online/learner.js';
+import type { Cohort, LogisticModel } from '../../core/model/online/learner.js';
 import type { RiskModel } from '../../core/model/risk-model.js';
 import { hashText } from '../../support/hash.js';
 import type { Label } from '../context.js';
@@ -16,12 +18,21 @@ interface Row extends Label {
   /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
   draw: number;
   at: number;
-  /** For a row that is the mean of some erased users: how many. */
-  users?: number;
+  attributes: Summary['attributes'];
+  /** For a row that is the mean of some erased users: how many, and their means by name. */
+  erased?: { users: number; means: Map<string, number> };
   challengerLogOdds: number;
 }
 
 const byUser = (a: Row, b: Row): number => (a.userId < b.userId ? -1 : 1);
+
+/** Gives a column's unknown values the median of the known ones, or else `fallback`. */
+function fillUnknown(inputs: Float32Array, column: number, width: number, fallback: number): void {
+  const known: number[] = [];
+  for (let at = column; at < inputs.length; at += width) if (!Number.isNaN(inputs[at])) known.push(inputs[at]);
+  const typical = Float32Array.from(known).sort()[known.length >> 1] ?? fallback;
+  for (let at = column; at < inputs.length; at += width) if (Number.isNaN(inputs[at])) inputs[at] = typical;
+}
 
 /** Gathers a cohort's inputs in bounded memory. The result does not depend on the order in which users are added. */
 export class CohortBuilder {
@@ -33,7 +44,7 @@ export class CohortBuilder {
 
   constructor(
     private readonly day: number,
-    private readonly inputs: ModelInputs,
+    private readonly inputs: InputCatalog,
     private readonly challenger: RiskModel | null,
     private readonly maxNegatives = MAX_NEGATIVES,
   ) {
@@ -46,17 +57,29 @@ export class CohortBuilder {
     if (!summary) return;
     const at = this.makeRoom();
     this.inputs.write(summary, this.values, at);
-    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary, this.values.subarray(at))) : 0;
-    this.rows.push({ userId, day, labels, draw, at, challengerLogOdds });
+    const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary)) : 0;
+    this.rows.push({ userId, day, labels, draw, at, attributes: summary.attributes, challengerLogOdds });
     if (draw >= 0) this.negatives++;
     while (this.negatives > this.maxNegatives) this.halveRate();
   }
 
   /** `name` only orders it among the rows. */
-  addGroup(name: string, { labels, users, sums }: ErasedGroup): void {
+  addGroup(name: string, { labels, users, sums, names = this.inputs.names }: ErasedGroup): void {
+    const known = sums.length === names.length ? names : [];
+    const means = new Map(known.map((input, i) => [input, (sums[i] ?? NaN) / users]));
     const at = this.makeRoom();
-    for (const [i, sum] of sums.entries()) this.values[at + i] = sum / users;
-    this.rows.push({ userId: `\0${name}`, day: this.day, labels, draw: -1, at, users, challengerLogOdds: 0 });
+    for (const [i, input] of this.inputs.names.entries()) this.values[at + i] = means.get(input) ?? NaN;
+    const erased = { users, means };
+    this.rows.push({
+      userId: `\0${name}`,
+      day: this.day,
+      labels,
+      draw: -1,
+      at,
+      attributes: [],
+      erased,
+      challengerLogOdds: 0,
+    });
   }
 
   /** Returns where the next row's values go. */
@@ -80,13 +103,13 @@ export class CohortBuilder {
     }
   }
 
-  private weightOf({ draw, users = 1 }: Row): number {
-    return draw < 0 ? users : 1 / this.rate;
+  private weightOf({ draw, erased }: Row): number {
+    return draw < 0 ? (erased?.users ?? 1) : 1 / this.rate;
   }
 
   /** What must be added to the challenger's log-odds for its mean risk over this cohort to be `rate`. */
   challengerOffset(rate: number): number {
-    const rows = this.rows.filter(({ users }) => users === undefined).sort(byUser);
+    const rows = this.rows.filter(({ erased }) => !erased).sort(byUser);
     if (rows.length === 0) return 0;
     const scores = Float64Array.from(rows, (row) => row.challengerLogOdds);
     return interceptFor(
@@ -96,16 +119,48 @@ export class CohortBuilder {
     );
   }
 
-  build(target: Target): Cohort {
-    const { width, values } = this;
+  /** The inputs to learn from this cohort, given those so far: any that enough users have, and attributes' common values. */
+  chooseInputs(target: Target, had: string[]): string[] {
+    const { names, attributes } = this.inputs;
+    const rows = this.rows.filter(({ labels }) => labels[target] !== null);
+    const isKnown = (column: number): boolean =>
+      rows.filter(({ at }) => !Number.isNaN(this.values[at + column])).length >= Math.min(LEAST_USERS, rows.length);
+    const valueNames = attributes.flatMap((attribute, index) => {
+      const holders = new Map<AttributeValue | null, Holders>();
+      for (const row of rows) {
+        if (row.erased) continue;
+        const held = holders.get(row.attributes[index]) ?? { rows: 0, users: 0 };
+        holders.set(row.attributes[index], { rows: held.rows + 1, users: held.users + this.weightOf(row) });
+      }
+      return chooseValues(attribute, holders, had, attributes.length);
+    });
+    return [...names.filter((name, column) => had.includes(name) || isKnown(column)), ...valueNames];
+  }
+
+  /** An input that nobody in the cohort has is as it typically was for the `past` model. */
+  build(target: Target, names = this.inputs.names, past?: LogisticModel): Cohort {
     const rows = this.rows.filter(({ labels }) => labels[target] !== null).sort(byUser);
-    const size = rows.length;
-    const [inputs, labels, weights] = [new Float32Array(size * width), new Uint8Array(size), new Float32Array(size)];
-    for (const [i, row] of rows.entries()) {
-      for (let column = 0; column < width; column++) inputs[i * width + column] = values[row.at + column];
-      labels[i] = row.labels[target] ? 1 : 0;
-      weights[i] = this.weightOf(row);
+    const width = names.length;
+    const inputs = new Float32Array(rows.length * width);
+    for (const [column, { name, attribute }] of this.inputs.named(names).inputs.entries()) {
+      const stored = this.inputs.names.indexOf(name);
+      let hasUnknown = false;
+      for (let i = 0; i < rows.length; i++) {
+        const { at, attributes, erased } = rows[i];
+        let value = stored >= 0 ? this.values[at + stored] : (erased?.means.get(name) ?? NaN);
+        if (attribute?.value !== undefined && !erased) value = +isValue(attributes[attribute.index], attribute.value);
+        inputs[i * width + column] = value;
+        hasUnknown ||= Number.isNaN(value);
+      }
+      if (hasUnknown) fillUnknown(inputs, column, width, past?.typical[past.inputNames.indexOf(name)] ?? 0);
     }
-    return { day: this.day, size, inputs, labels, weights };
+    const labels = Uint8Array.from(rows, (row) => (row.labels[target] ? 1 : 0));
+    return {
+      day: this.day,
+      size: rows.length,
+      inputs,
+      labels,
+      weights: Float32Array.from(rows, (row) => this.weightOf(row)),
+    };
   }
 }

@@ -6,7 +6,7 @@ import type { Context } from '../context.js';
 import { addToResult, type CohortResult, emptyResult, mergeResults } from '../records/cohort-result.js';
 import { readErased } from '../records/erased.js';
 import { observedOn } from '../records/observations.js';
-import { decodeUser } from '../records/user-record.js';
+import { decodeUser, isUser } from '../records/user-record.js';
 import { isObservedOn, modelSummary } from '../users/summaries.js';
 import { CohortBuilder } from './cohort-builder.js';
 
@@ -43,11 +43,13 @@ async function scanTogether(context: Context, days: number[], scan: CohortScan):
     erasedEarly: 0,
   }));
   const addUser = (userId: string, bytes: Buffer): void => {
-    const { profile, observations } = decodeUser(bytes, context.rules.slots);
+    const record = decodeUser(bytes, context.rules);
+    if (!isUser(record)) return;
+    const { profile, observations } = record;
     for (const { result, rows } of cohorts) {
       const { day } = result;
       if (!isObservedOn(context, profile, day, calendar)) continue;
-      const label = { userId, day, labels: labelsOf(profile, day, identity.horizonDays) };
+      const label = { userId, day, labels: labelsOf(profile, context.rules, day, identity.horizonDays) };
       addToResult(result, label.labels, day < firstRecordedDay ? null : observedOn(observations, day));
       if (day !== scan.unlabelledDay) observer.labelled?.(label);
       rows.add(label, () => modelSummary(context, profile, midnightOf(day), calendar));

@@ -1,4 +1,4 @@
-import { perTarget, TARGET, TARGETS } from '../../core/business/targets.js';
+import { perTarget, TARGETS } from '../../core/business/targets.js';
 import { learn, levelShiftFor, modelOf, warmUpReason } from '../../core/model/online/learner.js';
 import { Calendar } from '../../core/profile/calendar.js';
 import type { Change } from '../../store/store.js';
@@ -34,7 +34,7 @@ export interface Lessons {
 function publish(context: Context, change: Change, scoring: Scoring, learners: Learners): Partial<Scoring> {
   const models = perTarget((target) => modelOf(learners[target]));
   const warmUp = perTarget((target) =>
-    models[target] ? null : warmUpReason(learners[target], TARGET[target].words.past),
+    models[target] ? null : warmUpReason(learners[target], context.rules.targets[target].words.past),
   );
   if (TARGETS.every((target) => !models[target])) return { warmUp, online: null };
   const version = scoring.lastVersion + 1;
@@ -55,7 +55,9 @@ function levelsFor(
   isOverdue: boolean,
 ): Partial<Scoring> {
   const levelShifts = perTarget((target) =>
-    isOverdue && learners[target] ? levelShiftFor(learners[target], rows.build(target)) : 0,
+    isOverdue && learners[target]
+      ? levelShiftFor(learners[target], rows.build(target, learners[target].model.inputNames, learners[target].model))
+      : 0,
   );
   const model = modelOf(learners.churn);
   if (!challenger || !model) return { levelShifts };
@@ -74,7 +76,7 @@ export async function learnCohorts(
   { progress, firstDay, checkpoint, cohorts, overdueDay, scoring: next }: Plan,
   keepAlive: () => Promise<void>,
 ): Promise<Lessons> {
-  const { store, inputs, identity, settings } = context;
+  const { store, identity, settings } = context;
   const { cohortDays, ...latest } = await readLearning(store);
   const start = checkpoint === null ? latest : await readCheckpoint(store, checkpoint);
   if (!start) throw new LeaseLostError('Another worker has removed the checkpoint');
@@ -84,7 +86,7 @@ export async function learnCohorts(
   const results: CohortResult[] = [];
   let lastRows: CohortBuilder | undefined;
 
-  const options = { inputNames: inputs.names, horizonDays: identity.horizonDays, settings };
+  const options = { horizonDays: identity.horizonDays, settings };
   const { firstRecordedDay, lastDueCohort } = scoring;
   const scan = {
     calendar: new Calendar(next.gaps),
@@ -106,7 +108,11 @@ export async function learnCohorts(
     }
     learned.push({ ...basis, users, erasedEarly });
     if (users === 0) continue;
-    learners = perTarget((target) => learn(learners[target], rows.build(target), options));
+    learners = perTarget((target) => {
+      const past = learners[target]?.model;
+      const inputNames = rows.chooseInputs(target, past?.inputNames ?? []);
+      return learn(learners[target], rows.build(target, inputNames, past), { ...options, inputNames });
+    });
     results.push(result);
     await keepAlive();
   }

@@ -59,22 +59,23 @@ function hasChanged(was: CohortBasis, now: CohortBasis): boolean {
 
 /** Compares the cohorts that should have been learned by `day` with those that were. The first to differ starts it. */
 function chooseCohorts(
-  { identity: { horizonDays }, settings }: Context,
+  { identity: { horizonDays }, rules, dormantDays }: Context,
   { learned, checkpoints, blind, delayDays, firstOpenDay }: LabelProgress,
   counts: DailyCounts,
   calendar: Calendar,
   day: number,
 ): Pick<Plan, 'firstDay' | 'checkpoint' | 'cohorts'> {
+  const outcomes = rules.targets.churn.outcome === 'silent' ? 'users' : 'cancellations';
   const basisOf = (cohort: number): Plan['cohorts'][number] => ({
     day: cohort,
     events: counts.sum('events', cohort - BASIS_DAYS, cohort),
-    cancellations: counts.sum('cancellations', cohort, cohort + horizonDays),
+    cancellations: counts.sum(outcomes, cohort, cohort + horizonDays),
   });
   const isSighted = (cohort: number): boolean => !touchesBlindDay(blind, cohort, horizonDays);
   const due: number[] = [];
   const firstDue = Math.max(firstOpenDay, counts.firstActiveFrom(0) + 1);
   for (let cohort = firstDue; cohort + horizonDays + delayDays <= day; cohort++) {
-    if (isSighted(cohort) && counts.lastActiveBefore(cohort) >= calendar.daysBefore(cohort, settings.dormantAfter))
+    if (isSighted(cohort) && counts.lastActiveBefore(cohort) >= calendar.daysBefore(cohort, dormantDays))
       due.push(cohort);
   }
   const missing = due.find((cohort) => !learned.some((past) => past.day === cohort)) ?? Infinity;
@@ -141,13 +142,13 @@ const OBSERVED_EMPTY_DAYS = 31;
 
 /** The next midnight at which anybody needs observing or labelling, no further than `lastDay`. */
 export function nextMidnight(
-  { settings, identity }: Context,
+  { dormantDays, identity }: Context,
   { scoring, progress, counts }: Situation,
   lastDay: number,
 ): number {
   const day = (scoring.day ?? 0) + 1;
   const isInGap = scoring.gaps.at(-1)?.endDay === scoring.day;
-  const neededDays = isInGap ? OBSERVED_EMPTY_DAYS : settings.dormantAfter + identity.horizonDays + progress.delayDays;
+  const neededDays = isInGap ? OBSERVED_EMPTY_DAYS : dormantDays + identity.horizonDays + progress.delayDays;
   if (day - counts.lastActiveBefore(day) <= neededDays) return day;
   // The day on which events come back opens with everybody observed, unless they are all dormant by then.
   return Math.min(lastDay, counts.firstActiveFrom(day) + (isInGap ? 0 : 1));

@@ -2,6 +2,7 @@ import type { Summary } from '../../core/features/summary.js';
 import { PLAIN_CALENDAR } from '../../core/profile/calendar.js';
 import { compact, dropSpareLedger } from '../../core/profile/compact.js';
 import { lastEventBefore } from '../../core/profile/profile.js';
+import { settledAt } from '../../core/profile/subscriptions.js';
 import { readJson, toBytes } from '../../store/json.js';
 import { Change } from '../../store/store.js';
 import { midnightOf } from '../../support/time.js';
@@ -31,11 +32,13 @@ export async function readLastSweep({ store }: Context, shard: number): Promise<
 function retireIfDone(context: Context, record: UserRecord, scorer: Scorer): void {
   const { profile } = record;
   const nextCohort = scorer.scoring.lastDueCohort + 1;
-  if (lastEventBefore(profile.ledger, Infinity) >= midnightOf(nextCohort)) return;
+  const { ledger, subscriptions } = profile;
+  const knownAt = ledger.firstPassiveTs === Infinity ? 0 : ledger.firstPassiveTs;
+  if (Math.max(lastEventBefore(ledger, Infinity), knownAt, settledAt(subscriptions)) >= midnightOf(nextCohort)) return;
   if (isObservedOn(context, profile, nextCohort, scorer.calendar)) return;
   if (liveStatusOf(context, profile, scorer).status === 'active') return;
   record.onRoster = false;
-  if (dropSpareLedger(profile)) record.profileBytes = null;
+  if (dropSpareLedger(profile, context.rules)) record.profileBytes = null;
 }
 
 function observe(edit: ShardEdit, user: LoadedUser, scorer: Scorer, day: number): Observation | null {
@@ -86,7 +89,7 @@ async function sweepUsers(
     if (current.scoring.day !== scorer.scoring.day) throw new LeaseLostError('Another worker has closed another day');
     const observations: Observation[] = [];
     for (const user of users) {
-      const observation = user.before.exists && visit(edit, user, current, day);
+      const observation = user.before.isUser && visit(edit, user, current, day);
       if (observation && context.observer.observed) observations.push(observation);
     }
     return observations;

@@ -41,16 +41,21 @@ async function carryOverLearning({ store, identity, retainedDays, time }: Contex
   putScoring(change, scoring, { firstKeptDay, firstRecordedDay, lastDueCohort });
 }
 
-/** Brings a store of format 1 up to date. It is safe to interrupt, and events may be applied meanwhile. */
+/**
+ * Brings an older store up to date. Format 3 only added to format 2, and its user records are written as they change.
+ * It is safe to interrupt, and events may be applied meanwhile.
+ */
 export async function upgradeStore(context: Context, keepAlive: () => Promise<void>): Promise<void> {
   const { store } = context;
   for (;;) {
     const { value, bytes } = await readJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY);
     if (!value || value.format >= STORE_FORMAT) break;
     context.logger.info({}, `Upgrading ${store.name} to format ${STORE_FORMAT}`);
-    await upgradeUsers(context, keepAlive);
     const change = new Change().expect('meta', IDENTITY_KEY, bytes);
-    await carryOverLearning(context, change);
+    if (value.format === 1) {
+      await upgradeUsers(context, keepAlive);
+      await carryOverLearning(context, change);
+    }
     await store.commit(CONTROL, change.put('meta', IDENTITY_KEY, toBytes({ ...value, format: STORE_FORMAT })));
   }
   context.identity.format = STORE_FORMAT;

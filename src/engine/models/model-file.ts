@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { CHURN_KINDS } from '../../core/business/definitions.js';
 import { perTarget, TARGETS } from '../../core/business/targets.js';
-import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import type { InputCatalog } from '../../core/model/inputs/inputs.js';
 import { learnerStateSchema, logisticModelSchema } from '../../core/model/online/learner.js';
-import { logisticRiskModel } from '../../core/model/risk-model.js';
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
+import type { Identity } from '../records/identity.js';
 
 export const MODEL_FILE_FORMAT = 'churnstream-model';
 export const MODEL_FILE_VERSION = 1;
@@ -13,6 +14,7 @@ export const modelFileSchema = z
     format: z.literal(MODEL_FILE_FORMAT),
     version: z.int().describe('Of this format'),
     horizonDays: z.int(),
+    churnOn: z.enum(CHURN_KINDS).optional().describe('Left out for event'),
     ...perTarget(() => logisticModelSchema.nullable()),
     learners: z
       .object(perTarget(() => learnerStateSchema.nullable()))
@@ -27,7 +29,7 @@ export type ModelFile = z.infer<typeof modelFileSchema>;
 export const formatOf = (file: unknown): unknown => (file as { format?: unknown } | null)?.format;
 
 /** Refuses a model that was made for another question or other inputs. */
-export function parseModelFile(file: unknown, horizonDays: number, inputs: ModelInputs): ModelFile {
+export function parseModelFile(file: unknown, { horizonDays, definitions }: Identity, inputs: InputCatalog): ModelFile {
   refuseNewerFormat('The model file', Number((file as { version?: unknown }).version) || 0, MODEL_FILE_VERSION);
   const parsed = modelFileSchema.safeParse(file);
   if (!parsed.success) {
@@ -37,7 +39,18 @@ export function parseModelFile(file: unknown, horizonDays: number, inputs: Model
   if (!parsed.data.churn)
     throw new ChurnstreamError('bad_input', 'The model file has no churn model: it was saved while still warming up');
   refuseOtherHorizon(parsed.data.horizonDays, horizonDays);
-  for (const model of TARGETS.flatMap((target) => parsed.data[target] ?? [])) logisticRiskModel(model, inputs);
+  const { churnOn = 'event' } = parsed.data;
+  if (churnOn !== definitions.churnOn)
+    throw new ChurnstreamError(
+      'bad_input',
+      `The model has churnOn: ${churnOn}, but this stream has ${definitions.churnOn}`,
+    );
+  const odd = TARGETS.flatMap((target) => parsed.data[target]?.inputNames ?? []).find((name) => !inputs.has(name));
+  if (odd !== undefined)
+    throw new ChurnstreamError(
+      'bad_input',
+      `The model's inputs differ from this stream's (${odd}). Make it with the same config.`,
+    );
   return parsed.data;
 }
 

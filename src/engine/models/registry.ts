@@ -1,6 +1,6 @@
 import { perTarget } from '../../core/business/targets.js';
 import type { Feature } from '../../core/features/catalog.js';
-import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import type { InputCatalog } from '../../core/model/inputs/inputs.js';
 import { workbenchRiskModel } from '../../core/model/risk-model.js';
 import { Change, CONTROL, type Store } from '../../store/store.js';
 import { ChurnstreamError } from '../../support/errors.js';
@@ -33,7 +33,7 @@ import type { ScorerCache } from './scorer.js';
 interface RegistryContext {
   store: Store;
   identity: Identity;
-  inputs: ModelInputs;
+  inputs: InputCatalog;
   features: Feature[];
   scorers: ScorerCache;
   wallTime(): number;
@@ -85,6 +85,7 @@ export class ModelRegistry {
       format: MODEL_FILE_FORMAT,
       version: MODEL_FILE_VERSION,
       horizonDays: identity.horizonDays,
+      ...(identity.definitions.churnOn === 'silence' && { churnOn: 'silence' }),
       ...perTarget((target) => body[target]),
       learners: learning && perTarget((target) => learning[target]),
       ...(!learning && cohort && { cohort }),
@@ -97,7 +98,7 @@ export class ModelRegistry {
    */
   async import(file: unknown): Promise<VersionInfo> {
     const { identity, inputs, store } = this.context;
-    const logistic = formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity.horizonDays, inputs) : null;
+    const logistic = formatOf(file) === MODEL_FILE_FORMAT ? parseModelFile(file, identity, inputs) : null;
     const lastCohort = logistic?.learners?.churn?.day ?? null;
     const cohort =
       lastCohort === null ? ((logistic ?? (await this.checkChallenger(file))).cohort ?? null) : isoDate(lastCohort);
@@ -122,7 +123,7 @@ export class ModelRegistry {
 
   private async checkChallenger(file: unknown): Promise<{ cohort?: string }> {
     const { parseSavedModel } = await import('../../core/model/batch/saved-model.js');
-    const { horizonDays, cohort } = parseSavedModel(file);
+    const { horizonDays, cohort, columns } = parseSavedModel(file);
     if (typeof horizonDays !== 'number') {
       throw new ChurnstreamError(
         'bad_input',
@@ -130,6 +131,13 @@ export class ModelRegistry {
       );
     }
     refuseOtherHorizon(horizonDays, this.context.identity.horizonDays);
+    const odd = columns.find((column) => !this.context.features.some(({ name }) => name === column));
+    if (odd !== undefined) {
+      throw new ChurnstreamError(
+        'bad_input',
+        `The model uses the column ${odd}, which is not one of this stream's features. Train it on a table from backtest --table.`,
+      );
+    }
     await workbenchRiskModel(file, this.context.features);
     return { cohort };
   }

@@ -2,7 +2,7 @@ import type { Target } from '../../core/business/targets.js';
 import { isInAudience, perTarget, SIDE_TARGETS, TARGETS } from '../../core/business/targets.js';
 import type { Feature } from '../../core/features/catalog.js';
 import type { Summary } from '../../core/features/summary.js';
-import type { ModelInputs } from '../../core/model/inputs/inputs.js';
+import type { InputCatalog } from '../../core/model/inputs/inputs.js';
 import type { LogisticModel } from '../../core/model/online/learner.js';
 import { logisticRiskModel, type RiskModel, workbenchRiskModel } from '../../core/model/risk-model.js';
 import { Calendar } from '../../core/profile/calendar.js';
@@ -28,24 +28,20 @@ export class Scorer {
   readonly version: number | null;
   readonly hasModel: boolean;
   readonly calendar: Calendar;
-  private readonly row: Float32Array;
 
   constructor(
     readonly scoring: Scoring,
     readonly models: Models,
-    private readonly inputs: ModelInputs,
   ) {
     this.version = models.churn ? (scoring.pinned ?? scoring.online) : null;
     this.hasModel = TARGETS.some((target) => models[target] !== null);
     this.calendar = new Calendar(scoring.gaps);
-    this.row = new Float32Array(inputs.names.length);
   }
 
   risks(summary: Summary): Risks {
     if (!this.hasModel) return NO_RISKS;
-    this.inputs.write(summary, this.row, 0);
     return perTarget((target) =>
-      isInAudience(target, summary.paid) ? (this.models[target]?.risk(summary, this.row) ?? null) : null,
+      isInAudience(target, summary.paid) ? (this.models[target]?.risk(summary) ?? null) : null,
     );
   }
 
@@ -55,11 +51,10 @@ export class Scorer {
    */
   record(summary: Summary, risks: Risks, horizonDays: number): RecordedRisks {
     const { models } = this;
-    if (models.challenger && !this.hasModel) this.inputs.write(summary, this.row, 0);
     const lastFairCohort = dayOf(summary.asOf) - horizonDays;
     const riskBy = (model: DatedModel | null, target: Target): number | null => {
       if (!model || model.lastCohort > lastFairCohort) return null;
-      return model === models[target] ? risks[target] : model.risk(summary, this.row);
+      return model === models[target] ? risks[target] : model.risk(summary);
     };
     const recorded = {
       served: riskBy(models.churn, 'churn'),
@@ -80,10 +75,10 @@ export class ScorerCache {
 
   constructor(
     private readonly store: Store,
-    private readonly inputs: ModelInputs,
+    private readonly inputs: InputCatalog,
     private readonly features: Feature[],
   ) {
-    this.current = new Scorer(NOTHING_SCORED, { ...perTarget(() => null), online: null, challenger: null }, inputs);
+    this.current = new Scorer(NOTHING_SCORED, { ...perTarget(() => null), online: null, challenger: null });
   }
 
   /** Loads run one after another, so that a slow one cannot put an older revision back. */
@@ -111,7 +106,7 @@ export class ScorerCache {
       online: online.churn,
       challenger: challenger.churn,
     };
-    this.current = new Scorer(scoring, models, this.inputs);
+    this.current = new Scorer(scoring, models);
     this.loadedFrom = source;
     return this.current;
   }

@@ -24,6 +24,7 @@ export async function* compareUsers(
     );
     for (const [i, userId] of page.entries()) {
       const [want, got] = [expectedRows[i], actualRows[i]];
+      if (!want && !got) continue;
       // A user that one side lacks is one difference, not one for each column.
       const compared = want && got ? columns : columns.slice(0, 1);
       const cells = compared.map((column, at) => ({ column, expected: want?.[at] ?? null, actual: got?.[at] ?? null }));

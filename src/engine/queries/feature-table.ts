@@ -1,12 +1,12 @@
 import type { FeatureValue } from '../../core/features/catalog.js';
 import { summarize } from '../../core/features/summary.js';
-import { cancellationBefore } from '../../core/profile/status.js';
+import { cancellationAt } from '../../core/profile/status.js';
 import { SCAN_PAGE } from '../../store/store.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { DAY_MS, isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
-import { currentSummary } from '../users/summaries.js';
+import { currentSummary, including, presentFor } from '../users/summaries.js';
 import { readUsers } from './user.js';
 
 export const featureColumns = ({ features }: Context): string[] => [
@@ -50,22 +50,26 @@ export async function featureRows(
   now = engine.clock?.now ?? null,
 ): Promise<(FeatureValue[] | null)[]> {
   const { context } = engine;
-  const { records } = await readUsers(context, userIds);
+  const { records } = await readUsers(context, userIds, 0);
   return records.map((record, i) => {
     if (!record) return null;
     const { profile } = record;
+    const { ledger, subscriptions } = profile;
     const summary =
-      asOf === undefined ? currentSummary(context, profile, now) : summarize(profile.ledger, asOf, context.rules);
-    const churned = cancellationBefore(profile, asOf) !== null;
+      asOf === undefined
+        ? currentSummary(context, profile, now)
+        : summarize(ledger, asOf, context.rules, { subscriptions });
+    const churned = cancellationAt(profile, asOf ?? presentFor(context, profile, now)) !== null;
     return summary && [userIds[i], +churned, ...context.features.map(({ read }) => read(summary))];
   });
 }
 
-/** Every user's row, in order of id. */
+/** Every user's row, in order of id. Without `asOf` they are read at the last event of any kind. */
 export async function* featureTable(engine: Engine, asOf?: number): AsyncIterable<FeatureValue[][]> {
-  const userIds = await allUserIds(engine.context);
+  const [userIds, passiveUpTo] = await Promise.all([allUserIds(engine.context), engine.context.time.passiveUpTo()]);
+  const now = passiveUpTo === null ? undefined : Math.max(including(passiveUpTo), engine.clock?.now ?? 0);
   for (let from = 0; from < userIds.length; from += SCAN_PAGE) {
-    const rows = await featureRows(engine, userIds.slice(from, from + SCAN_PAGE), asOf);
+    const rows = await featureRows(engine, userIds.slice(from, from + SCAN_PAGE), asOf, now);
     yield rows.filter((row) => row !== null);
   }
 }

@@ -5,6 +5,7 @@ import type { Context } from '../context.js';
 import { BLIND_CAUSES, type BlindCause, type LabelProgress, readProgress } from '../records/label-progress.js';
 import { timeSchema } from '../records/messages.js';
 import { touchesBlindDay } from '../time/blind-days.js';
+import { CONFIG_REASONS, configNotices } from './config-notices.js';
 
 export const NOTICE_REASONS = [
   ...BLIND_CAUSES,
@@ -13,6 +14,7 @@ export const NOTICE_REASONS = [
   'imported_model',
   'erased_early',
   'too_old',
+  ...CONFIG_REASONS,
 ] as const;
 
 const noticeSchema = z.object({
@@ -33,7 +35,7 @@ export const learningStatusSchema = z
     blindDays: z
       .array(z.object({ from: z.iso.date(), to: z.iso.date(), cause: z.enum(BLIND_CAUSES) }))
       .describe('Where a cancellation might not have reached us, oldest first. Both ends are included.'),
-    notices: z.array(noticeSchema).describe('Why learning waits or skips days, and what to do about it'),
+    notices: z.array(noticeSchema).describe('Why learning waits, skips days or may be misled, and what to do about it'),
   })
   .describe('Whether the model is learning from every day');
 export type LearningStatus = z.infer<typeof learningStatusSchema>;
@@ -83,8 +85,13 @@ function tooOldNotices({ arrivals: { counted: byDay, tooOld } }: LabelProgress):
   return [{ reason: 'too_old', current: false, text }];
 }
 
-export async function viewLearning({ store, scorers, identity: { horizonDays } }: Context): Promise<LearningStatus> {
-  const progress = await readProgress(store);
+export async function viewLearning(context: Context): Promise<LearningStatus> {
+  const {
+    store,
+    scorers,
+    identity: { horizonDays },
+  } = context;
+  const [progress, aboutConfig] = await Promise.all([readProgress(store), configNotices(context)]);
   const { blind, delayDays } = progress;
   const { day } = scorers.current.scoring;
   const labelDay = (day ?? 0) - delayDays;
@@ -116,6 +123,7 @@ export async function viewLearning({ store, scorers, identity: { horizonDays } }
       ...importNotices(progress, lastDue, horizonDays),
       ...erasureNotices(progress),
       ...tooOldNotices(progress),
+      ...aboutConfig,
     ],
   };
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
-import { perSideTarget } from '../../core/business/targets.js';
+import { ownSideTargets, perSideTarget } from '../../core/business/targets.js';
 import { mergeQualityTallies, type Quality, qualityOf, qualitySchema } from '../../core/evaluation/quality.js';
 import { calibrationDriftOf, inputDriftOf } from '../../core/model/online/drift.js';
 import { weightsOf } from '../../core/model/online/score.js';
@@ -48,7 +48,7 @@ export const modelReportSchema = z
       inputs: z.array(z.object({ input: z.string(), score: z.number() })).describe('Highest first'),
       calibration: z.number().nullable().describe('Log of mean risk ÷ true rate over the latest 7 labelled days'),
     }),
-    ...perSideTarget(() => weightsSchema),
+    ...perSideTarget(() => weightsSchema.optional().describe('If the config has this target')),
     challenger: z
       .object({
         version: z.int(),
@@ -106,7 +106,7 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
       inputs: inputDriftOf(learning.churn),
       calibration: calibrationDriftOf(qualityOver(cohorts.slice(-CALIBRATION_COHORTS), 'served')),
     },
-    ...perSideTarget(describe),
+    ...ownSideTargets(identity.definitions, describe),
     challenger: challenger && {
       version: challenger.version,
       promoted: scoring.pinned === challenger.version,

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { CHURN_KINDS, OPTIONAL_PARTS } from '../../core/business/definitions.js';
+import type { Rules } from '../../core/business/rules.js';
 import { REJECTION_REASONS } from '../../core/events/entry.js';
 import { CONTROL } from '../../store/store.js';
 import { dayOf, isoDate, isoTime } from '../../support/time.js';
@@ -16,6 +18,16 @@ export const overviewSchema = z
   .object({
     horizonDays: z.int(),
     alertThreshold: riskSchema,
+    business: z
+      .object({
+        churnOn: z.enum(CHURN_KINDS),
+        canReturn: z.boolean().describe('Whether a cancelled user can subscribe again'),
+        parts: z.array(z.enum(OPTIONAL_PARTS)).describe('The optional columns and targets that the config has'),
+        attributes: z.array(z.string()),
+        revenue: z.string().nullable().describe("The attribute that holds a user's monthly revenue"),
+        countedSince: z.record(z.string(), timeSchema).describe('The counters that were added after the first events'),
+      })
+      .describe('What the config describes'),
     modelVersion: z.int().nullable(),
     unscoredReason: z.string().nullable().describe('Why there is no model yet'),
     clock: z.object({
@@ -36,6 +48,8 @@ export const overviewSchema = z
       rejectedByReason: z.record(z.enum(REJECTION_REASONS), z.int()),
       expired: count('Applied, but older than the retained days'),
       unknownPage: count('Applied, with a page that the configuration does not name'),
+      lostValues: count('Applied, without an optional value that made no sense'),
+      waitingForAlias: count('Applied, but under an id that is not yet known to be a user'),
     }),
     users: z.object({
       total: z.int(),
@@ -45,6 +59,7 @@ export const overviewSchema = z
     }),
     sessions: z.int(),
     cancellations: count('Every cancellation seen, including those of users since erased'),
+    cancellationsUndone: count('Seen, and then taken back by a renewal or another open subscription'),
     expectedCancellations: z.number().nullable().describe('Within the horizon: the sum of all risks'),
     cancellationsByDay: z
       .array(z.object({ day: z.iso.date(), cancellations: z.int() }))
@@ -71,6 +86,12 @@ function cancellationsByDay(counts: DailyCounts, today: number | null): Overview
   }));
 }
 
+function businessOf({ definitions, lateCounters }: Rules): Overview['business'] {
+  const { churnOn, canReturn, parts, attributes, revenue } = definitions;
+  const countedSince = Object.fromEntries(lateCounters.map(({ name, since }) => [name, isoTime(since)]));
+  return { churnOn, canReturn, parts, attributes, revenue, countedSince };
+}
+
 export async function viewOverview(engine: Engine): Promise<Overview> {
   const { context } = engine;
   const [totals, kept, undelivered] = await Promise.all([
@@ -94,6 +115,7 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
   return {
     horizonDays: context.identity.horizonDays,
     alertThreshold: context.settings.alertThreshold,
+    business: businessOf(context.rules),
     modelVersion: scorer.version,
     unscoredReason: scorer.models.churn ? null : warmUpOf(scorer, 'churn'),
     clock: {
@@ -114,6 +136,8 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
       rejectedByReason: Object.fromEntries(byReason) as Overview['events']['rejectedByReason'],
       expired: total(COUNTER.expired),
       unknownPage: total(COUNTER.unknownPage),
+      lostValues: total(COUNTER.lostValues),
+      waitingForAlias: total(COUNTER.waitingEvents),
     },
     users: {
       total: total(COUNTER.users),
@@ -122,7 +146,8 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
       inDailyWork: total(COUNTER.onRoster),
     },
     sessions: total(COUNTER.sessions),
-    cancellations: total(COUNTER.cancellations),
+    cancellations: total(COUNTER.cancellations) - total(COUNTER.cancellationsUndone),
+    cancellationsUndone: total(COUNTER.cancellationsUndone),
     expectedCancellations: scorer.models.churn ? total(COUNTER.riskMillionths) / 1e6 : null,
     cancellationsByDay: cancellationsByDay(daily, clock && dayOf(clock.now)),
     riskBands,

@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { TARGETS } from '../../core/business/targets.js';
+import type { Definitions } from '../../core/business/definitions.js';
+import { TARGETS, targetsOf } from '../../core/business/targets.js';
+import { levelOf } from '../../core/features/catalog.js';
+import { hasBeenActive } from '../../core/features/summary.js';
 import { mergedRange } from '../../store/scan.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
@@ -28,6 +31,7 @@ export const rankingQuerySchema = z.object({
   level: z.enum(['free', 'paid']).optional(),
   activeWithinDays: z.coerce.number().min(0).optional().describe('Only users with an event this recently'),
   search: z.string().optional().describe('Only ids that contain this, in any case'),
+  attributes: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
 });
 export type RankingQuery = z.output<typeof rankingQuerySchema>;
 
@@ -35,9 +39,13 @@ const rankedUserSchema = z.object({
   userId: z.string(),
   risk: riskSchema,
   mainReason: z.string().nullable().describe('What raises the risk most, if anything does'),
-  level: z.enum(['free', 'paid']).nullable(),
-  lastEventAt: timeSchema,
-  daysSinceLastEvent: z.number(),
+  level: z.enum(['free', 'paid']).nullable().optional().describe('If the config has levels'),
+  attributes: z
+    .record(z.string(), z.union([z.string(), z.number(), z.null()]))
+    .optional()
+    .describe('If the config has any'),
+  lastEventAt: timeSchema.nullable().describe('Null for a user with passive events alone'),
+  daysSinceLastEvent: z.number().nullable(),
   scoredAt: timeSchema,
 });
 export type RankedUser = z.infer<typeof rankedUserSchema>;
@@ -65,6 +73,18 @@ function decodeCursor(cursor: string): string {
   throw new ChurnstreamError('bad_input', 'cursor: expected the nextCursor of an earlier page');
 }
 
+function refuseUnknownNames(definitions: Definitions, { target, attributes = {} }: RankingQuery): void {
+  if (!targetsOf(definitions).includes(target))
+    throw new ChurnstreamError('bad_input', `target: expected ${targetsOf(definitions).join(' or ')}`);
+  const unknown = Object.keys(attributes).find((name) => !definitions.attributes.includes(name));
+  if (unknown === undefined) return;
+  const known = definitions.attributes.join(', ') || 'none';
+  throw new ChurnstreamError('bad_input', `attribute.${unknown}: there is no such attribute. The config has ${known}.`);
+}
+
+const isSameValue = (held: string | number | null, asked: string | number): boolean =>
+  held === (typeof held === 'number' ? Number(asked) : String(asked));
+
 function rankedUser(
   { context, clock }: Engine,
   scorer: Scorer,
@@ -75,19 +95,28 @@ function rankedUser(
   // The stored risk, which the order is by. It differs from the user's own page only while a sweep is under way.
   const risk = record.risks[query.target];
   if (risk === null || risk < (query.minRisk ?? 0) || risk > (query.maxRisk ?? 1)) return null;
-  const { paid, lastTs, asOf } = currentSummary(context, record.profile, clock?.now ?? null);
-  const level = paid === null ? null : paid ? 'paid' : 'free';
-  const daysSinceLastEvent = Math.max(0, asOf - lastTs) / DAY_MS;
-  if ((query.level && level !== query.level) || daysSinceLastEvent > (query.activeWithinDays ?? Infinity)) return null;
+  const summary = currentSummary(context, record.profile, clock?.now ?? null);
+  if (!summary) return null;
+  const { parts, attributes: names } = context.rules.definitions;
+  const level = levelOf(summary);
+  const attributes = Object.fromEntries(names.map((name, i) => [name, summary.attributes[i]]));
+  const daysSinceLastEvent = hasBeenActive(summary) ? Math.max(0, summary.asOf - summary.lastTs) / DAY_MS : null;
+  if (query.level && level !== query.level) return null;
+  if ((daysSinceLastEvent ?? Infinity) > (query.activeWithinDays ?? Infinity)) return null;
+  if (Object.entries(query.attributes ?? {}).some(([name, value]) => !isSameValue(attributes[name], value)))
+    return null;
   const { live, scoreFor } = scoresOf(context, scorer, record);
+  // A period or a grace can run out between two midnights.
+  if (live.status === 'cancelled') return null;
   const [first] = scoreFor(query.target).reasons;
   const mainReason = first?.contribution > 0 ? first.text : null;
   return {
     userId,
     risk,
     mainReason,
-    level,
-    lastEventAt: isoTime(lastTs),
+    ...(parts.includes('level') && { level }),
+    ...(names.length > 0 && { attributes }),
+    lastEventAt: daysSinceLastEvent === null ? null : isoTime(summary.lastTs),
     daysSinceLastEvent,
     scoredAt: isoTime(live.scoredAt),
   };
@@ -97,8 +126,9 @@ export async function viewRanking(engine: Engine, query: RankingQuery): Promise<
   const { context } = engine;
   const { target, minRisk, maxRisk } = query;
   const limit = Math.min(query.limit, MAX_PAGE);
+  refuseUnknownNames(context.rules.definitions, query);
   const search = query.search?.toLowerCase() ?? '';
-  const filtered = search !== '' || query.level !== undefined || query.activeWithinDays !== undefined;
+  const filtered = search !== '' || (query.level ?? query.activeWithinDays ?? query.attributes) !== undefined;
   const step = filtered ? Math.max(limit, FILTERED_STEP) : limit;
   const before = minRisk === undefined ? undefined : `${rankKey(minRisk)}\u{10ffff}`;
   let after = query.cursor ? decodeCursor(query.cursor) : maxRisk === undefined ? undefined : rankKey(maxRisk);
@@ -116,7 +146,7 @@ export async function viewRanking(engine: Engine, query: RankingQuery): Promise<
     });
     const page = members.slice(0, step).map(({ member }) => member);
     const matching = page.filter((member) => rankedUserId(member).toLowerCase().includes(search));
-    const { records, scorer } = await readUsers(context, matching.map(rankedUserId));
+    const { records, scorer } = await readUsers(context, matching.map(rankedUserId), 0);
     after = page.at(-1);
     for (const [i, record] of records.entries()) {
       const userId = rankedUserId(matching[i]);

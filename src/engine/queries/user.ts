@@ -1,19 +1,20 @@
 import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
-import { perSideTarget, sideRisks, TARGET } from '../../core/business/targets.js';
+import { asRisks, ownSideTargets, perSideTarget, TARGET } from '../../core/business/targets.js';
 import { readFeatures } from '../../core/features/catalog.js';
+import { hasBeenActive } from '../../core/features/summary.js';
 import { warmUpReason } from '../../core/model/online/learner.js';
-import { reasonSchema } from '../../core/model/risk-model.js';
+import { reasonSchema } from '../../core/model/online/score.js';
 import { openUntil, sessionsBefore } from '../../core/profile/sessions.js';
-import { cancellationBefore } from '../../core/profile/status.js';
 import { isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
 import { riskSchema, sessionSchema, statusSchema, timeSchema } from '../records/messages.js';
 import { firstObservedDay, observedOn } from '../records/observations.js';
-import { decodeUser, type UserRecord } from '../records/user-record.js';
+import { isUser, type UserRecord } from '../records/user-record.js';
 import { describeSession } from '../users/closed-sessions.js';
+import { readRecords } from '../users/read-records.js';
 import { currentSummary, liveStatusOf, liveSummary } from '../users/summaries.js';
 
 const scoreSchema = z.object({
@@ -33,9 +34,11 @@ export const userSchema = z
     asOf: timeSchema.describe('The event time of the features'),
     scoredAt: timeSchema.describe("The event time of the risk: the last midnight, or the user's last event if later"),
     modelVersion: z.int().nullable(),
-    lastEventAt: timeSchema,
-    cancelledAt: timeSchema.nullable(),
-    ...perSideTarget((target) => scoreSchema.describe(`The risk that a ${TARGET[target].words.sentence}`)),
+    lastEventAt: timeSchema.nullable().describe('Null for a user with passive events alone'),
+    cancelledAt: timeSchema.nullable().describe('Null unless the user is cancelled now'),
+    ...perSideTarget((target) =>
+      scoreSchema.optional().describe(`The risk that a ${TARGET[target].words.sentence}, if the config has that`),
+    ),
     features: z.record(z.string(), z.union([z.number(), z.string(), z.null()])),
   })
   .describe("A user's live risk and features");
@@ -46,7 +49,11 @@ export const historySchema = z
     userId: z.string(),
     history: z
       .array(
-        z.object({ observedAt: timeSchema, risk: riskSchema.nullable(), ...sideRisks(() => riskSchema.nullable()) }),
+        z.object({
+          observedAt: timeSchema,
+          risk: riskSchema.nullable(),
+          ...asRisks(perSideTarget(() => riskSchema.nullable().optional())),
+        }),
       )
       .describe('As recorded at each midnight, oldest first'),
     sessions: z
@@ -60,29 +67,16 @@ const RECENT_SESSIONS = 100;
 
 export const warmUpOf = ({ scoring }: Scorer, target: Target): string => scoring.warmUp[target] ?? warmUpReason(null);
 
-/** Null for each id that is not known. The scorer is at least as new as any that scored these users. */
+/** Null for each id that is no user's. The scorer is at least as new as any that scored these users. */
 export async function readUsers(
   context: Context,
-  userIds: string[],
-): Promise<{ records: (UserRecord | null)[]; scorer: Scorer }> {
-  const records = new Array<UserRecord | null>(userIds.length).fill(null);
-  const placesByShard = new Map<number, number[]>();
-  for (const [place, userId] of userIds.entries()) {
-    const shard = context.shardOf(userId);
-    if (!placesByShard.get(shard)?.push(place)) placesByShard.set(shard, [place]);
-  }
-  await Promise.all(
-    [...placesByShard].map(async ([shard, places]) => {
-      const values = await context.store.read(
-        shard,
-        'users',
-        places.map((place) => userIds[place]),
-      );
-      for (const [i, bytes] of values.entries()) records[places[i]] = bytes && decodeUser(bytes, context.rules.slots);
-    }),
-  );
+  ids: string[],
+  aliasHops?: number,
+): Promise<{ userIds: string[]; records: (UserRecord | null)[]; scorer: Scorer }> {
+  const { userIds, records: found } = await readRecords(context, ids, aliasHops);
+  const records = found.map((record) => (record && isUser(record) ? record : null));
   const revision = records.reduce((newest, record) => Math.max(newest, record?.scoredRevision ?? 0), 0);
-  return { records, scorer: await context.scorers.atLeast(revision) };
+  return { userIds, records, scorer: await context.scorers.atLeast(revision) };
 }
 
 const unscored = (unscoredReason: string): Score => ({ risk: null, unscoredReason, baseline: null, reasons: [] });
@@ -95,7 +89,7 @@ export function scoresOf(context: Context, scorer: Scorer, { profile }: UserReco
     const model = scorer.models[target];
     if (live.status === 'cancelled') return unscored('The user has cancelled.');
     if (live.status === 'dormant')
-      return unscored(`The user has been silent for over ${context.settings.dormantAfter} days.`);
+      return unscored(`The user has done nothing in the last ${context.dormantDays} days.`);
     if (!model) return unscored(warmUpOf(scorer, target));
     if (!summary || !risks)
       return unscored('The user has no events but steps towards cancelling, which the model may not see.');
@@ -105,15 +99,14 @@ export function scoresOf(context: Context, scorer: Scorer, { profile }: UserReco
   return { live, scoreFor };
 }
 
-/** Null for each id that is not known. Reading changes nothing. */
-export async function viewUsers(engine: Engine, userIds: string[]): Promise<(UserView | null)[]> {
+/** Null for each id that is not known. An alias gives its user. Reading changes nothing. */
+export async function viewUsers(engine: Engine, ids: string[]): Promise<(UserView | null)[]> {
   const { context } = engine;
-  const { records, scorer } = await readUsers(context, userIds);
+  const { userIds, records, scorer } = await readUsers(context, ids);
   return records.map((record, i) => {
-    if (!record) return null;
+    const summary = record && currentSummary(context, record.profile, engine.clock?.now ?? null);
+    if (!record || !summary) return null;
     const { live, scoreFor } = scoresOf(context, scorer, record);
-    const cancelledAt = cancellationBefore(record.profile);
-    const summary = currentSummary(context, record.profile, engine.clock?.now ?? null);
     return {
       userId: userIds[i],
       status: live.status,
@@ -122,16 +115,19 @@ export async function viewUsers(engine: Engine, userIds: string[]): Promise<(Use
       asOf: isoTime(summary.asOf),
       scoredAt: isoTime(live.scoredAt),
       modelVersion: scorer.version,
-      lastEventAt: isoTime(summary.lastTs),
-      cancelledAt: cancelledAt === null ? null : isoTime(cancelledAt),
-      ...perSideTarget(scoreFor),
+      lastEventAt: hasBeenActive(summary) ? isoTime(summary.lastTs) : null,
+      cancelledAt: live.status === 'cancelled' ? isoTime(live.scoredAt) : null,
+      ...ownSideTargets(context.rules.definitions, scoreFor),
       features: readFeatures(context.features, summary),
     };
   });
 }
 
-export async function viewHistory({ context, clock }: Engine, userId: string): Promise<HistoryView | null> {
-  const [record] = (await readUsers(context, [userId])).records;
+export async function viewHistory({ context, clock }: Engine, id: string): Promise<HistoryView | null> {
+  const {
+    userIds: [userId],
+    records: [record],
+  } = await readUsers(context, [id]);
   if (!record) return null;
   const { observations, profile } = record;
   const { definitions } = context.rules;
@@ -142,7 +138,7 @@ export async function viewHistory({ context, clock }: Engine, userId: string): P
       history.push({
         observedAt: isoTime(midnightOf(day)),
         risk: risks.served ?? null,
-        ...sideRisks((target) => risks[target] ?? null),
+        ...asRisks(ownSideTargets(definitions, (target) => risks[target] ?? null)),
       });
   }
   const sessions = sessionsBefore(profile.ledger, Infinity, definitions)

@@ -9,6 +9,11 @@ export const COUNTER = {
   expired: 'expired',
   /** Applied, with a page that the definitions do not name. */
   unknownPage: 'unknownPage',
+  /** Applied, without an optional value that made no sense. */
+  lostValues: 'lostValues',
+  /** Applied, under an id that is not yet known to be a user's. */
+  waitingEvents: 'waitingEvents',
+  undatedConflicts: 'undatedConflicts',
   deadLettersDropped: 'deadLettersDropped',
   users: 'users',
   onRoster: 'onRoster',
@@ -16,6 +21,8 @@ export const COUNTER = {
   cancelledUsers: 'cancelledUsers',
   /** Unlike `cancelledUsers`, an erasure does not lower it. */
   cancellations: 'cancellations',
+  /** Counted, and then taken back: a renewal or another open subscription came to light. */
+  cancellationsUndone: 'cancellationsUndone',
   riskMillionths: 'riskMillionths',
   cohortsLearned: 'cohortsLearned',
   /** Commits that changed a user, by which a snapshot sees that a writer was at work. */
@@ -26,8 +33,13 @@ export const REJECTED_PREFIX = 'rejected:';
 
 export const rejectedCounter = (reason: RejectionReason): string => REJECTED_PREFIX + reason;
 
-/** Counted for each day of event time, whenever the events arrive. An erasure lowers none of them. */
-export const DAILY_PREFIX = { events: 'events:', users: 'active:', cancellations: 'cancelled:' } as const;
+/** Counted for each day of event time, whenever the events arrive. An erasure lowers none of them. `events` are users' own. */
+export const DAILY_PREFIX = {
+  events: 'events:',
+  passive: 'passive:',
+  users: 'active:',
+  cancellations: 'cancelled:',
+} as const;
 export type DailyFigure = keyof typeof DAILY_PREFIX;
 
 export const dailyCounter = (figure: DailyFigure, day: number): string => DAILY_PREFIX[figure] + day;

@@ -8,8 +8,10 @@ export interface ErasedGroup {
   labels: Labels;
   /** One who was erased within the horizon without cancelling counts by the part of it that they stayed for. */
   users: number;
-  /** Of each model input. */
-  sums: number[];
+  /** Of each model input; null for one that was not known. */
+  sums: (number | null)[];
+  /** The inputs' names. Format 2 had none, since its inputs could not change. */
+  names?: string[];
 }
 
 /** What one shard's erased users add to one cohort. It names nobody. */

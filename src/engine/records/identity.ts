@@ -1,10 +1,15 @@
-import type { Definitions } from '../../core/business/definitions.js';
+import { isDeepStrictEqual } from 'node:util';
+import { type Definitions, knownPages } from '../../core/business/definitions.js';
+import { type Layout, layoutOf } from '../../core/business/layouts.js';
+import { describePattern, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
+import { SPARKIFY } from '../../core/business/sparkify.js';
+import { changedElsewhere } from '../../core/profile/codec.js';
 import { readJson, updateJson } from '../../store/json.js';
 import { CONTROL, type Store } from '../../store/store.js';
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
 
 /** Covers the key layout and every JSON record in a store. */
-export const STORE_FORMAT = 2;
+export const STORE_FORMAT = 3;
 export const IDENTITY_KEY = 'identity';
 const DEFAULT_SHARDS = 16;
 
@@ -15,25 +20,32 @@ export interface Identity {
   horizonDays: number;
   useGender: boolean;
   definitions: Definitions;
+  layouts: Layout[];
   /** Set while a snapshot is being loaded. */
   restoring?: boolean;
 }
 
 export type WantedIdentity = Pick<Identity, 'horizonDays' | 'useGender' | 'definitions'> & { shards?: number };
 
-/** By setting name. Wording such as a counter's meaning is left out, and so may change. */
+const HOW_TO_REBUILD =
+  'replay the events into an empty store: name a new --data folder or --redis-prefix, and with Kafka a new --group';
+
+const described = (patterns: EventPattern[]): string[] => patterns.map(describePattern).sort();
+
+/** By setting name. Which counters, ratios and attributes there are may change, but not what a counter counts. */
 function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<string, unknown> {
+  const counters = definitions.counters.map(({ name, events, sum }) => [
+    `counters.${name}`,
+    `${described(events).join('|')}${sum ? ` sum ${sum}` : ''}`,
+  ]);
   return {
     shards: identity.shards,
     horizon: `${identity.horizonDays}d`,
     useGender: identity.useGender,
-    churnEvents: definitions.churnEvents.toSorted(),
-    exitEvents: definitions.exitEvents.toSorted(),
-    downgradeEvents: definitions.downgradeEvents.toSorted(),
-    counters: definitions.counters.map(
-      ({ name, events, sum }) => `${name}: ${events.toSorted().join('|')}${sum ? ` sum ${sum}` : ''}`,
-    ),
-    ratios: definitions.ratios.map(({ name, numerator, denominator }) => `${name}: ${numerator}/${denominator}`),
+    churnOn: definitions.churnOn,
+    ...Object.fromEntries(ROLE_LISTS.map((list) => [list, described(definitions[list])])),
+    renewalGrace: `${definitions.renewalGraceMs / 86_400_000}d`,
+    ...Object.fromEntries(counters),
     windows: definitions.windowsDays.map((days) => `${days}d`),
     sessionGap: `${definitions.sessionGapMs / 60_000}m`,
     sessionIdGap: `${definitions.sessionIdGapMs / 60_000}m`,
@@ -41,18 +53,29 @@ function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<str
 }
 
 /** Refuses settings under which the stored state would mean something else. */
-export function refuseContradiction(store: Store, built: Identity, wanted: Partial<WantedIdentity>): void {
-  const [was, now] = [
-    fixedSettings(built),
-    fixedSettings({ ...built, ...wanted, shards: wanted.shards ?? built.shards }),
-  ];
-  const json = JSON.stringify;
-  const key = Object.keys(was).find((name) => json(was[name]) !== json(now[name]));
+function refuseContradiction(store: Store, built: Identity, wanted: Partial<WantedIdentity>): void {
+  const was = fixedSettings(built);
+  const now = fixedSettings({ ...built, ...wanted, shards: wanted.shards ?? built.shards });
+  const key = Object.keys(was).find((name) => name in now && !isDeepStrictEqual(was[name], now[name]));
   if (key === undefined) return;
+  const rename = key.startsWith('counters.') ? ' give the counter a new name,' : '';
   throw new ChurnstreamError(
     'bad_setting',
-    `The state in ${store.name} was built with ${key} = ${json(was[key])}, but the setting is now ${json(now[key])}. ` +
-      'Put the setting back, or replay the events into an empty store.',
+    `The state in ${store.name} was built with ${key} = ${JSON.stringify(was[key])}, but the setting is now ${JSON.stringify(now[key])}. ` +
+      `Put the setting back,${rename} or ${HOW_TO_REBUILD}.`,
+  );
+}
+
+const hasLayout = ({ definitions }: Identity, other: Definitions): boolean =>
+  isDeepStrictEqual(layoutOf(definitions), layoutOf(other));
+
+/** For a command that reads records with its own config, and must leave the store's as it is. */
+export function refuseOtherDefinitions(store: Store, built: Identity, definitions: Definitions): void {
+  refuseContradiction(store, built, { definitions });
+  if (hasLayout(built, definitions)) return;
+  throw new ChurnstreamError(
+    'bad_setting',
+    `The state in ${store.name} has other counters or attributes than these settings. Give the --config that it runs with.`,
   );
 }
 
@@ -61,20 +84,68 @@ function checked(store: Store, identity: Identity | null): Identity {
   refuseNewerFormat(`The state in ${store.name}`, identity.format, STORE_FORMAT);
   if (identity.restoring)
     throw new ChurnstreamError('conflict', `A restore into ${store.name} has not finished. Run it again.`);
-  return identity;
+  // What formats 1 and 2 could not say was as it is for Sparkify.
+  const definitions = { ...SPARKIFY, ...identity.definitions };
+  return { ...identity, definitions, layouts: identity.layouts ?? [layoutOf(definitions)] };
 }
 
 export async function readIdentity(store: Store): Promise<Identity> {
   return checked(store, (await readJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY)).value);
 }
 
-/** Records the settings in an empty store, or refuses those that contradict what it was built with. */
-export async function claimIdentity(store: Store, wanted: WantedIdentity): Promise<Identity> {
-  const fresh = { ...wanted, format: STORE_FORMAT, shards: wanted.shards ?? DEFAULT_SHARDS };
-  const stored = checked(
-    store,
-    await updateJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY, (found) => (found ? null : fresh)),
+/** What a store has been given so far, as far as a change of definitions depends on it. */
+export interface StoreHistory {
+  /** The event time that it has reached, or null if it has no events. */
+  reached: number | null;
+  hasUnknownPages: boolean;
+}
+
+/** An event that cannot have come yet may be declared passive at any time. */
+function withUnseenPassive(built: Identity, wanted: Definitions, { hasUnknownPages }: StoreHistory): Identity {
+  const { definitions } = built;
+  const known = knownPages(definitions);
+  const unseen = hasUnknownPages ? [] : wanted.passiveEvents.filter((pattern) => !known.includes(eventOf(pattern)));
+  return { ...built, definitions: { ...definitions, passiveEvents: [...definitions.passiveEvents, ...unseen] } };
+}
+
+/**
+ * Records the settings in an empty store. In another it refuses those that contradict what the store was built with,
+ * and takes on the rest. `replaced` is the layout that this call put an end to.
+ */
+export async function claimIdentity(
+  store: Store,
+  wanted: WantedIdentity,
+  historyOf: (built: Identity) => Promise<StoreHistory>,
+): Promise<{ identity: Identity; replaced?: Layout }> {
+  const { definitions } = wanted;
+  const layouts = [layoutOf(definitions)];
+  const fresh = { ...wanted, format: STORE_FORMAT, shards: wanted.shards ?? DEFAULT_SHARDS, layouts };
+  for (;;) {
+    const found = await updateJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY, (held) => (held ? null : fresh));
+    const built = checked(store, found);
+    if (isDeepStrictEqual(built.definitions, definitions)) {
+      refuseContradiction(store, built, wanted);
+      return { identity: built };
+    }
+    const history = await historyOf(built);
+    refuseContradiction(store, withUnseenPassive(built, definitions, history), wanted);
+    const added = hasLayout(built, definitions) ? [] : [layoutOf(definitions, history.reached)];
+    const identity = { ...built, definitions, layouts: [...built.layouts, ...added] };
+    const stored = await updateJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY, (held) =>
+      isDeepStrictEqual(held, found) ? identity : null,
+    );
+    if (stored === identity) return { identity, replaced: added[0] && built.layouts.at(-1) };
+  }
+}
+
+/** For a running worker: sets the store up again if it has lost its identity, and fails if another has changed that. */
+export async function keepIdentity(store: Store, own: Identity): Promise<void> {
+  const isBehind = (held: Identity | null): boolean =>
+    !held || checked(store, held).layouts.length < own.layouts.length;
+  const held = await updateJson<Identity>(store, CONTROL, 'meta', IDENTITY_KEY, (found) =>
+    isBehind(found) ? own : null,
   );
-  refuseContradiction(store, stored, wanted);
-  return { ...stored, definitions: wanted.definitions };
+  const stored = checked(store, held);
+  if (stored.layouts.length > own.layouts.length) throw changedElsewhere();
+  refuseContradiction(store, stored, own);
 }

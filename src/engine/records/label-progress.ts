@@ -24,7 +24,7 @@ export interface Arrivals {
 export interface CohortBasis {
   /** In the week before its day. */
   events: number;
-  /** Within its horizon. */
+  /** Within its horizon. Where churn is silence: the active users of those days, who decide the labels there. */
   cancellations: number;
 }
 

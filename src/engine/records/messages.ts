@@ -7,7 +7,7 @@ export const riskSchema = z.number().min(0).max(1);
 
 export const statusSchema = z
   .enum(['active', 'dormant', 'cancelled'])
-  .describe('A cancelled user stays cancelled. A dormant one is active again with their next event.');
+  .describe('A cancelled user is active again when a subscription starts, and a dormant one with their next event.');
 export type Status = z.infer<typeof statusSchema>;
 
 const id = z.string().describe('The same each time this message is delivered');
@@ -53,9 +53,15 @@ export const deadLetterSchema = z
     reason: z.enum(REJECTION_REASONS),
     message: z.string(),
     position: z.string().describe('The file and line, or the topic, partition and offset'),
+    source: z
+      .string()
+      .optional()
+      .describe('The base name of its file, its topic or its ?source=, which choose the mapping'),
     receivedAt: timeSchema,
     userId: z.string().nullable(),
-    raw: z.string().describe('The record as it came; for duplicate and too_many_sessions, as it was understood'),
+    raw: z
+      .string()
+      .describe('The record as it came; for duplicate, too_many_sessions and alias_conflict, as it was understood'),
   })
   .describe('A record that was rejected');
 export type DeadLetter = z.infer<typeof deadLetterSchema>;

@@ -1,8 +1,9 @@
 import { randomFillSync } from 'node:crypto';
+import type { Rules } from '../../core/business/rules.js';
 import type { Target } from '../../core/business/targets.js';
 import { perTarget, TARGETS } from '../../core/business/targets.js';
-import { readProfile, writeProfile } from '../../core/profile/codec.js';
-import { emptyProfile, type Profile } from '../../core/profile/profile.js';
+import { readEarlyProfile, readProfile, writeProfile } from '../../core/profile/codec.js';
+import { emptyProfile, hasEvents, type Profile } from '../../core/profile/profile.js';
 import { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { refuseNewerFormat } from '../../support/errors.js';
 import { noObservations, type Observations } from './observations.js';
@@ -11,11 +12,21 @@ export type Risks = Readonly<Record<Target, number | null>>;
 
 export const NO_RISKS: Risks = perTarget(() => null);
 
-/** Everything held about one user, apart from index entries that are derived from it. */
+/** Everything held under one id, apart from index entries that are derived from it. */
 export interface UserRecord {
   profile: Profile;
   /** The profile as it was read, to save encoding it again. Whoever changes the profile clears it. */
   profileBytes: Buffer | null;
+  /** The user whom this id belongs to, if it is an alias. The profile is then empty. */
+  aliasOf: string | null;
+  /** The other ids of this user. */
+  aliases: string[];
+  /** False while all that has come under this id may be from a system with ids of its own. */
+  isKnownId: boolean;
+  waitingEvents: number;
+  /** As they stand in the counters. Time alone can change both, when a period or a grace runs out. */
+  isCancelled: boolean;
+  cancellations: number;
   observations: Observations;
   /** As they stand in the rankings. */
   risks: Risks;
@@ -32,10 +43,19 @@ export interface UserRecord {
   sessionDueAt: number | null;
 }
 
-export function newUserRecord(): UserRecord {
+/** Whether anybody sees the record as a user. An alias, an id that waits for one, and a table's row alone are none. */
+export const isUser = ({ isKnownId, profile }: UserRecord): boolean => isKnownId && hasEvents(profile);
+
+export function newUserRecord({ definitions }: Rules): UserRecord {
   return {
-    profile: emptyProfile(),
+    profile: emptyProfile(definitions.attributes.length),
     profileBytes: null,
+    aliasOf: null,
+    aliases: [],
+    isKnownId: false,
+    waitingEvents: 0,
+    isCancelled: false,
+    cancellations: 0,
     observations: noObservations(),
     risks: NO_RISKS,
     scoredRevision: 0,
@@ -48,10 +68,13 @@ export function newUserRecord(): UserRecord {
   };
 }
 
-/** Format 2 is laid out as format 1. It says that the user's days are in the shard's daily counters. */
-const FORMAT = 2;
+const FORMAT = 3;
+/** Laid out as format 1. From it on, the user's days are in the shard's daily counters. */
+const FIRST_COUNTED_FORMAT = 2;
 const ON_ROSTER = 1;
 const ALERTED = perTarget((target) => 2 << TARGETS.indexOf(target));
+const UNKNOWN_ID = 8;
+const CANCELLED = 16;
 
 // A record begins with its format and a revision that no other write has. A counter kept per user would repeat
 // after an erasure or after Redis loses data, and let a stale write through.
@@ -69,13 +92,14 @@ function nextHeader(): Buffer {
 /** What a guard must expect for the record to be unchanged. */
 export const revisionOf = (bytes: Buffer | null): Buffer | null => bytes?.subarray(0, HEADER_BYTES) ?? null;
 
-export const needsUpgrade = (bytes: Buffer): boolean => bytes[0] < FORMAT;
+export const needsUpgrade = (bytes: Buffer): boolean => bytes[0] < FIRST_COUNTED_FORMAT;
 
 const out = new ByteWriter();
 
-export function encodeUser(record: UserRecord): Buffer {
+export function encodeUser(record: UserRecord, rules: Rules): Buffer {
   out.raw(nextHeader());
-  let flags = record.onRoster ? ON_ROSTER : 0;
+  let flags =
+    (record.onRoster ? ON_ROSTER : 0) | (record.isKnownId ? 0 : UNKNOWN_ID) | (record.isCancelled ? CANCELLED : 0);
   for (const target of TARGETS) if (record.alerted[target]) flags |= ALERTED[target];
   out.whole(flags);
   out.whole(record.observations.lastDay);
@@ -86,12 +110,18 @@ export function encodeUser(record: UserRecord): Buffer {
   out.optional(record.publishedRisk);
   out.whole(record.sessionsPublishedBefore);
   out.optional(record.sessionDueAt);
+  out.whole(record.cancellations);
+  out.whole(record.waitingEvents);
+  out.whole(record.aliasOf === null ? 0 : 1);
+  if (record.aliasOf !== null) out.text(record.aliasOf);
+  out.whole(record.aliases.length);
+  for (const alias of record.aliases) out.text(alias);
   if (record.profileBytes) out.raw(record.profileBytes);
-  else writeProfile(out, record.profile);
+  else writeProfile(out, record.profile, rules);
   return out.finish();
 }
 
-export function decodeUser(bytes: Buffer, slots: number): UserRecord {
+export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
   refuseNewerFormat("A user's record", bytes[0], FORMAT);
   const input = new ByteReader(bytes, HEADER_BYTES);
   const flags = input.whole();
@@ -102,10 +132,25 @@ export function decodeUser(bytes: Buffer, slots: number): UserRecord {
   const publishedRisk = input.optional();
   const sessionsPublishedBefore = input.whole();
   const sessionDueAt = input.optional();
+  const isEarly = bytes[0] < FORMAT;
+  const cancellations = isEarly ? 0 : input.whole();
+  const waitingEvents = isEarly ? 0 : input.whole();
+  const aliasOf = !isEarly && input.whole() ? input.text() : null;
+  const aliases: string[] = [];
+  for (let left = isEarly ? 0 : input.whole(); left > 0; left--) aliases.push(input.text());
   const profileBytes = input.rest();
+  const profile = isEarly ? readEarlyProfile(input, rules) : readProfile(input, rules);
+  const isCancelled = isEarly ? profile.subscriptions.absences.length > 0 : (flags & CANCELLED) !== 0;
   return {
-    profile: readProfile(input, slots),
-    profileBytes,
+    profile,
+    // Writing it anew also drops the counters and attributes that have been removed.
+    profileBytes: !isEarly && profileBytes[0] === rules.layouts.length - 1 ? profileBytes : null,
+    aliasOf,
+    aliases,
+    isKnownId: (flags & UNKNOWN_ID) === 0,
+    waitingEvents,
+    isCancelled,
+    cancellations: isEarly ? +isCancelled : cancellations,
     observations,
     risks,
     scoredRevision,

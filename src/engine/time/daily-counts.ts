@@ -3,16 +3,23 @@ import { DAILY_PREFIX, type DailyFigure, sumCounters } from '../records/counters
 
 export type DayCounts = Record<DailyFigure, number>;
 
-const NOTHING: DayCounts = { events: 0, users: 0, cancellations: 0 };
+const NOTHING: DayCounts = { events: 0, passive: 0, users: 0, cancellations: 0 };
 const PREFIXES = Object.entries(DAILY_PREFIX) as [DailyFigure, string][];
 
 /** What has arrived for each day of event time, from every source. Judgements about time are made from this. */
 export class DailyCounts {
   /** The days that have an event, in order. */
   readonly activeDays: number[];
+  /** Without any, as in a log of billing alone, passive events stand in for them as `events`. */
+  readonly hasOwnEvents: boolean;
+  private readonly byDay: ReadonlyMap<number, DayCounts>;
 
-  constructor(private readonly byDay: ReadonlyMap<number, DayCounts> = new Map()) {
-    this.activeDays = [...byDay].flatMap(([day, { events }]) => (events > 0 ? day : [])).sort((a, b) => a - b);
+  constructor(byDay: ReadonlyMap<number, DayCounts> = new Map()) {
+    this.hasOwnEvents = [...byDay.values()].some(({ events }) => events > 0);
+    this.byDay = this.hasOwnEvents
+      ? byDay
+      : new Map([...byDay].map(([day, counts]) => [day, { ...counts, events: counts.passive }]));
+    this.activeDays = [...this.byDay].flatMap(([day, { events }]) => (events > 0 ? day : [])).sort((a, b) => a - b);
   }
 
   static fromCounters(counters: Map<string, number>): DailyCounts {

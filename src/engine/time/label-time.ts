@@ -22,7 +22,9 @@ export function noteArrivals(past: Arrivals, counts: DailyCounts, { closedDay, e
   const counted: Arrivals['counted'] = {};
   const tooOld = { ...past.tooOld };
   const byDaysLate = { ...past.recent.find(({ day }) => day === closedDay)?.byDaysLate };
-  for (const day of counts.activeDays.filter((active) => active < endDay)) {
+  // Billing also runs on days when nobody is active.
+  const billedDays = counts.daysWith('cancellations').filter((day) => day > counts.activeDays[0]);
+  for (const day of new Set([...counts.activeDays, ...billedDays].filter((each) => each < endDay))) {
     const [hadEvents, hadCancellations] = past.counted[day] ?? [0, 0];
     // A count falls while a shard that lost data catches up. What then comes back is not new.
     const events = Math.max(0, counts.on(day).events - hadEvents);

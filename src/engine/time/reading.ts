@@ -1,7 +1,7 @@
 import { dayOf } from '../../support/time.js';
 import type { Clock } from './clock.js';
 import type { ClockSettings } from './settings.js';
-import { NEAR_MS, type SourceTime, witnessed } from './source-time.js';
+import { isUnheard, NEAR_MS, type SourceTime, witnessed } from './source-time.js';
 
 export interface SourceState {
   time: SourceTime;
@@ -37,6 +37,27 @@ function lastPlausibleTime(times: SourceTime[], confirmed: number): number {
     pauseMs = ts - (recent[i - 1] ?? ts);
   }
   return now;
+}
+
+/** How far some sources' passive events have come. -Infinity if that is not known. */
+export function passiveTimeOf(sources: SourceState[]): number {
+  const times = sources.flatMap(({ time }) => time.passive ?? []);
+  const pooled = witnessed(Float64Array.from(times.flatMap(({ recent }) => recent)));
+  const confirmed = highest([pooled, ...times.map((time) => time.confirmed ?? -Infinity)]);
+  return confirmed === -Infinity ? confirmed : lastPlausibleTime(times, confirmed);
+}
+
+/**
+ * Beside users' own events, a source of passive ones never moves the clock on. While it has a backlog it holds the clock
+ * back, or its cancellations would all be late.
+ */
+export function readingBesidePassive(sources: SourceState[], read: (own: SourceState[]) => Clock | null): Clock | null {
+  const isPassive = ({ time }: SourceState): boolean => isUnheard(time) && time.passive !== undefined;
+  const reading = read(sources.filter((source) => !isPassive(source)));
+  const behind = sources.filter((source) => isPassive(source) && source.backlog);
+  const limit = Math.min(...behind.map(({ time }) => time.passive?.confirmed ?? -Infinity));
+  if (!reading || reading.complete <= limit) return reading;
+  return limit === -Infinity ? null : { now: limit, complete: limit, followsWall: false };
 }
 
 /** Where the sources say the clock is, or null if it must wait. */

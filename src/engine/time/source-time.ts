@@ -1,6 +1,7 @@
+import type { EventTimes } from '../../core/events/entry-list.js';
 import { HOUR_MS } from '../../support/time.js';
 
-/** How far in event time one source has got. */
+/** How far in event time one source has got, by users' own events. */
 export interface SourceTime {
   /** A time that three of five consecutive events have reached. One or two bad timestamps cannot move it. */
   confirmed: number | null;
@@ -12,6 +13,8 @@ export interface SourceTime {
   heardAt: number;
   /** Whether its events were about as new as the wall clock when they last moved it. */
   live: boolean;
+  /** The same by its passive events, if it has had any. */
+  passive?: SourceTime;
 }
 
 export const UNHEARD: SourceTime = { confirmed: null, latest: null, recent: [], heardAt: 0, live: false };
@@ -79,3 +82,11 @@ export function advanceSourceTime(time: SourceTime, times: Float64Array, wallTim
     live,
   };
 }
+
+export function advanceTimes(time: SourceTime, { own, passive }: EventTimes, wallTime: number): SourceTime {
+  const advanced = advanceSourceTime(time, own, wallTime);
+  if (passive.length === 0 && (advanced === time || !time.passive)) return advanced;
+  return { ...advanced, passive: advanceSourceTime(time.passive ?? UNHEARD, passive, wallTime) };
+}
+
+export const isUnheard = ({ recent }: SourceTime): boolean => recent.length === 0;

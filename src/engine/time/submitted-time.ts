@@ -1,12 +1,13 @@
+import type { EventTimes } from '../../core/events/entry-list.js';
 import { readJson, updateJson } from '../../store/json.js';
 import { CONTROL, type Store } from '../../store/store.js';
-import { advanceSourceTime, type SourceTime, UNHEARD } from './source-time.js';
+import { advanceTimes, type SourceTime, UNHEARD } from './source-time.js';
 
 const KEY = 'submittedTime';
 
 /** How far in event time the submissions have got. They all count as one source. */
 export class SubmittedTime {
-  private waiting: { submissions: Float64Array[]; stored: Promise<unknown> } | null = null;
+  private waiting: { submissions: EventTimes[]; stored: Promise<unknown> } | null = null;
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -19,9 +20,9 @@ export class SubmittedTime {
   }
 
   /** Submissions that come during a write share the next one, rather than all compete for the same record. */
-  advance(times: Float64Array): Promise<unknown> {
+  advance(times: EventTimes): Promise<unknown> {
     if (!this.waiting) {
-      const submissions: Float64Array[] = [];
+      const submissions: EventTimes[] = [];
       const stored = this.writing.then(() => {
         this.waiting = null;
         return updateJson<SourceTime>(this.store, CONTROL, 'meta', KEY, (time) =>
@@ -35,11 +36,12 @@ export class SubmittedTime {
     return this.waiting.stored;
   }
 
-  private after(before: SourceTime, submissions: Float64Array[]): SourceTime | null {
+  private after(before: SourceTime, submissions: EventTimes[]): SourceTime | null {
     const after = submissions.reduce((time, times) => {
       // A request that is sent again would otherwise let one bad timestamp vouch for itself.
-      const unseen = times.filter((ts) => !time.recent.includes(ts));
-      return advanceSourceTime(time, unseen, this.wallTime());
+      const own = times.own.filter((ts) => !time.recent.includes(ts));
+      const passive = times.passive.filter((ts) => !time.passive?.recent.includes(ts));
+      return advanceTimes(time, { own, passive }, this.wallTime());
     }, before);
     return after === before ? null : after;
   }

@@ -1,14 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Stored, toBytes, updateJson } from '../../store/json.js';
+import { readJson, type Stored, toBytes, updateJson } from '../../store/json.js';
 import { Change, CONTROL, type Store } from '../../store/store.js';
 import { dayOf, MINUTE_MS, SECOND_MS } from '../../support/time.js';
 import { putScoring, readScoring, reopenedAfter } from '../records/scoring.js';
 import { type Clock, readClock, readStoredClock } from './clock.js';
 import { DailyCounts } from './daily-counts.js';
 import { fallenBackTo, guardLeaps, withoutStrays } from './leaps.js';
-import { readMarks } from './marks.js';
-import { readingOf, type SourceState } from './reading.js';
+import { type Mark, readMarks } from './marks.js';
+import { passiveTimeOf, readingBesidePassive, readingOf, type SourceState } from './reading.js';
 import type { ClockSettings } from './settings.js';
+import { isUnheard, UNHEARD } from './source-time.js';
 import { SubmittedTime } from './submitted-time.js';
 
 /** Where a Kafka partition's messages lie. It has none if the two are equal. */
@@ -21,6 +22,14 @@ export interface PartitionExtent {
 /** An idle stream would otherwise write to the store at every tick. */
 const WALL_STEP_MS = 5 * SECOND_MS;
 const WATCHED_FOR_MS = MINUTE_MS;
+/** A table's topic tells no time. If it is busy it is always a little behind, which must not stop the clock. */
+const TABLE_BACKLOG = 1000;
+const PASSIVE_KEY = 'passiveTime';
+
+function stateOf({ start, end }: PartitionExtent, { offset, time }: Mark): SourceState {
+  const isTable = offset > 0 && isUnheard(time) && !time.passive;
+  return { time, backlog: end - Math.max(start, offset) > (isTable ? TABLE_BACKLOG : 0), ordered: true };
+}
 
 /** Null if the clock stays as it is. */
 function advanced(stored: Clock | null, reading: Clock): Clock | null {
@@ -54,6 +63,18 @@ export class Timekeeper {
     return DailyCounts.read(this.store, this.shards);
   }
 
+  /** Passive events may go on after the clock. An export of features reads up to the last of them. */
+  async notePassiveUpTo(time: number): Promise<void> {
+    const at = Math.min(time, this.wallTime());
+    await updateJson<{ at: number }>(this.store, CONTROL, 'meta', PASSIVE_KEY, (held) =>
+      at > (held?.at ?? 0) ? { at } : null,
+    );
+  }
+
+  async passiveUpTo(): Promise<number | null> {
+    return (await readJson<{ at: number }>(this.store, CONTROL, 'meta', PASSIVE_KEY)).value?.at ?? null;
+  }
+
   /** For a sorted log: every event before `time` has been applied, and `logEvents` more are known to back that time. */
   async followLog(time: number, logEvents: number): Promise<void> {
     const now = Math.min(time, this.wallTime());
@@ -71,16 +92,18 @@ export class Timekeeper {
       this.mayMove(partitions !== undefined),
     ]);
     let sources: SourceState[] = [
-      ...(partitions ?? []).map(({ start, end }, i) => ({
-        time: marks[i].time,
-        backlog: end > Math.max(start, marks[i].offset),
-        ordered: true,
-      })),
+      ...(partitions ?? []).map((partition, i) => stateOf(partition, marks[i])),
       { time: submitted, backlog: false, ordered: false },
     ];
+    if (sources.some(({ time }) => time.passive)) {
+      await this.notePassiveUpTo(passiveTimeOf(sources));
+      const hasOwnEvents = sources.some(({ time }) => !isUnheard(time)) || (await this.counts()).hasOwnEvents;
+      if (!hasOwnEvents) sources = sources.map((source) => ({ ...source, time: source.time.passive ?? UNHEARD }));
+    }
     const counts = mayMove && sources.some(({ time }) => fallenBackTo(time)) ? await this.counts() : undefined;
     if (counts) sources = sources.map((source) => withoutStrays(source, counts));
-    const reading = mayMove && readingOf(sources, stored.value, this.settings, this.wallTime());
+    const reading =
+      mayMove && readingBesidePassive(sources, (own) => readingOf(own, stored.value, this.settings, this.wallTime()));
     if (reading) await this.move(stored, reading, undefined, counts);
     await this.refresh();
   }

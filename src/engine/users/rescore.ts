@@ -8,9 +8,9 @@ import type { Scorer } from '../models/scorer.js';
 import { enqueue } from '../records/outbox.js';
 import { ALERT_DESTINATIONS } from '../records/outputs.js';
 import type { Risks } from '../records/user-record.js';
-import { NO_RISKS } from '../records/user-record.js';
+import { isUser, NO_RISKS } from '../records/user-record.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
-import { type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
+import { cancellationsSoFar, type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
 
 const REASONS_IN_ALERT = 3;
 
@@ -34,10 +34,13 @@ export function rescore(
   if (context.throwaway) return;
   const { record } = user;
   const live = liveStatusOf(context, record.profile, scorer);
+  const counts = isUser(record);
+  record.isCancelled = counts && live.status === 'cancelled';
+  record.cancellations = counts ? cancellationsSoFar(context, record.profile) : 0;
   let summary: Summary | null = null;
   let risks = NO_RISKS;
   if (live.status === 'active' && known?.summary.asOf === live.scoredAt) ({ summary, risks } = known);
-  else if (scorer.hasModel) {
+  else if (scorer.hasModel && counts) {
     summary = liveSummary(context, record.profile, live, scorer);
     if (summary) risks = scorer.risks(summary);
   }

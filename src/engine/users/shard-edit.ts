@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EVENTS_SLOT } from '../../core/business/slots.js';
-import { readJson } from '../../store/json.js';
+import { changedElsewhere } from '../../core/profile/codec.js';
+import { fromBytes } from '../../store/json.js';
 import { Change } from '../../store/store.js';
 import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
 import { COUNTER, dailyCounter } from '../records/counters.js';
-import { type DerivedState, derivedStateOf, updateDerived } from '../records/derived.js';
+import { type DerivedState, derivedStateOf, erasedStateOf, updateDerived } from '../records/derived.js';
 import {
   decodeUser,
   encodeUser,
@@ -19,6 +20,12 @@ import {
 export interface ShardRevision {
   revision: number;
 }
+
+/** The layout that a shard's events must be folded in, once that is not the store's first. */
+export interface ShardLayout {
+  layout: number;
+}
+export const LAYOUT_KEY = 'layout';
 
 export interface LoadedUser {
   userId: string;
@@ -37,9 +44,11 @@ export class ShardEdit {
 
   /** Guarding the revision stops a worker with yesterday's model from writing a score after the sweep has passed. */
   async scorer(): Promise<Scorer> {
-    const { value, bytes } = await readJson<ShardRevision>(this.context.store, this.shard, 'meta', 'revision');
-    this.change.expect('meta', 'revision', bytes);
-    return this.context.scorers.atLeast(value?.revision ?? 0);
+    const { store, rules, scorers } = this.context;
+    const [revision, layout] = await store.read(this.shard, 'meta', ['revision', LAYOUT_KEY]);
+    if ((fromBytes<ShardLayout>(layout)?.layout ?? 0) >= rules.layouts.length) throw changedElsewhere();
+    this.change.expect('meta', 'revision', revision).expect('meta', LAYOUT_KEY, layout);
+    return scorers.atLeast(fromBytes<ShardRevision>(revision)?.revision ?? 0);
   }
 
   /**
@@ -54,9 +63,9 @@ export class ShardEdit {
     for (let i = 0; i < userIds.length; i++) {
       const bytes = values[i];
       this.change.expect('users', userIds[i], revisionOf(bytes));
-      const stored = bytes && decodeUser(bytes, this.context.rules.slots);
+      const stored = bytes && decodeUser(bytes, this.context.rules);
       if (bytes && stored && needsUpgrade(bytes)) this.upgrade(userIds[i], stored);
-      yield { userId: userIds[i], record: stored ?? newUserRecord(), before: derivedStateOf(stored) };
+      yield { userId: userIds[i], record: stored ?? newUserRecord(this.context.rules), before: derivedStateOf(stored) };
     }
   }
 
@@ -68,17 +77,17 @@ export class ShardEdit {
       if (day >= firstDay)
         this.change.add(dailyCounter('users', day), 1).add(dailyCounter('events', day), counts[EVENTS_SLOT]);
     }
-    this.change.put('users', userId, encodeUser(record));
+    this.change.put('users', userId, encodeUser(record, this.context.rules));
   }
 
   save({ userId, record, before }: LoadedUser): void {
-    this.change.put('users', userId, encodeUser(record));
+    this.change.put('users', userId, encodeUser(record, this.context.rules));
     updateDerived(this.change, userId, before, derivedStateOf(record));
   }
 
   erase({ userId, before }: LoadedUser): void {
     this.change.put('users', userId, null);
-    updateDerived(this.change, userId, before, derivedStateOf(null));
+    updateDerived(this.change, userId, before, erasedStateOf(before));
   }
 }
 

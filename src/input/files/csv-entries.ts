@@ -4,13 +4,14 @@ import type { DecimalMark } from '../config.js';
 import type { EntryReader } from '../entry-reader.js';
 import { isMissing } from '../formats/csv/cells.js';
 import type { RowSink } from '../formats/csv/rows.js';
-import { FIRST_AMOUNT, isIdField, type Key, REGISTRATION, TS } from '../mapping/field-picker.js';
+import { holds, type Key } from '../mapping/field-picker.js';
 import { plainNumber } from '../mapping/numbers.js';
 import type { Problem } from '../problem.js';
 
 interface Column {
   index: number;
   name: string;
+  isMissing(cell: string): boolean;
   read(cell: string): unknown;
 }
 
@@ -24,13 +25,19 @@ function nestedValue(cell: string): unknown {
 }
 
 /** Undoes what is peculiar to CSV and its locale, so that the row reads the same when sent on as JSON. */
-function cellReader({ targets, children }: Key, mark?: DecimalMark): Column['read'] {
-  if (children) return nestedValue;
-  if (targets.some(({ field }) => field === TS || field === REGISTRATION || field >= FIRST_AMOUNT)) {
-    return (cell) => plainNumber(cell, mark) ?? cell;
-  }
-  const isId = targets.some(({ field }) => isIdField(field));
-  return isId && mark === 'comma' ? (cell) => cell.replace(/^(\d+),(0+|\d+E\+\d\d)$/, '$1.$2') : (cell) => cell;
+function cellReader(key: Key, mark?: DecimalMark): Column['read'] {
+  if (key.children) return nestedValue;
+  if (holds(key, 'time', 'amount')) return (cell) => plainNumber(cell, mark) ?? cell;
+  if (holds(key, 'id'))
+    return mark === 'comma' ? (cell) => cell.replace(/^(\d+),(0+|\d+E\+\d\d)$/, '$1.$2') : (cell) => cell;
+  if (holds(key, 'any')) return (cell) => (/^-?\d[\d.,]*$/.test(cell) ? (plainNumber(cell, mark) ?? cell) : cell);
+  return (cell) => cell;
+}
+
+/** NA is also a region and a country. An amount of n/a is one that was lost, and is counted as that. */
+function missingTest(key: Key): Column['isMissing'] {
+  if (holds(key, 'amount')) return (cell) => isMissing(cell) && !cell.includes('/');
+  return holds(key, 'any') && !holds(key, 'id', 'time') ? (cell) => isMissing(cell) && cell !== 'NA' : isMissing;
 }
 
 /** Turns the rows of one CSV file into entries. `asJson` gives the current row as a JSON object. */
@@ -51,7 +58,8 @@ export class EntryRows implements RowSink {
     this.wanted = names.flatMap((name, index) => {
       const key = picker.keyIn(picker.root, name);
       if (key.targets.length === 0 && !key.children) return [];
-      if (names.indexOf(name) === index) return [{ index, name, read: cellReader(key, this.decimalMark) }];
+      if (names.indexOf(name) === index)
+        return [{ index, name, isMissing: missingTest(key), read: cellReader(key, this.decimalMark) }];
       throw new ChurnstreamError(
         'bad_input',
         `${this.fileName} line ${line}: the header has ${name} twice. Rename one`,
@@ -61,7 +69,8 @@ export class EntryRows implements RowSink {
 
   row(cells: string[], line: number): void {
     const record: Record<string, unknown> = {};
-    for (const { index, name, read } of this.wanted) record[name] = isMissing(cells[index]) ? null : read(cells[index]);
+    for (const { index, name, isMissing, read } of this.wanted)
+      record[name] = isMissing(cells[index]) ? null : read(cells[index]);
     const asJson = (): string =>
       JSON.stringify({ ...Object.fromEntries(this.names.map((name, index) => [name, cells[index]])), ...record });
     const entry = this.reader.fromValue(record, line);

@@ -1,7 +1,9 @@
-import { type Entry, type SessionId, UNPLACED } from '../../core/events/entry.js';
+import { type Entry, type EventDetails, type SessionId, UNPLACED } from '../../core/events/entry.js';
 import type { Block } from './runs.js';
 
-const [REJECTED, ANONYMOUS, LEVEL_UNKNOWN, FREE, PAID] = [0, 1, 2, 3, 4];
+const [AS_JSON, ANONYMOUS, LEVEL_UNKNOWN, FREE, PAID] = [0, 1, 2, 3, 4];
+/** An event's roles share their byte. */
+const KIND_BITS = 3;
 
 /** Past these, a text is written out in each of its rows. */
 const MAX_SHARED_TEXTS = 400_000;
@@ -20,6 +22,7 @@ export class EntryCodec {
   private readonly texts: string[] = [''];
   private readonly numbers = new Map<string, number>();
   private characters = 0;
+  private last = { value: {}, json: '{}' };
   private readonly noAmounts: readonly number[];
 
   constructor(amounts: number) {
@@ -28,11 +31,16 @@ export class EntryCodec {
 
   maxBytes(entry: Entry): number {
     if (entry.kind === 'anonymous') return FIXED_BYTES;
+    if (entry.kind === 'row') return FIXED_BYTES + MAX_BYTES_PER_CHARACTER * this.jsonOf(entry).length;
     if (entry.kind === 'rejected') {
       return FIXED_BYTES + MAX_ESCAPED_BYTES * (entry.raw.length + entry.message.length + (entry.userId?.length ?? 0));
     }
     const session = typeof entry.sessionId === 'string' ? entry.sessionId.length : 0;
-    const optional = session + (entry.eventId?.length ?? 0) + (entry.gender?.length ?? 0);
+    const optional =
+      session +
+      (entry.eventId?.length ?? 0) +
+      (entry.gender?.length ?? 0) +
+      (entry.details ? this.jsonOf(entry.details).length : 0);
     const characters = entry.userId.length + entry.page.length + optional;
     return FIXED_BYTES + 8 * entry.amounts.length + MAX_BYTES_PER_CHARACTER * characters;
   }
@@ -42,11 +50,11 @@ export class EntryCodec {
     view.setUint32(at + 1, entry.line, true);
     block.at = at + 5;
     if (entry.kind !== 'event') {
-      view.setUint8(at, entry.kind === 'rejected' ? REJECTED : ANONYMOUS);
-      if (entry.kind === 'rejected') this.writeText(block, JSON.stringify(entry));
+      view.setUint8(at, entry.kind === 'anonymous' ? ANONYMOUS : AS_JSON);
+      if (entry.kind !== 'anonymous') this.writeText(block, this.jsonOf(entry));
       return;
     }
-    view.setUint8(at, entry.paid === null ? LEVEL_UNKNOWN : entry.paid ? PAID : FREE);
+    view.setUint8(at, (entry.roles << KIND_BITS) | (entry.paid === null ? LEVEL_UNKNOWN : entry.paid ? PAID : FREE));
     view.setFloat64(at + 5, entry.registration ?? 0, true);
     for (let i = 0; i < entry.amounts.length; i++) view.setFloat64(at + 13 + 8 * i, entry.amounts[i], true);
     block.at = at + 13 + 8 * entry.amounts.length;
@@ -55,6 +63,13 @@ export class EntryCodec {
     this.writeSessionId(block, entry.sessionId);
     this.writeText(block, entry.eventId);
     this.writeShared(block, entry.gender);
+    this.writeShared(block, entry.details && this.jsonOf(entry.details));
+  }
+
+  /** It is asked for twice in a row: for its size, and to be written. */
+  private jsonOf(value: object): string {
+    if (this.last.value !== value) this.last = { value, json: JSON.stringify(value) };
+    return this.last.json;
   }
 
   /** Frees what only writing needs. Garbage is allowed to grow with the live heap, so this saves several times its size. */
@@ -64,11 +79,11 @@ export class EntryCodec {
 
   read(block: Block, ts: number): Entry {
     const { view, at } = block;
-    const kind = view.getUint8(at);
+    const kind = view.getUint8(at) & ((1 << KIND_BITS) - 1);
     const line = view.getUint32(at + 1, true);
     block.at = at + 5;
     if (kind === ANONYMOUS) return { kind: 'anonymous', offset: UNPLACED, line, ts };
-    if (kind === REJECTED) return JSON.parse(this.readText(block));
+    if (kind === AS_JSON) return JSON.parse(this.readText(block));
     block.at = at + 13 + 8 * this.noAmounts.length;
     return {
       kind: 'event',
@@ -77,13 +92,20 @@ export class EntryCodec {
       ts,
       userId: this.readText(block),
       page: this.readText(block),
+      roles: view.getUint8(at) >> KIND_BITS,
       sessionId: this.readSessionId(block),
       eventId: this.readText(block) || null,
       paid: kind === LEVEL_UNKNOWN ? null : kind === PAID,
       gender: this.readText(block) || null,
       registration: view.getFloat64(at + 5, true) || null,
       amounts: this.readAmounts(view, at + 13),
+      details: this.readDetails(block),
     };
+  }
+
+  private readDetails(block: Block): EventDetails | null {
+    const json = this.readText(block);
+    return json === '' ? null : JSON.parse(json);
   }
 
   private readAmounts(view: DataView, at: number): readonly number[] {

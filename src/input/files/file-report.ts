@@ -1,7 +1,8 @@
-import type { Entry, Rejection } from '../../core/events/entry.js';
+import { type Entry, NO_TIME, type Rejection } from '../../core/events/entry.js';
+import { ROLE } from '../../core/events/roles.js';
 import { formatCount } from '../../support/format.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
-import type { DateOrder, Format } from '../config.js';
+import type { DateOrder, Format, Mapping } from '../config.js';
 import type { EntryReader } from '../entry-reader.js';
 import { USER_ID } from '../mapping/field-picker.js';
 import type { Page } from '../mapping/pages.js';
@@ -13,7 +14,10 @@ import type { FileForm } from './file-entries.js';
 export interface FileReport {
   name: string;
   format: Format;
+  mapping: Mapping;
   records: number;
+  /** Churn events, and periods with an end. */
+  ends: number;
   /** For each field that was found, the keys that held it. */
   fields: Record<string, string[]>;
   unusedKeys: string[];
@@ -27,6 +31,11 @@ export interface FileReport {
 const ROUNDED_STEP_MS = 1e7;
 const MIN_ROUNDED_EVENTS = 20;
 const KEYS_SHOWN = 25;
+/** A row may leave these empty, so a wrong path would reject nothing. */
+const TABLE_NEEDS: Partial<Record<Mapping['kind'], [field: string, without: string]>> = {
+  subscriptions: ['end', 'no period in it ever ends'],
+  aliases: ['alias', 'it joins no ids'],
+};
 
 export const placeIn = ({ name, format }: Pick<FileReport, 'name' | 'format'>, line: number): string =>
   `${name} ${format === 'parquet' ? 'row' : 'line'} ${line}`;
@@ -45,13 +54,19 @@ export const lacksUsers = (report: FileReport): boolean => report.fields.userId 
 
 /** Watches a file's entries for faults that no single record shows. */
 export class FileInspector {
+  private usable = 0;
   private timed = 0;
+  private ends = 0;
   private unclearTimes = 0;
   private firstUnclear: Rejection | null = null;
   private roundTimes: Set<number> | null = new Set();
 
   add(entry: Entry): void {
     if (entry.kind !== 'rejected') {
+      this.usable++;
+      if (entry.kind === 'event' ? entry.roles & ROLE.churnEvents : entry.kind === 'row' && entry.period?.end)
+        this.ends++;
+      if (entry.ts === NO_TIME) return;
       this.timed++;
       if (this.roundTimes && entry.ts % ROUNDED_STEP_MS === 0) this.roundTimes.add(entry.ts);
       else this.roundTimes = null;
@@ -62,13 +77,17 @@ export class FileInspector {
   }
 
   report(name: string, records: number, { format, titleLines }: FileForm, reader: EntryReader): FileReport {
-    const { picker, builder } = reader;
+    const { picker, builder, config } = reader;
     const keysOf = (field: number): string[] =>
-      picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path);
+      Object.hasOwn(config.fixed, picker.names[field])
+        ? [`always ${show(config.fixed[picker.names[field]])}`]
+        : picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path);
     const report: FileReport = {
       name,
       format,
+      mapping: config,
       records,
+      ends: this.ends,
       fields: Object.fromEntries(
         picker.names.map((field, at) => [field, keysOf(at)] as const).filter(([, keys]) => keys.length > 0),
       ),
@@ -83,15 +102,18 @@ export class FileInspector {
     const warn = (text: string): number => report.warnings.push(text);
     if (titleLines > 0)
       warn(`${name}: skipped ${titleLines === 1 ? 'a line' : `${titleLines} lines`} above the header.`);
-    for (const [field, { count, firstLine, firstMessage }] of builder.ignored) {
+    for (const [field, { count, firstLine, firstMessage }] of builder.optional.lost) {
       warn(
-        `${placeIn(report, firstLine)}: ${firstMessage}. Events read without their ${field}: ${formatCount(count)}.`,
+        `${placeIn(report, firstLine)}: ${firstMessage}. ${config.kind === 'events' ? 'Events' : 'Rows'} read without their ${field}: ${formatCount(count)}.`,
       );
     }
-    if (this.timed > 0 && keysOf(USER_ID).length === 0) {
+    if (this.usable > 0 && keysOf(USER_ID).length === 0) {
       const remedy = `Name the right one, as in --fields '{"userId": "..."}'`;
       warn(`${name} has no userId field, so all of it is anonymous. Its keys are ${describeKeys(report)}. ${remedy}.`);
     }
+    const [needed, without] = TABLE_NEEDS[config.kind] ?? [];
+    if (needed && this.usable > 0 && !report.fields[needed])
+      warn(`${name} has no ${needed} field, so ${without}. Its keys are ${describeKeys(report)}.`);
     if (this.looksRounded() && !report.refusal) warn(`${name}: every ts is the same round number. Was it rounded?`);
     return report;
   }

@@ -1,4 +1,5 @@
-import type { Entry } from '../../core/events/entry.js';
+import { type Entry, NO_TIME } from '../../core/events/entry.js';
+import { isPassive } from '../../core/events/roles.js';
 import { Timeline } from '../../engine/time/log-extent.js';
 import type { InputConfig } from '../config.js';
 import { createEntryReader } from '../entry-reader.js';
@@ -19,6 +20,7 @@ export interface LoadTarget {
   before: number;
   /** Counts every pass over a file. Rows carry it, so that those of an abandoned pass can be left out. */
   passes: number;
+  watch?(entry: Entry, config: InputConfig): void;
   onChunk(file: string, records: number): void;
 }
 
@@ -26,17 +28,15 @@ export interface LoadedFile {
   pass: number;
   report: FileReport;
   fingerprint: Fingerprint;
-  timeline: Timeline;
+  timelines: Record<'own' | 'passive', Timeline>;
 }
 
 /** A row holds its pass and its record's index, then the entry, then perhaps the length and bytes of its JSON. */
 export const ROW_ORIGIN_BYTES = 8;
-/** Puts rejections before every event. */
-export const NO_TIME = 0;
 
 class FilePass implements EntrySink {
   readonly fingerprint = new Fingerprint();
-  readonly timeline = new Timeline();
+  readonly timelines = { own: new Timeline(), passive: new Timeline() };
   readonly inspector = new FileInspector();
   readonly keepsJson: boolean;
   readonly number: number;
@@ -44,6 +44,7 @@ class FilePass implements EntrySink {
 
   constructor(
     private readonly name: string,
+    private readonly config: InputConfig,
     private readonly loading: LoadTarget,
   ) {
     this.keepsJson = loading.keepsJson;
@@ -65,7 +66,9 @@ class FilePass implements EntrySink {
     sorter.endRow();
     this.fingerprint.add(entry);
     this.inspector.add(entry);
-    if (ts !== NO_TIME && ts < before) this.timeline.add(ts);
+    this.loading.watch?.(entry, this.config);
+    if (ts === NO_TIME || ts >= before || entry.kind === 'row') return;
+    (entry.kind === 'event' && isPassive(entry) ? this.timelines.passive : this.timelines.own).add(ts);
   }
 
   async pause(): Promise<void> {
@@ -79,7 +82,7 @@ class FilePass implements EntrySink {
 /** Reads a file into the sorter. It is read a second time if only its later dates showed the order of day and month. */
 export async function loadFile(file: InputFile, config: InputConfig, loading: LoadTarget): Promise<LoadedFile> {
   const reader = createEntryReader(config);
-  const pass = new FilePass(file.name, loading);
+  const pass = new FilePass(file.name, config, loading);
   const form = await readEntries(file, reader, pass);
   const dateOrder = impliedDateOrder(reader);
   // Whoever reads the JSON later sees one record at a time, and has to be told the order.
@@ -89,11 +92,11 @@ export async function loadFile(file: InputFile, config: InputConfig, loading: Lo
     loaded.report.warnings.push(`${file.name}: read dates ${first} first, since some can only be read that way.`);
     return loaded;
   }
-  const { number, fingerprint, timeline, inspector } = pass;
+  const { number, fingerprint, timelines, inspector } = pass;
   return {
     pass: number,
     report: inspector.report(file.name, fingerprint.records, form, reader),
     fingerprint,
-    timeline,
+    timelines,
   };
 }

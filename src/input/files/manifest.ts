@@ -26,10 +26,12 @@ export interface RecordRange {
 interface ManifestPage {
   stored: string | null;
   ranges: RecordRange[];
+  /** Whether some have the fingerprints of version 1. */
+  early: boolean;
   added: Set<RecordRange>;
 }
 
-const VERSION = 1;
+const VERSION = 2;
 
 export const sourceOf = ({ from, to, hash }: RecordRange): string => `file:${hash}:${from}-${to}`;
 
@@ -49,8 +51,11 @@ export class Manifest {
 
   /** Call once the fingerprint has a record: tells it where the files that began the same way ended. */
   async prepare(print: Fingerprint): Promise<void> {
-    const { ranges } = await this.pageOf(print);
-    print.watch(ranges.flatMap(({ from, to }) => [from, to]));
+    const { ranges, early } = await this.pageOf(print);
+    print.watch(
+      ranges.flatMap(({ from, to }) => [from, to]),
+      early,
+    );
   }
 
   /** Divides a file that has been read into ranges, known ones first. `lookalike` starts the same but then differs. */
@@ -60,7 +65,7 @@ export class Manifest {
     const matching = page.ranges.filter(
       // Among files named together, a record or two in common is chance rather than an earlier copy.
       (range) =>
-        print.of(range.to) === range.hash && (range.opening || !page.added.has(range) || range.to === print.records),
+        print.matches(range.to, range.hash) && (range.opening || !page.added.has(range) || range.to === print.records),
     );
     let known = chainTo(matching.sort((a, b) => b.to - a.to)[0], page.ranges);
     const rival = findRival(page.ranges, known.at(-1)?.to ?? 0, print);
@@ -72,6 +77,8 @@ export class Manifest {
     const start = known.at(-1)?.to ?? 0;
     const cuts = [...new Set([start, Math.max(start, print.records - (print.endsTorn ? 1 : 0)), print.records])];
     const added = cuts.slice(1).map((to, index) => rangeOf(file, print, cuts[index], to));
+    // The range that it follows may have a fingerprint of version 1.
+    if (added.length > 0) added[0].after = known.at(-1)?.hash ?? '';
     for (const range of added) {
       page.ranges.push(range);
       page.added.add(range);
@@ -81,9 +88,9 @@ export class Manifest {
 
   /** Call before applying anything, so that a run that is killed finds the same ranges again. */
   async save(): Promise<void> {
-    for (const [key, { stored, ranges, added }] of this.pages) {
+    for (const [key, { stored, ranges, early, added }] of this.pages) {
       if (!this.notes || added.size === 0) continue;
-      const value = JSON.stringify({ version: VERSION, ranges });
+      const value = JSON.stringify({ version: VERSION, ranges, early });
       if ((await this.notes.writeNote(key, stored, value)) || (await this.notes.readNote(key)) === value) continue;
       throw new ChurnstreamError(
         'conflict',
@@ -96,9 +103,13 @@ export class Manifest {
     let page = this.pages.get(keyOf(print));
     if (page) return page;
     const stored = (await this.notes?.readNote(keyOf(print))) ?? null;
-    const { version, ranges } = stored === null ? { version: VERSION, ranges: [] } : JSON.parse(stored);
+    const {
+      version,
+      ranges,
+      early = version === 1,
+    } = stored === null ? { version: VERSION, ranges: [] } : JSON.parse(stored);
     refuseNewerFormat('The list of ingested files', version, VERSION);
-    page = { stored, ranges, added: new Set() };
+    page = { stored, ranges, early, added: new Set() };
     this.pages.set(keyOf(print), page);
     return page;
   }
@@ -133,7 +144,7 @@ function findRival(ranges: RecordRange[], matched: number, print: Fingerprint): 
   if (matched >= print.records - (print.endsTorn ? 1 : 0)) return undefined;
   return ranges.find(
     ({ from, after, opening, torn }) =>
-      !torn && from === matched && (from === 0 || after === print.of(from)) && opening === print.opening?.hash,
+      !torn && from === matched && (from === 0 || print.matches(from, after)) && opening === print.opening?.hash,
   );
 }
 
@@ -141,7 +152,7 @@ function changedFile(file: string, rival: RecordRange): ChurnstreamError {
   return new ChurnstreamError(
     'conflict',
     `${file} starts like ${rival.file}, whose ${formatCount(rival.to)} records were ingested, but it has been edited or ` +
-      'cut short, or is read with other settings. LoadTarget it would count the records they share twice. Ingest it into ' +
+      'cut short, or is read with other settings. Loading it would count the records they share twice. Ingest it into ' +
       'an empty store, or pass --load-as-new to count all of it here.',
   );
 }

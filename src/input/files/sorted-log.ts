@@ -1,15 +1,16 @@
+import { basename } from 'node:path';
 import { summedFields } from '../../core/business/definitions.js';
-import type { Entry } from '../../core/events/entry.js';
+import { type Entry, NO_TIME } from '../../core/events/entry.js';
 import { EntryList } from '../../core/events/entry-list.js';
 import type { Batch } from '../../engine/apply/batch.js';
-import { extentOf, type LogExtent, type Timeline } from '../../engine/time/log-extent.js';
+import { extentOf, type LogExtent } from '../../engine/time/log-extent.js';
 import { formatCount } from '../../support/format.js';
 import { dayOf, midnightOf } from '../../support/time.js';
-import type { InputConfig } from '../config.js';
+import { type InputConfig, sourceFor } from '../config.js';
 import { listFiles } from '../formats/files.js';
 import { EntryCodec } from './entry-codec.js';
 import { type FileReport, placeIn } from './file-report.js';
-import { type LoadTarget, loadFile, NO_TIME, ROW_ORIGIN_BYTES } from './load-file.js';
+import { type LoadedFile, type LoadTarget, loadFile, ROW_ORIGIN_BYTES } from './load-file.js';
 import { Manifest, type Notes, sourceOf } from './manifest.js';
 import type { Run } from './runs.js';
 import { Sorter } from './sorter.js';
@@ -24,6 +25,8 @@ export interface LogOptions {
   notes?: Notes;
   /** Keeps each record's JSON, for `records`. */
   keepsJson?: boolean;
+  /** Sees each entry as it is read, with the mapping of its file. */
+  watch?: LoadTarget['watch'];
   memoryBytes?: number;
 }
 
@@ -33,6 +36,7 @@ interface Source {
   from: number;
   to: number;
   locate(entry: Entry): string;
+  origin: string;
   offset: number;
   batch: Batch | null;
 }
@@ -42,11 +46,15 @@ const NO_JSON = Buffer.alloc(0);
 const STEP_ENTRIES = 100_000;
 const STEP_REJECTED_CHARACTERS = 8 << 20;
 
-/** The records of some files in a fixed order: rejections, then the rest by time, file and line. Read it once. */
+/** The records of some files in a fixed order: rejections and undated rows, then the rest by time, file and line. Read it once. */
 export class SortedLog {
   readonly files: FileReport[] = [];
   readonly warnings: string[] = [];
+  /** Of users' own events, or of the passive ones if there are no others. */
   span: LogExtent | null = null;
+  hasOwnEvents = false;
+  /** The end of the events of every kind, if some are passive. */
+  passiveUpTo: number | null = null;
   /** Records at or after `before`, once the rest have been read. */
   later = 0;
   private readonly loading: LoadTarget;
@@ -55,7 +63,7 @@ export class SortedLog {
 
   constructor(
     private readonly config: InputConfig,
-    { before = Infinity, notes, keepsJson = false, memoryBytes }: LogOptions,
+    { before = Infinity, notes, keepsJson = false, watch, memoryBytes }: LogOptions,
     onProgress?: OnProgress,
   ) {
     this.loading = {
@@ -65,16 +73,19 @@ export class SortedLog {
       keepsJson,
       before,
       passes: 0,
+      watch,
       onChunk: (file, records) => onProgress?.(() => `Reading ${file}: ${formatCount(records)} records`),
     };
   }
 
   async load(paths: string[]): Promise<void> {
     const claimedBy = new Map<string, string>();
-    const timelines: Timeline[] = [];
+    const timelines: LoadedFile['timelines'][] = [];
     // Smallest first, so that a log is recognised as going on from an earlier copy that lies beside it.
     for (const file of (await listFiles(paths)).sort((a, b) => a.bytes - b.bytes || 0)) {
-      const { pass, report, fingerprint, timeline } = await loadFile(file, this.config, this.loading);
+      const origin = basename(file.name);
+      const loaded = await loadFile(file, { ...this.config, ...sourceFor(this.config, origin) }, this.loading);
+      const { pass, report, fingerprint } = loaded;
       const { ranges, lookalike } = await this.loading.manifest.place(file.name, fingerprint);
       if (lookalike)
         this.warnings.push(`${file.name} starts with the same events as ${lookalike}. Any they share count twice.`);
@@ -89,14 +100,18 @@ export class SortedLog {
       const locate = (entry: Entry): string => placeIn(report, entry.line);
       this.sources[pass] = fresh.map((range) => {
         claimedBy.set(sourceOf(range), file.name);
-        return { name: sourceOf(range), from: range.from, to: range.to, locate, offset: 0, batch: null };
+        return { name: sourceOf(range), from: range.from, to: range.to, locate, origin, offset: 0, batch: null };
       });
       this.files.push(report);
-      timelines.push(timeline);
+      timelines.push(loaded.timelines);
     }
     this.loading.codec.endWriting();
     this.files.sort((a, b) => (a.name < b.name ? -1 : 1));
-    this.span = extentOf(timelines);
+    const [own, passive] = [timelines.map((each) => each.own), timelines.map((each) => each.passive)];
+    const [ownSpan, passiveSpan] = [own, passive].map(extentOf);
+    this.span = ownSpan ?? passiveSpan;
+    this.hasOwnEvents = ownSpan !== null;
+    this.passiveUpTo = passiveSpan && (extentOf([...own, ...passive]) as LogExtent).end;
   }
 
   /** Records the files' ranges in `notes`. */
@@ -145,6 +160,7 @@ export class SortedLog {
           to: 0,
           entries: new EntryList(),
           locate: source.locate,
+          origin: source.origin,
         };
         step.push(source.batch);
         open.push(source);

@@ -1,4 +1,5 @@
 import type { Definitions } from '../../core/business/definitions.js';
+import { describePattern } from '../../core/business/patterns.js';
 import type { Entry, Outcomes, RejectionReason } from '../../core/events/entry.js';
 import type { BatchResult, RejectionReport } from '../../engine/apply/batch.js';
 import { formatCount } from '../../support/format.js';
@@ -18,8 +19,8 @@ export interface ReadSummary extends Outcomes {
   /** Events for each page, most first. */
   pages: Map<string, number>;
   unknownPages: Map<string, number>;
-  churnEvents: string[];
-  sawCancellation: boolean;
+  /** The churn events that were looked for, if nothing in the log can be a churn. */
+  missingChurn: string[] | null;
   /** From the first record to the last. `end` is where the clock stops: `last`, unless that is a straggler. */
   span: { first: number; last: number; end: number } | null;
   files: FileReport[];
@@ -65,7 +66,7 @@ function refusalOf({ files, span }: SortedLog): string | null {
 }
 
 /** A summary of a log that has been loaded, with no record counted yet. */
-export function startSummary(log: SortedLog, { churnEvents }: Definitions): ReadSummary {
+export function startSummary(log: SortedLog, { churnEvents, churnOn }: Definitions): ReadSummary {
   const { files, span } = log;
   const pages = pageCounts(files, false);
   return {
@@ -79,8 +80,7 @@ export function startSummary(log: SortedLog, { churnEvents }: Definitions): Read
     rejections: {},
     pages,
     unknownPages: pageCounts(files, true),
-    churnEvents,
-    sawCancellation: churnEvents.some((page) => pages.has(page)),
+    missingChurn: churnOn === 'silence' || files.some(({ ends }) => ends > 0) ? null : churnEvents.map(describePattern),
     span: span && { first: span.early?.first ?? span.start, last: span.late?.last ?? span.end, end: span.end },
     files,
     warnings: [...files.flatMap((file) => file.warnings), ...log.warnings, ...stragglerWarnings(log)],
@@ -106,7 +106,7 @@ export function countResult(summary: ReadSummary, result: BatchResult): void {
 /** Counts an entry that goes to no engine. */
 export function countEntry(summary: ReadSummary, entry: Entry, locate: (entry: Entry) => string): void {
   summary.read++;
-  if (entry.kind === 'event') summary[summary.refusal ? 'withheld' : 'applied']++;
+  if (entry.kind === 'event' || entry.kind === 'row') summary[summary.refusal ? 'withheld' : 'applied']++;
   else summary[entry.kind]++;
   if (entry.kind === 'rejected') addRejection(summary, { ...entry, position: locate(entry) });
 }

@@ -79,7 +79,10 @@ export async function listFiles(paths: string[]): Promise<InputFile[]> {
 }
 
 /** Undoes compression and encoding, and tells the format. */
-export async function openContent(file: InputFile, { inputFormat, encoding }: FileOptions): Promise<Content> {
+export async function openContent(
+  file: InputFile,
+  { inputFormat, encoding, timeZone }: FileOptions & { timeZone?: string },
+): Promise<Content> {
   const stored = await peek(file.read());
   const plain = await decompress(file.name, stored);
   if (inputFormat === 'parquet' || (!inputFormat && plain.head.toString('latin1', 0, 4) === 'PAR1')) {
@@ -88,7 +91,7 @@ export async function openContent(file: InputFile, { inputFormat, encoding }: Fi
     const seekable = plain === stored ? file.path : null;
     const source = seekable ?? (await buffer(copies(plain.chunks)));
     if (seekable) for await (const _ of plain.chunks) break;
-    return { format: 'parquet', rows: (wanted) => readParquet(source, wanted) };
+    return { format: 'parquet', rows: (wanted) => readParquet(source, wanted, timeZone !== undefined) };
   }
   const text = await toUtf8(plain, encoding);
   return { format: inputFormat ?? detectTextFormat(text.head), ...text };

@@ -1,5 +1,14 @@
 import { summedFields } from '../../core/business/definitions.js';
-import { type Anonymous, type Event, type SessionId, UNPLACED } from '../../core/events/entry.js';
+import {
+  type Anonymous,
+  type Event,
+  type EventDetails,
+  NO_TIME,
+  type SessionId,
+  type TableRow,
+  UNPLACED,
+} from '../../core/events/entry.js';
+import { ROLE } from '../../core/events/roles.js';
 import type { InputConfig } from '../config.js';
 import { Problem, show } from '../problem.js';
 import {
@@ -14,24 +23,19 @@ import {
   TS,
   USER_ID,
 } from './field-picker.js';
-import { Pages } from './pages.js';
+import { isBlank, OptionalValues } from './optional-values.js';
+import { type Page, Pages } from './pages.js';
 import { TimeReader } from './times.js';
-import { readAmount, readGender, readId, readPaid, readSessionId, ValueCache } from './values.js';
+import { isAmbiguousAmount, readAmount, readGender, readId, readPaid, readSessionId, ValueCache } from './values.js';
 
-/** Values of an optional field that made no sense. Their events count without them. */
-export interface IgnoredValues {
-  count: number;
-  firstLine: number;
-  firstMessage: string;
-}
-
-const isBlank = (value: unknown): value is null | undefined => value === undefined || value === null;
+const OF_SUBSCRIPTIONS = ROLE.churnEvents | ROLE.startEvents;
+const OF_BILLING = OF_SUBSCRIPTIONS | ROLE.passiveEvents;
 
 /** Judges the values that the picker holds. Every format ends here, so all follow the same rules. */
 export class EntryBuilder {
   readonly pages: Pages;
   readonly times: TimeReader;
-  readonly ignored = new Map<string, IgnoredValues>();
+  readonly optional: OptionalValues;
   private readonly userIds = new ValueCache((value) => readId('userId', value));
   private readonly sessionIds = new ValueCache(readSessionId);
   private readonly genders = new ValueCache(readGender);
@@ -39,15 +43,16 @@ export class EntryBuilder {
   private readonly noAmounts: readonly number[];
 
   constructor(
-    private readonly config: InputConfig,
-    private readonly picker: FieldPicker,
+    protected readonly config: InputConfig,
+    protected readonly picker: FieldPicker,
   ) {
-    this.pages = new Pages(config);
-    this.times = new TimeReader(config.dateOrder);
+    this.pages = new Pages(config, picker.names);
+    this.optional = new OptionalValues(config, picker);
+    this.times = new TimeReader(config.dateOrder, config.timeZone);
     this.noAmounts = summedFields(config.definitions).map(() => 0);
   }
 
-  build(line: number): Event | Anonymous | Problem {
+  build(line: number): Event | TableRow | Anonymous | Problem {
     const { values } = this.picker;
     if (isBlank(values[TS])) return this.missing(TS);
     const ts = this.times.read('ts', values[TS]);
@@ -55,7 +60,8 @@ export class EntryBuilder {
     const pageName = values[PAGE] ?? this.guessPage();
     if (isBlank(pageName)) return this.missing(PAGE);
     const userId = this.userId();
-    if (userId === null) return { kind: 'anonymous', offset: UNPLACED, line, ts };
+    if (userId === null)
+      return { kind: 'anonymous', offset: UNPLACED, line, ts: this.isPassive(pageName) ? NO_TIME : ts };
     if (typeof userId !== 'string') return userId;
 
     const sessionId = this.sessionId();
@@ -64,10 +70,13 @@ export class EntryBuilder {
     if (eventId instanceof Problem) return eventId;
     const gender = isBlank(values[GENDER]) ? null : this.genders.get(values[GENDER]);
     if (gender instanceof Problem) return gender;
-    const amounts = this.amounts();
-    if (amounts instanceof Problem) return amounts;
     const page = this.pages.read(pageName);
     if (page instanceof Problem) return page;
+    const roles = this.rolesOf(page);
+    const subscriptionId = roles & OF_SUBSCRIPTIONS ? this.idIn('subscriptionId') : null;
+    if (subscriptionId instanceof Problem) return subscriptionId;
+    const amounts = this.amounts(line);
+    if (amounts instanceof Problem) return amounts;
     page.count++;
 
     const paid = isBlank(values[LEVEL]) ? null : this.levels.get(values[LEVEL]);
@@ -79,13 +88,51 @@ export class EntryBuilder {
       ts,
       userId,
       page: page.name,
+      roles,
       sessionId,
       eventId,
-      paid: paid instanceof Problem ? this.ignore('level', paid, line) : paid,
+      paid: this.optional.orNull('level', paid, line),
       gender,
-      registration: registration instanceof Problem ? this.ignore('registration', registration, line) : registration,
+      registration: this.optional.orNull('registration', registration, line),
       amounts,
+      details: this.details(page, roles, subscriptionId ?? undefined, line),
     };
+  }
+
+  private rolesOf(page: Page): number {
+    let { roles } = page;
+    for (const rule of page.rules) if (rule.role !== 0 && rule.holds(this.picker.values)) roles |= rule.role;
+    return roles;
+  }
+
+  private isPassive(pageName: unknown): boolean {
+    const page = this.config.lists.passiveEvents.length > 0 ? this.pages.find(pageName) : null;
+    return page !== null && (this.rolesOf(page) & ROLE.passiveEvents) !== 0;
+  }
+
+  private details(
+    { rules }: Page,
+    roles: number,
+    subscriptionId: string | undefined,
+    line: number,
+  ): EventDetails | null {
+    let counters: string[] | undefined;
+    for (const rule of rules) {
+      if (!rule.holds(this.picker.values)) continue;
+      rule.count++;
+      if (rule.counter) counters = [...(counters ?? []), rule.counter];
+    }
+    const { ids } = this.config;
+    const mayBeAlias = ids === 'aliases' || (ids === 'either' && (roles & OF_BILLING) !== 0) || undefined;
+    const attributes = this.optional.attributes(line);
+    const lostValue = this.optional.takeLoss();
+    if (!(counters || subscriptionId || attributes || mayBeAlias || lostValue)) return null;
+    return { counters, subscriptionId, attributes, mayBeAlias, lostValue };
+  }
+
+  protected idIn(field: string): string | null | Problem {
+    const value = this.picker.valueIn(field);
+    return isBlank(value) ? null : readId(field, value);
   }
 
   userId(): string | null | Problem {
@@ -100,18 +147,25 @@ export class EntryBuilder {
   }
 
   private guessPage(): string | undefined {
-    const { values, names } = this.picker;
-    return this.config.guessPage?.((field) => values[names.indexOf(field)]);
+    return this.config.guessPage?.((field) => this.picker.valueIn(field));
   }
 
-  private amounts(): readonly number[] | Problem {
+  /** One that makes no sense is lost. One that a setting would make clear is worth the dead letter. */
+  private amounts(line: number): readonly number[] | Problem {
     const { values, names } = this.picker;
     let amounts: number[] | null = null;
     for (let index = 0; index < this.noAmounts.length; index++) {
       const value = values[FIRST_AMOUNT + index];
       if (isBlank(value)) continue;
       const amount = readAmount(names[FIRST_AMOUNT + index], value);
-      if (typeof amount !== 'number') return amount;
+      if (typeof amount !== 'number') {
+        if (isAmbiguousAmount(value)) {
+          this.optional.takeLoss();
+          return amount;
+        }
+        this.optional.orNull(names[FIRST_AMOUNT + index], amount, line);
+        continue;
+      }
       if (this.noAmounts.length === 1) return [amount];
       amounts ??= this.noAmounts.slice();
       amounts[index] = amount;
@@ -119,18 +173,11 @@ export class EntryBuilder {
     return amounts ?? this.noAmounts;
   }
 
-  private missing(field: number): Problem {
+  protected missing(field: number): Problem {
     const name = this.picker.names[field];
     if (this.picker.values[field] === null) return new Problem('missing_field', `${name} is empty`);
     const paths = this.config.fields[name].map(show).join(' or ');
     const remedy = `If the log calls it something else, say so in --fields '{"${name}": "..."}' or choose a --preset`;
     return new Problem('missing_field', `${name} is missing: there is no ${paths}. ${remedy}`);
-  }
-
-  private ignore(field: string, { message }: Problem, line: number): null {
-    const values = this.ignored.get(field) ?? { count: 0, firstLine: line, firstMessage: message };
-    values.count++;
-    this.ignored.set(field, values);
-    return null;
   }
 }

@@ -2,13 +2,24 @@ import { summedFields } from '../../core/business/definitions.js';
 import { EVENT_FIELDS, type InputConfig } from '../config.js';
 import { normalizeKey } from './keys.js';
 
-/** Positions in `FieldPicker.values`: `EVENT_FIELDS` in order, then the summed fields. */
+/** Positions in `FieldPicker.values`: `EVENT_FIELDS` in order, then the summed fields, then any others. */
 export const [TS, USER_ID, PAGE, SESSION_ID, EVENT_ID, LEVEL, GENDER, REGISTRATION, FIRST_AMOUNT] = Array.from(
   { length: EVENT_FIELDS.length + 1 },
   (_, position) => position,
 );
 
-export const isIdField = (field: number): boolean => field === USER_ID || field === SESSION_ID || field === EVENT_ID;
+/** What a field holds, for the formats in which that decides how a value is read. `any` is text or a number. */
+export type FieldType = 'id' | 'time' | 'amount' | 'any' | 'text';
+
+function typeOf(name: string, isSummed: boolean): FieldType {
+  if (isSummed) return 'amount';
+  if (['userId', 'sessionId', 'eventId', 'subscriptionId', 'alias'].includes(name)) return 'id';
+  if (['ts', 'registration', 'start', 'end'].includes(name)) return 'time';
+  return name.includes('.') ? 'any' : 'text';
+}
+
+export const holds = ({ targets }: Key, ...types: FieldType[]): boolean =>
+  targets.some(({ type }) => types.includes(type));
 
 /** Logs that invent keys, one for each user say, must not fill memory. Keys past these are worked out each time. */
 const MAX_REMEMBERED_KEYS = 2000;
@@ -18,7 +29,7 @@ const MAX_REMEMBERED_KEY_LENGTH = 200;
 export interface Key {
   path: string;
   /** The fields it fills. A lower rank is preferred: an earlier path, and an exact spelling over a loose one. */
-  targets: { field: number; rank: number }[];
+  targets: { field: number; rank: number; type: FieldType }[];
   /** The keys met inside it. Null when no field lies below it. */
   children: Map<string, Key> | null;
   remembered: boolean;
@@ -36,16 +47,34 @@ export class FieldPicker {
   /** Every key met so far. */
   readonly keys: Key[] = [];
   private readonly ranks: Int32Array;
-  private readonly wanted: { field: number; rank: number; path: string; loose: string; parents: string[] }[];
+  /** What `values` holds before a record has been read. */
+  private readonly fixed: unknown[];
+  private readonly wanted: {
+    field: number;
+    rank: number;
+    type: FieldType;
+    path: string;
+    loose: string;
+    parents: string[];
+  }[];
 
-  constructor({ fields, definitions }: Pick<InputConfig, 'fields' | 'definitions'>) {
-    this.names = [...new Set([...EVENT_FIELDS, ...summedFields(definitions), ...Object.keys(fields)])];
-    this.values = this.names.map(() => undefined);
+  constructor({ fields, fixed, definitions }: Pick<InputConfig, 'fields' | 'fixed' | 'definitions'>) {
+    const summed = summedFields(definitions);
+    this.names = [...new Set([...EVENT_FIELDS, ...summed, ...Object.keys(fields)])];
+    this.fixed = this.names.map((name) => (Object.hasOwn(fixed, name) ? fixed[name] : undefined));
+    this.values = this.fixed.slice();
     this.ranks = new Int32Array(this.names.length);
     this.wanted = this.names.flatMap((name, field) =>
-      fields[name].map((path, index) => {
+      (fields[name] ?? []).map((path, index) => {
         const parents = [...path.matchAll(/\./g)].map((dot) => normalizeKey(path.slice(0, dot.index)));
-        return { field, rank: 2 * index, path, loose: normalizeKey(path), parents };
+        return {
+          field,
+          rank: 2 * index,
+          type: typeOf(name, summed.includes(name)),
+          path,
+          loose: normalizeKey(path),
+          parents,
+        };
       }),
     );
   }
@@ -59,7 +88,7 @@ export class FieldPicker {
       path,
       targets: this.wanted
         .filter((wanted) => wanted.loose === loose)
-        .map((wanted) => ({ field: wanted.field, rank: wanted.rank + (wanted.path === path ? 0 : 1) })),
+        .map(({ field, rank, type, path: exact }) => ({ field, rank: rank + (exact === path ? 0 : 1), type })),
       children: this.wanted.some(({ parents }) => parents.includes(loose)) ? new Map() : null,
       remembered: false,
     };
@@ -74,7 +103,12 @@ export class FieldPicker {
   }
 
   clear(): void {
-    for (let field = 0; field < this.values.length; field++) this.values[field] = undefined;
+    for (let field = 0; field < this.values.length; field++) this.values[field] = this.fixed[field];
+  }
+
+  /** For the fields that have no fixed position. */
+  valueIn(name: string): unknown {
+    return this.values[this.names.indexOf(name)];
   }
 
   offer({ targets }: Key, value: unknown): void {

@@ -2,6 +2,7 @@ import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../support/time.js';
 import type { DateOrder } from '../config.js';
 import { invalid, type Problem } from '../problem.js';
 import { isPlainNumber } from './numbers.js';
+import { zoneReader } from './zones.js';
 
 /** Earlier times are zeroed fields or the like. It also keeps the epoch units apart. */
 const EARLIEST_MS = Date.UTC(1990, 0, 1);
@@ -54,16 +55,23 @@ function zoneOffsetMs([, name = 'z', sign, hours = '0', minutes = '0']: RegExpEx
   return /^(z|utc?|gmt)$/.test(name) ? 0 : (ZONE_HOURS.get(name) ?? NaN) * HOUR_MS;
 }
 
-/** Reads epoch numbers and dates as whole epoch milliseconds. A time without a zone is UTC. */
+/** Reads epoch numbers and dates as whole epoch milliseconds. A time that names no zone is in `timeZone`, or else UTC. */
 export class TimeReader {
   /** The orders that dates such as 25/01/2024 have shown. */
   readonly ordersShown = new Set<DateOrder>();
   ambiguousDates = 0;
   private latestMs = 0;
+  private readonly fromLocal: (shown: number) => number;
 
-  constructor(private readonly dateOrder?: DateOrder) {}
+  constructor(
+    private readonly dateOrder?: DateOrder,
+    timeZone?: string,
+  ) {
+    this.fromLocal = timeZone ? zoneReader(timeZone) : (shown) => shown;
+  }
 
-  read(field: string, value: unknown): number | Problem {
+  /** A time more than two days from now is refused, unless it is before `plannedUpTo`. */
+  read(field: string, value: unknown, plannedUpTo = 0): number | Problem {
     const ms = typeof value === 'number' ? epochMs(value) : this.readOther(field, value);
     if (typeof ms !== 'number' || (ms >= EARLIEST_MS && ms <= this.latestMs)) return ms;
     if (!Number.isFinite(ms)) return invalid('invalid_timestamp', field, value, EXPECTED);
@@ -72,7 +80,7 @@ export class TimeReader {
     }
     if (ms < EARLIEST_MS) return invalid('invalid_timestamp', field, value, `which is before 1990, ${EXPECTED}`);
     this.latestMs = Date.now() + 2 * DAY_MS;
-    if (ms <= this.latestMs) return ms;
+    if (ms <= this.latestMs || ms < plannedUpTo) return ms;
     return invalid('future_timestamp', field, value, "more than 2 days from now. Check the sender's clock");
   }
 
@@ -94,12 +102,17 @@ export class TimeReader {
   /** Null when day and month cannot be told apart. */
   private readDateTime(text: string): number | null {
     const clock = CLOCK.exec(text);
-    if (!clock) return this.readDate(text);
+    if (!clock) {
+      const date = this.readDate(text);
+      return date === null ? null : this.fromLocal(date);
+    }
     const zone = ZONE.exec(text.slice(clock.index + clock[0].length));
     if (!zone) return NaN;
     // The `date` command and Java put the year after the zone.
     const midnight = this.readDate(text.slice(0, clock.index) + (zone[5] ? ` ${zone[5]}` : ''));
-    return midnight === null ? null : midnight + timeOfDayMs(clock) - zoneOffsetMs(zone);
+    if (midnight === null) return null;
+    const shown = midnight + timeOfDayMs(clock);
+    return zone[1] || zone[2] ? shown - zoneOffsetMs(zone) : this.fromLocal(shown);
   }
 
   private readDate(text: string): number | null {

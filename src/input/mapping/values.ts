@@ -1,5 +1,5 @@
-import type { SessionId } from '../../core/events/entry.js';
-import { MAX_AMOUNT, MAX_GENDER_LENGTH, MAX_ID_LENGTH } from '../config.js';
+import type { AttributeValue, SessionId } from '../../core/events/entry.js';
+import { MAX_AMOUNT, MAX_ATTRIBUTE_LENGTH, MAX_GENDER_LENGTH, MAX_ID_LENGTH } from '../config.js';
 import { invalid, Problem } from '../problem.js';
 import { normalizeKey } from './keys.js';
 import { isAmbiguousNumber, plainNumber } from './numbers.js';
@@ -78,6 +78,22 @@ export function readPaid(value: unknown, paidLevels?: string[]): boolean | null 
   if (level === 'free' || level === 'false' || level === '0') return false;
   return invalid('invalid_field', 'level', value, 'neither free nor paid. List the paid levels in --paid-levels');
 }
+
+/** Digits with a leading zero are a code, and too many for a double are an id. Both stay text. */
+const ATTRIBUTE_NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?$/;
+
+/** The same value reads the same from JSON and from CSV. */
+export function readAttribute(name: string, value: unknown): AttributeValue | null | Problem {
+  if (typeof value === 'number' && Number.isFinite(value)) return value + 0;
+  const written = typeof value === 'boolean' ? String(value) : value instanceof Date ? value.toJSON() : value;
+  const text = readText(name, written, MAX_ATTRIBUTE_LENGTH);
+  if (typeof text !== 'string') return text;
+  if (/^(true|false)$/i.test(text)) return text.toLowerCase();
+  return ATTRIBUTE_NUMBER.test(text) ? Number(text) + 0 : text;
+}
+
+export const isAmbiguousAmount = (value: unknown): boolean =>
+  typeof value === 'string' && isAmbiguousNumber(value.trim());
 
 export function readAmount(field: string, value: unknown): number | Problem {
   let amount = typeof value === 'number' ? value : typeof value === 'bigint' ? Number(value) : NaN;

@@ -1,65 +1,126 @@
-import {
-  type CounterDefinition,
-  type Definitions,
-  knownPages,
-  type RatioDefinition,
-} from '../../core/business/definitions.js';
+import { type Definitions, knownPages } from '../../core/business/definitions.js';
+import { describePattern, type EventPattern, eventOf, perRoleList, ROLE_LISTS } from '../../core/business/patterns.js';
 import { featuresOf } from '../../core/features/catalog.js';
 import { totalsOf } from '../../core/features/measures.js';
 import { ChurnstreamError } from '../../support/errors.js';
+import type { BusinessSettings } from '../business-settings.js';
 import { EVENT_FIELDS } from '../config.js';
 import { normalizeKey } from '../mapping/keys.js';
-
-interface Customisation {
-  churnEvents?: string[];
-  exitEvents?: string[];
-  downgradeEvents?: string[];
-  otherEvents?: string[];
-  counters?: (Partial<CounterDefinition> & Pick<CounterDefinition, 'name' | 'events'>)[];
-  ratios?: (Partial<RatioDefinition> & Omit<RatioDefinition, 'meaning'>)[];
-  presetCounters: boolean;
-  windows: number[];
-  sessionGap: number;
-  sessionIdGap: number;
-}
+import { listsOf, PRESETS } from './presets.js';
 
 const SNAKE_CASE = /^[a-z][a-z0-9]*(_[a-z0-9]+)*$/;
 const MAX_NAME_LENGTH = 64;
-/** Columns that exports put beside the features, and the one snake_case name that every object inherits. */
-const RESERVED_NAMES = ['user_id', 'churned', 'label', 'risk', 'observed_at', 'as_of', 'status', 'constructor'];
+const MAX_ATTRIBUTES = 32;
+/** Columns that exports put beside the features. */
+export const RESERVED_NAMES = ['user_id', 'churned', 'label', 'risk', 'observed_at', 'as_of'];
 
 export const badSetting = (key: string, problem: string): ChurnstreamError =>
   new ChurnstreamError('bad_setting', `The setting ${key}: ${problem}`);
+
+function refuseTaken(key: string, name: string, definitions: Definitions): void {
+  if (/_\d+d$/.test(name)) throw badSetting(key, `expected a name that does not end like a window; got "${name}"`);
+  if (RESERVED_NAMES.includes(name) || name in {} || featuresOf(definitions).some((feature) => feature.name === name))
+    throw badSetting(key, `"${name}" is taken. Choose another name; presetCounters: false frees those of the preset`);
+}
 
 function checkName(key: string, name: string, definitions: Definitions): void {
   if (!SNAKE_CASE.test(name) || name.length > MAX_NAME_LENGTH) {
     throw badSetting(key, `expected a snake_case name of up to ${MAX_NAME_LENGTH} characters; got "${name}"`);
   }
-  if (/_\d+d$/.test(name)) throw badSetting(key, `expected a name that does not end like a window; got "${name}"`);
-  if (RESERVED_NAMES.includes(name) || featuresOf(definitions).some((feature) => feature.name === name)) {
-    throw badSetting(key, `"${name}" is taken. Choose another name; presetCounters: false frees those of the preset`);
+  refuseTaken(key, name, definitions);
+}
+
+/** Gives each page one spelling, the first met, since the readers match pages loosely. It also drops repeats. */
+function speller(firstMet: string[]): (patterns: EventPattern[]) => EventPattern[] {
+  const spellings = new Map(firstMet.map((page) => [normalizeKey(page), page]));
+  const spell = (pattern: EventPattern): EventPattern => {
+    const event = spellings.get(normalizeKey(eventOf(pattern))) ?? eventOf(pattern);
+    spellings.set(normalizeKey(event), event);
+    return typeof pattern === 'string' ? event : { ...pattern, event };
+  };
+  return (patterns) => [...new Map(patterns.map(spell).map((pattern) => [describePattern(pattern), pattern])).values()];
+}
+
+/** Whether a config uses any of the keys that came after Sparkify's columns were the only ones. */
+function describesBusiness(own: BusinessSettings): boolean {
+  const { churnOn, startEvents, passiveEvents, attributes, timeZone, renewalGrace, sources, fields = {} } = own;
+  const patterns = [
+    ...[...ROLE_LISTS, 'otherEvents' as const].flatMap((list) => own[list] ?? []),
+    ...(own.counters ?? []).flatMap(({ events }) => events),
+  ];
+  return (
+    (churnOn ?? startEvents ?? passiveEvents ?? attributes ?? timeZone ?? renewalGrace ?? sources) !== undefined ||
+    Object.entries(fields).some(([field, place]) => field === 'subscriptionId' || !Array.isArray(place)) ||
+    patterns.some((pattern) => typeof pattern !== 'string')
+  );
+}
+
+/** A business that keeps nothing of its preset's counters has only the optional parts that its config names. */
+function partsOf(own: BusinessSettings, preset: Definitions): Definitions['parts'] {
+  if (own.presetCounters || !describesBusiness(own)) return preset.parts;
+  const everywhere = [own, ...(own.sources ?? [])];
+  const maps = (field: string): boolean => everywhere.some(({ fields }) => fields?.[field] !== undefined);
+  const downgrade = everywhere.some(({ downgradeEvents = [] }) => downgradeEvents.length > 0);
+  const named = {
+    level: downgrade || maps('level') || own.paidLevels !== undefined,
+    gender: maps('gender'),
+    downgrade,
+  };
+  return preset.parts.filter((part) => named[part]);
+}
+
+function addRatios(definitions: Definitions, { ratios = [] }: BusinessSettings): void {
+  const totals = totalsOf(definitions).map((total) => total.name);
+  for (const [index, ratio] of ratios.entries()) {
+    const { name, numerator, denominator, meaning = `${numerator} ÷ ${denominator}` } = ratio;
+    checkName(`ratios.${index}.name`, name, definitions);
+    for (const part of ['numerator', 'denominator'] as const) {
+      if (totals.includes(ratio[part])) continue;
+      throw badSetting(`ratios.${index}.${part}`, `expected one of ${totals.join(', ')}; got "${ratio[part]}"`);
+    }
+    definitions.ratios.push({ name, numerator, denominator, meaning });
   }
 }
 
-/** Gives each page one spelling, the first met, since the readers match pages loosely. */
-function speller(firstMet: string[]): (pages: string[]) => string[] {
-  const spellings = new Map(firstMet.map((page) => [normalizeKey(page), page]));
-  const spell = (page: string): string => {
-    const spelling = spellings.get(normalizeKey(page)) ?? page;
-    spellings.set(normalizeKey(page), spelling);
-    return spelling;
-  };
-  return (pages) => [...new Set(pages.map(spell))];
+function addAttributes(definitions: Definitions, own: BusinessSettings): void {
+  for (const name of new Set([own, ...(own.sources ?? [])].flatMap(({ attributes = {} }) => Object.keys(attributes)))) {
+    if (!/^[a-z]\w*$/i.test(name) || name.length > MAX_NAME_LENGTH)
+      throw badSetting(
+        `attributes.${name}`,
+        `expected a name of up to ${MAX_NAME_LENGTH} letters, digits and underscores`,
+      );
+    refuseTaken(`attributes.${name}`, name, definitions);
+    if (definitions.attributes.push(name) > MAX_ATTRIBUTES)
+      throw badSetting('attributes', `expected at most ${MAX_ATTRIBUTES}`);
+  }
+  if (own.revenue !== undefined && !definitions.attributes.includes(own.revenue)) {
+    const known = definitions.attributes.join(', ') || 'there are none';
+    throw badSetting('revenue', `expected the name of an attribute (${known}); got "${own.revenue}"`);
+  }
 }
 
 /** A preset's definitions with a team's own laid over them. */
-export function definitionsOf(preset: Definitions, own: Customisation): Definitions {
+export function definitionsOf(own: BusinessSettings): Definitions {
+  const preset = PRESETS[own.preset].definitions;
+  const { sources = [] } = own;
   const spell = speller(knownPages(preset));
+  const everyLists = [listsOf(own), ...sources.map((source) => listsOf(own, source))];
+  const lists = perRoleList((list) => spell(everyLists.flatMap((each) => each[list])));
+  const otherEvents = [
+    preset,
+    own,
+    ...sources,
+    ...sources.flatMap((s) => (s.preset ? PRESETS[s.preset].definitions : [])),
+  ];
   const definitions: Definitions = {
-    churnEvents: spell(own.churnEvents ?? preset.churnEvents),
-    exitEvents: spell(own.exitEvents ?? preset.exitEvents),
-    downgradeEvents: spell(own.downgradeEvents ?? preset.downgradeEvents),
-    otherEvents: spell([...preset.otherEvents, ...(own.otherEvents ?? [])]),
+    churnOn: own.churnOn ?? preset.churnOn,
+    ...lists,
+    renewalGraceMs: own.renewalGrace ?? preset.renewalGraceMs,
+    canReturn: lists.startEvents.length > 0 || sources.some(({ kind }) => kind === 'subscriptions'),
+    parts: partsOf(own, preset),
+    attributes: [],
+    revenue: own.revenue ?? null,
+    otherEvents: spell(otherEvents.flatMap((each) => each.otherEvents ?? []).map(eventOf)).map(eventOf),
     counters: own.presetCounters ? [...preset.counters] : [],
     ratios: own.presetCounters ? [...preset.ratios] : [],
     windowsDays: [...new Set(own.windows)].sort((a, b) => a - b),
@@ -71,28 +132,16 @@ export function definitionsOf(preset: Definitions, own: Customisation): Definiti
     if (EVENT_FIELDS.some((field) => field === sum)) {
       throw badSetting(`counters.${index}.sum`, `expected a field that holds an amount; got "${sum}"`);
     }
+    const what = events.map(describePattern).join(' or ');
     definitions.counters.push({
       name,
       events: spell(events),
       unit: unit ?? name.replaceAll('_', ' '),
-      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${events.join(' or ')} events`,
+      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what} events`,
       ...(sum === undefined ? {} : { sum }),
     });
   }
-  const totals = totalsOf(definitions).map((total) => total.name);
-  for (const [index, ratio] of (own.ratios ?? []).entries()) {
-    const { name, numerator, denominator } = ratio;
-    checkName(`ratios.${index}.name`, name, definitions);
-    for (const part of ['numerator', 'denominator'] as const) {
-      if (totals.includes(ratio[part])) continue;
-      throw badSetting(`ratios.${index}.${part}`, `expected one of ${totals.join(', ')}; got "${ratio[part]}"`);
-    }
-    definitions.ratios.push({
-      name,
-      numerator,
-      denominator,
-      meaning: ratio.meaning ?? `${numerator} ÷ ${denominator}`,
-    });
-  }
+  addRatios(definitions, own);
+  addAttributes(definitions, own);
   return definitions;
 }

@@ -1,5 +1,7 @@
 import type { Definitions } from '../../core/business/definitions.js';
+import { perRoleList, type RoleLists } from '../../core/business/patterns.js';
 import { SPARKIFY } from '../../core/business/sparkify.js';
+import type { BusinessSettings, SourceSettings } from '../business-settings.js';
 import { EVENT_FIELDS, type PageGuess } from '../config.js';
 
 export interface Preset {
@@ -57,3 +59,12 @@ const segment: Preset = {
 };
 
 export const PRESETS = { sparkify, eventsim, segment };
+
+/** A source takes what it does not set from its own preset, and else from the top level. */
+export function listsOf(settings: BusinessSettings, source?: SourceSettings): RoleLists {
+  const ownPreset = source?.preset && PRESETS[source.preset].definitions;
+  const fromOwnPreset = (list: keyof RoleLists) => (ownPreset?.[list].length ? ownPreset[list] : undefined);
+  return perRoleList(
+    (list) => source?.[list] ?? fromOwnPreset(list) ?? settings[list] ?? PRESETS[settings.preset].definitions[list],
+  );
+}

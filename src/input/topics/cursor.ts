@@ -106,8 +106,8 @@ export class Cursor implements TopicPartition {
   }
 
   noteTime(): void {
-    const times = this.entries.times(Math.max(0, this.entries.length - TIMES_KEPT));
-    this.time = advanceSourceTime(UNHEARD, times, 0).confirmed ?? this.time;
+    const { own, passive } = this.entries.times(Math.max(0, this.entries.length - TIMES_KEPT));
+    this.time = advanceSourceTime(UNHEARD, Float64Array.of(...own, ...passive), 0).confirmed ?? this.time;
   }
 
   /** Everything read since the last call, or null. A stretch of markers and aborted messages has no entries. */
@@ -120,6 +120,6 @@ export class Cursor implements TopicPartition {
     this.takenTo = this.offset;
     this.entries = new EntryList();
     this.weight = 0;
-    return { source, from, to: this.from, entries, locate, proof: JSON.stringify(this.proof) };
+    return { source, from, to: this.from, entries, locate, origin: this.topic, proof: JSON.stringify(this.proof) };
   }
 }

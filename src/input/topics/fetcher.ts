@@ -130,7 +130,7 @@ export class Fetcher {
   }
 
   private async take(cursor: Cursor, { error, end, batches }: Fetched): Promise<void> {
-    const { access, assignment, applier, reader, acceptsLoss } = this.parts;
+    const { access, assignment, applier, acceptsLoss } = this.parts;
     if (cursor.retired) return;
     if (error && errorTypeOf(error) !== 'OFFSET_OUT_OF_RANGE') throw translate(access, error);
     if (batches.length > 0 && isOtherTopic(cursor.proof.topicId, this.ids.byTopic.get(cursor.topic))) {
@@ -139,6 +139,7 @@ export class Fetcher {
     if (error || (batches.length > 0 && !cursor.continues(batches[0]))) return assignment.rewindTruncated(cursor);
 
     cursor.end = end;
+    const reader = this.parts.reader.forSource(cursor.topic);
     let checkedWeight = -Infinity;
     for (const batch of batches) {
       if (Math.abs(cursor.weight - checkedWeight) >= CHECK_ROOM_EVERY) {

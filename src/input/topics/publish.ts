@@ -18,7 +18,11 @@ export async function publish(
   producer: TopicProducer,
   { keyed, onProgress }: { keyed: boolean; onProgress(published: Published): void },
 ): Promise<Published> {
-  const published: Published = { sent: { event: 0, anonymous: 0, rejected: 0 }, tooLarge: 0, firstTooLargeLine: null };
+  const published: Published = {
+    sent: { event: 0, row: 0, anonymous: 0, rejected: 0 },
+    tooLarge: 0,
+    firstTooLargeLine: null,
+  };
   const waiting: FileMessage[] = [];
   let waitingBytes = 0;
   let sending: Promise<void> | null = null;

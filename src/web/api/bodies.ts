@@ -66,10 +66,11 @@ export class BodyReader {
   }
 
   /** Reads one JSON object, a JSON array or JSON Lines, pausing often so that other requests are served meanwhile. */
-  async readEvents(body: Buffer): Promise<{ entries: Entry[]; digest: string }> {
-    const { reader } = this;
+  async readEvents(body: Buffer, source?: string): Promise<{ entries: Entry[]; digest: string; match: string | null }> {
+    const reader = this.reader.forSource(source);
+    const { match } = reader.config;
     const { head, chunks } = await toUtf8(await peek(slicesOf(body)));
-    const hash = createHash('sha256');
+    const hash = createHash('sha256').update(match ?? '');
     const entries: Entry[] = [];
     let rejections = 0;
     const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) => {
@@ -92,6 +93,6 @@ export class BodyReader {
       }
     }
     await feed(splitter, inTurns());
-    return { entries, digest: hash.digest('base64') };
+    return { entries, digest: hash.digest('base64'), match };
   }
 }

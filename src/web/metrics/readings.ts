@@ -51,6 +51,16 @@ const PIPELINE: Reading<Overview>[] = [
     help: 'Applied events with a page that the configuration does not name',
     read: ({ events }) => events.unknownPage,
   },
+  {
+    name: 'lost_values_total',
+    help: 'Applied records that lost an optional value, because it made no sense',
+    read: ({ events }) => events.lostValues,
+  },
+  {
+    name: 'events_waiting_for_alias',
+    help: 'Applied records under an id that is not yet known to be a user',
+    read: ({ events }) => events.waitingForAlias,
+  },
   { name: 'clock_timestamp_seconds', help: 'The event-time clock', read: ({ clock }) => secondsOf(clock.asOf) },
   {
     name: 'clock_follows_wall',
@@ -92,7 +102,16 @@ const PIPELINE: Reading<Overview>[] = [
   },
   // Not a counter, because a late event can join two sessions and an erasure removes some.
   { name: 'sessions', help: 'Sessions of all users', read: ({ sessions }) => sessions },
-  { name: 'cancellations_total', help: 'Cancellations seen', read: ({ cancellations }) => cancellations },
+  {
+    name: 'cancellations_total',
+    help: 'Cancellations seen',
+    read: ({ cancellations, cancellationsUndone }) => cancellations + cancellationsUndone,
+  },
+  {
+    name: 'cancellations_undone_total',
+    help: 'Cancellations that a renewal or another open subscription took back',
+    read: ({ cancellationsUndone }) => cancellationsUndone,
+  },
   {
     name: 'users',
     help: 'Users; unscored ones are dormant, or the model is warming up',
@@ -137,7 +156,7 @@ const MODEL: Reading<ModelReport>[] = [
       help: `Rolling ${meaning}`,
       labels: ['target', 'model'],
       read: (report) => [
-        ...TARGETS.map((target): Sample => [{ target, model: 'served' }, partFor(report, target).quality[field]]),
+        ...TARGETS.map((target): Sample => [{ target, model: 'served' }, partFor(report, target)?.quality[field]]),
         [{ target: 'churn', model: 'challenger' }, report.challenger?.quality[field]],
         [{ target: 'churn', model: 'online' }, report.challenger?.onlineQuality[field]],
       ],

@@ -6,6 +6,7 @@ import { defineCommand } from '../command.js';
 import { checkDestinations } from '../destinations.js';
 import { note, type Output, openOutput, print, printJson, progressReporter, writeOutput } from '../output.js';
 import { reportRead } from '../read-summary.js';
+import { waitingWarnings } from '../waiting.js';
 
 /** Opens at the first write, so that a log which cannot be read leaves an earlier result as it was. */
 function lateOutput(path: string): Output {
@@ -58,7 +59,10 @@ Examples:
     );
     const { result, engine } = await runBacktest(
       { definitions: config.definitions, settings, wholeHistory: settings.wholeHistory, predictions, table },
-      async (target) => reportRead(await replayFiles(paths, config, target, { onProgress: progressReporter() })),
+      async (target) => {
+        const summary = await replayFiles(paths, config, target, { onProgress: progressReporter() });
+        reportRead(summary, await waitingWarnings(target));
+      },
     );
     await Promise.all([predictions?.close(), table?.close()]);
     if (settings.report) {

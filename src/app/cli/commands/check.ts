@@ -1,11 +1,18 @@
-import type { DryRun } from '../../../input/files/dry-run.js';
+import { horizonSetting } from '../../../core/business/horizon.js';
+import { conflictNotices } from '../../../engine/queries/config-notices.js';
+import { surveyUsers } from '../../../engine/queries/findings.js';
+import { foldSettings } from '../../../engine/settings.js';
+import { ConfigCheck } from '../../../input/files/config-check.js';
+import type { ReadSummary } from '../../../input/files/summary.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';
 import { formatCount, textTable } from '../../../support/format.js';
 import { onOff } from '../../../support/settings/setting.js';
 import { isoTime } from '../../../support/time.js';
 import { defineCommand } from '../command.js';
-import { print, printJson, progressReporter } from '../output.js';
+import { print, printJson } from '../output.js';
 import { failureOf, reportRead, warningsOf } from '../read-summary.js';
+import { replayInMemory } from '../replay-in-memory.js';
+import { countWaiting, waitingWarnings } from '../waiting.js';
 
 const ROWS_SHOWN = 40;
 
@@ -14,19 +21,32 @@ const distinct = (names: string[]): string[] => [...new Set(names)];
 /** A log's own text must not reach the terminal as control codes. */
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, '\ufffd');
 
-function reportOf(dryRun: DryRun, fieldNames: string[]) {
-  const { files, span, read, applied, anonymous, rejected, withheld, users, cancelledUsers, rejections } = dryRun;
+interface Checked {
+  users: number;
+  cancelledUsers: number;
+  waitingForAlias: number;
+  warnings: string[];
+}
+
+function reportOf(summary: ReadSummary, { warnings, ...counts }: Checked) {
+  const { files, span, read, applied, anonymous, rejected, withheld, rejections } = summary;
+  const fieldNames = distinct(files.flatMap(({ mapping }) => Object.keys(mapping.fields)));
   const keysOf = (field: string): string[] => distinct(files.flatMap((file) => file.fields[field] ?? []));
   return {
-    files: files.map(({ name, format, records }) => ({ name, format, records })),
+    files: files.map(({ name, format, records, mapping: { match, kind } }) => ({
+      name,
+      format,
+      records,
+      ...(match !== null && { source: match, kind }),
+    })),
     fields: Object.fromEntries(fieldNames.map((field) => [field, keysOf(field)])),
     unusedKeys: distinct(files.flatMap((file) => file.unusedKeys)),
     span: span && { first: isoTime(span.first), last: isoTime(span.last) },
-    ...{ read, applied, anonymous, rejected, withheld, users, cancelledUsers },
-    pages: [...dryRun.pages].map(([page, events]) => ({ page, events, known: !dryRun.unknownPages.has(page) })),
+    ...{ read, applied, anonymous, rejected, withheld, ...counts },
+    pages: [...summary.pages].map(([page, events]) => ({ page, events, known: !summary.unknownPages.has(page) })),
     rejections,
-    warnings: warningsOf(dryRun),
-    failure: failureOf(dryRun),
+    warnings: [...warningsOf(summary), ...warnings],
+    failure: failureOf(summary),
   };
 }
 
@@ -36,8 +56,12 @@ function table(header: string[], rows: string[][]): string {
 }
 
 function describe(report: ReturnType<typeof reportOf>): string {
-  const { files, fields, unusedKeys, span, users, cancelledUsers, pages, rejections } = report;
-  const fileRows = files.map(({ name, format, records }) => [name, format, formatCount(records)]);
+  const { files, fields, unusedKeys, span, users, cancelledUsers, waitingForAlias, pages, rejections } = report;
+  const fileRows = files.map(({ name, format, records, kind }) => [
+    name,
+    kind ? `${kind} as ${format}` : format,
+    formatCount(records),
+  ]);
   const fieldRows = Object.entries(fields).map(([field, keys]) => [field, keys.join(', ') || 'not found']);
   const pageRows = pages.map(({ page, events, known }) => [page, formatCount(events), known ? '' : 'unknown']);
   const rejectionRows = Object.entries(rejections).map(([reason, { count }]) => [reason, formatCount(count)]);
@@ -47,6 +71,7 @@ function describe(report: ReturnType<typeof reportOf>): string {
     unusedKeys.length > 0 && `Not used: ${printable(unusedKeys.slice(0, ROWS_SHOWN).join(', '))}`,
     span && `Time span: ${span.first} to ${span.last}`,
     `Users: ${formatCount(users)}, of whom ${formatCount(cancelledUsers)} cancel`,
+    waitingForAlias > 0 && `Events waiting for an alias: ${formatCount(waitingForAlias)}`,
     pages.length > 0 && table(['Page', 'Events', ''], pageRows),
     rejectionRows.length > 0 && table(['Rejected as', 'Records'], rejectionRows),
   ];
@@ -58,13 +83,27 @@ export const checkCommand = defineCommand({
   summary: 'show how logs would be read, without storing anything',
   details:
     'A file may also be a folder, or - for standard input.\n\nExample: churnstream check export.csv --config app.yaml',
-  settings: { ...inputSettings, json: { schema: onOff, default: false, help: 'print the result as JSON' } },
+  settings: {
+    horizon: horizonSetting,
+    ...foldSettings,
+    ...inputSettings,
+    json: { schema: onOff, default: false, help: 'print the result as JSON' },
+  },
   async run(settings, paths) {
-    const { dryRunFiles } = await import('../../../input/files/dry-run.js');
-    const config = inputConfigOf(settings);
-    const dryRun = await dryRunFiles(paths, config, progressReporter());
-    const report = reportOf(dryRun, Object.keys(config.fields));
+    const check = new ConfigCheck(settings);
+    const { engine, summary } = await replayInMemory(paths, inputConfigOf(settings), settings, { watch: check.watch });
+    const survey = await surveyUsers(engine.context, Infinity);
+    const findings = survey.findings();
+    const warnings = [
+      ...check.warnings(summary.files),
+      ...(await waitingWarnings(engine)),
+      ...findings.map(({ text }) => text),
+      ...(findings.some(({ reason }) => reason === 'ids_do_not_match') ? [] : check.overlapWarnings()),
+      ...(await conflictNotices(engine.context)).map(({ text }) => text),
+    ];
+    const counts = { users: survey.users, cancelledUsers: survey.leavers, waitingForAlias: await countWaiting(engine) };
+    const report = reportOf(summary, { ...counts, warnings });
     await (settings.json ? printJson(report) : print(describe(report)));
-    reportRead(dryRun);
+    reportRead(summary, warnings);
   },
 });

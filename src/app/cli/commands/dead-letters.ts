@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { REJECTION_REASONS } from '../../../core/events/entry.js';
 import type { Engine } from '../../../engine/engine.js';
 import type { StoredLetter } from '../../../engine/records/dead-letters.js';
-import { refuseContradiction } from '../../../engine/records/identity.js';
+import { refuseOtherDefinitions } from '../../../engine/records/identity.js';
 import { type DeadLetter, deadLetterSchema } from '../../../engine/records/messages.js';
 import { scoringSettings, stateSettings } from '../../../engine/settings.js';
 import { createEntryReader } from '../../../input/entry-reader.js';
@@ -92,7 +92,7 @@ export const resubmitLettersCommand = defineCommand({
     const reader = createEntryReader(config);
     const mended = path ? await readMended(path) : null;
     await withEngine(settings, { settings }, async (engine) => {
-      refuseContradiction(engine.context.store, engine.context.identity, { definitions: config.definitions });
+      refuseOtherDefinitions(engine.context.store, engine.context.identity, config.definitions);
       const progress = progressReporter();
       const startedAt = new Date().toISOString();
       let [accepted, refused] = [0, 0];

@@ -7,6 +7,7 @@ import { watchIngest } from '../ingest-outcome.js';
 import { note, progressReporter } from '../output.js';
 import { reportRead } from '../read-summary.js';
 import { withEngine } from '../stored.js';
+import { waitingWarnings } from '../waiting.js';
 
 export const ingestCommand = defineCommand({
   usage: 'ingest <file...>',
@@ -24,7 +25,7 @@ Example:
       await engine.finishReplay();
       await engine.tidy();
       for (const line of await describeOutcome()) note(`Warning: ${line}`);
-      reportRead(summary);
+      reportRead(summary, await waitingWarnings(engine));
     });
   },
 });

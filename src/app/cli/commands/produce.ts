@@ -1,5 +1,6 @@
+import { basename } from 'node:path';
 import { z } from 'zod';
-import type { InputConfig } from '../../../input/config.js';
+import { type InputConfig, sourceFor } from '../../../input/config.js';
 import type { FileMessage } from '../../../input/files/messages.js';
 import type { ReadSummary } from '../../../input/files/summary.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';
@@ -17,7 +18,7 @@ const DEFAULT_PARTITIONS = 6;
 /** Long enough for a broker to restart. */
 const PATIENCE_MS = 2 * MINUTE_MS;
 
-const totalOf = ({ sent }: Published): number => sent.event + sent.anonymous + sent.rejected;
+const totalOf = ({ sent }: Published): number => sent.event + sent.row + sent.anonymous + sent.rejected;
 
 function checkLog(summary: ReadSummary): void {
   const failure = failureOf(summary);
@@ -36,9 +37,12 @@ async function* messagesOf(paths: string[], config: InputConfig): AsyncGenerator
 
 function report(topic: string, published: Published): void {
   const { sent, tooLarge, firstTooLargeLine } = published;
-  const [total, events, anonymous, bad] = [totalOf(published), sent.event, sent.anonymous, sent.rejected].map(
-    formatCount,
-  );
+  const [total, events, anonymous, bad] = [
+    totalOf(published),
+    sent.event + sent.row,
+    sent.anonymous,
+    sent.rejected,
+  ].map(formatCount);
   note(`Sent ${total} records to ${topic}: ${events} events, ${anonymous} anonymous, ${bad} that will be rejected`);
   if (tooLarge > 0) {
     const count = `${formatCount(tooLarge)}, the first at line ${firstTooLargeLine}`;
@@ -73,7 +77,9 @@ Examples:
     ...inputSettings,
   },
   async run(settings, paths) {
-    const [access, [topic, ...others], config] = [kafkaAccessOf(settings), topicsOf(settings), inputConfigOf(settings)];
+    const [access, [topic, ...others], own] = [kafkaAccessOf(settings), topicsOf(settings), inputConfigOf(settings)];
+    // A worker reads the messages by the topic's name, whatever their file was called.
+    const config = { ...own, ...sourceFor(own, topic) };
     if (others.length > 0) throw new ChurnstreamError('bad_setting', 'produce sends to one --topic, not several');
     const [{ TopicProducer }, { publish }, { listFiles }] = await Promise.all([
       import('../../../kafka/producer.js'),
@@ -81,7 +87,13 @@ Examples:
       import('../../../input/formats/files.js'),
     ]);
     // A mistyped path should not leave a new topic behind.
-    await listFiles(paths);
+    for (const { name } of await listFiles(paths)) {
+      const { match } = sourceFor(own, basename(name)) ?? config;
+      if (match !== config.match)
+        note(
+          `Warning: ${name} matches the source ${match}, but the topic ${topic} does not, so a worker with this config will read it another way.`,
+        );
+    }
     const progress = progressReporter();
     const producer = new TopicProducer(access, topic, {
       partitions: settings.partitions ?? DEFAULT_PARTITIONS,

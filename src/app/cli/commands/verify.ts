@@ -1,5 +1,5 @@
 import { compareUsers } from '../../../engine/queries/differences.js';
-import { refuseContradiction } from '../../../engine/records/identity.js';
+import { refuseOtherDefinitions } from '../../../engine/records/identity.js';
 import { foldSettings } from '../../../engine/settings.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';
 import { storeSettings } from '../../../store/settings.js';
@@ -8,7 +8,8 @@ import { ChurnstreamError } from '../../../support/errors.js';
 import { formatCount } from '../../../support/format.js';
 import { defineCommand } from '../command.js';
 import { openOutput } from '../output.js';
-import { replayForFeatures } from '../replay-in-memory.js';
+import { reportRead } from '../read-summary.js';
+import { replayInMemory } from '../replay-in-memory.js';
 import { withEngine } from '../stored.js';
 
 export const verifyCommand = defineCommand({
@@ -23,8 +24,9 @@ Example:
     withEngine(settings, { settings }, async (stored) => {
       const config = inputConfigOf(settings);
       const { store, identity } = stored.context;
-      refuseContradiction(store, identity, { definitions: config.definitions });
-      const replayed = await replayForFeatures(paths, config, settings);
+      refuseOtherDefinitions(store, identity, config.definitions);
+      const { engine: replayed, summary } = await replayInMemory(paths, config, settings);
+      reportRead(summary);
       await stored.refresh();
 
       const output = await openOutput();

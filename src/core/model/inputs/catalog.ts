@@ -1,14 +1,16 @@
 import { DAY_MS, HOUR_MS } from '../../../support/time.js';
 import type { Definitions } from '../../business/definitions.js';
+import { eventOf } from '../../business/patterns.js';
 import { EVENTS_SLOT } from '../../business/slots.js';
 import { type Measure, measuresOf, totalsOf } from '../../features/measures.js';
 import type { Summary } from '../../features/summary.js';
+import { numberInput } from './attributes.js';
 import { flag, followedBy, type Input, logged, type Read, trend } from './shapes.js';
 
 /** A share is worked out as if the user had this many more events, so that 1 error in 3 events is not 33%. */
 const PRIOR_EVENTS = 50;
 /** Added to a figure before its logarithm is taken. Differences well below it hardly count. */
-const FLOOR = { perDay: 0.1, per100Events: 2, perSession: 1, otherRatio: 0.05, amount: 100, hours: 0.25 };
+const FLOOR = { perDay: 0.1, per100Events: 2, perSession: 1, otherRatio: 0.05, amount: 100, hours: 0.25, count: 0.5 };
 /** Added to both the actual and the expected count of a trend, so that chance alone moves it little. */
 const TREND_PRIOR = { events: 30, sessions: 1, ratio: 10 };
 /** A user is half as new at this age as on the day of registering. */
@@ -71,8 +73,18 @@ function shareInput({ name, unit, read }: Measure, isAmount: boolean): Input {
   );
 }
 
+/** One failed payment means as much to a busy user as to an idle one, so it is no share of their events. */
+function passiveInputs({ name, unit, read }: Measure, windowsDays: number[]): Input[] {
+  return windowsDays.map((days, i) =>
+    logged(`${name}_${days}d`, name, `${unit} in the last ${days} days`, FLOOR.count, (s) => read(s.windows[i])),
+  );
+}
+
 function ratioInputs({ name, unit }: Measure, above: Measure, below: Measure, windowDays: number): Input[] {
-  const ratio: Read = ({ lifetime }) => above.read(lifetime) / (below.read(lifetime) || 1);
+  const ratio: Read = ({ lifetime }) => {
+    const divisor = below.read(lifetime);
+    return above.read(lifetime) / (divisor === 0 ? 1 : divisor);
+  };
   const floor = below.name === 'sessions' || below.name === 'active_days' ? FLOOR.perSession : FLOOR.otherRatio;
   const actual: Read = (s) => above.read(s.windows[0]);
   const expected: Read = (s) => ratio(s) * below.read(s.windows[0]);
@@ -108,6 +120,9 @@ const USER_INPUTS: Input[] = [
     figureOf: (input) => (input > 0 ? NEW_FOR_DAYS / input - NEW_FOR_DAYS : 0),
     describe: followedBy('days since registering or first being seen'),
   },
+];
+
+const LEVEL_INPUTS: Input[] = [
   flag('paid', 'level', ['not paying', 'paying'], (s) => s.paid === true),
   flag('formerly_paid', 'level', ['has not left the paid level', 'used to pay'], (s) => s.everPaid && !s.paid),
   {
@@ -126,6 +141,8 @@ const GENDER_INPUTS = [
   flag('male', 'gender', ['not logged as male', 'logged as male'], (s) => /^m/i.test(s.gender ?? '')),
 ];
 
+const LEFT_BEFORE = flag('left_before', 'returns', ['has never left', 'has left before'], (s) => s.returns > 0);
+
 /** Rates, shares and trends. Totals are left out, because they mostly say how long a user has been watched. */
 export function listInputs(definitions: Definitions, useGender: boolean): Input[] {
   const [windowDays] = definitions.windowsDays;
@@ -133,6 +150,15 @@ export function listInputs(definitions: Definitions, useGender: boolean): Input[
   const isActivity = ({ name }: Measure): boolean => ['events', 'sessions', 'active_days'].includes(name);
   const isAmount = ({ name }: Measure): boolean =>
     definitions.counters.some((c) => c.name === name && c.sum !== undefined);
+  const passiveNames = definitions.passiveEvents.map(eventOf);
+  const counterInputs = (total: Measure): Input[] => {
+    const events = definitions.counters.find(({ name }) => name === total.name)?.events ?? [];
+    const passive = events.filter((pattern) => passiveNames.includes(eventOf(pattern))).length;
+    return [
+      ...(passive > 0 && passive === events.length ? [] : [shareInput(total, isAmount(total))]),
+      ...(passive > 0 ? passiveInputs(total, definitions.windowsDays) : []),
+    ];
+  };
   const measures = new Map(measuresOf(definitions).map((measure) => [measure.name, measure]));
   return [
     ...totals.filter(isActivity).flatMap((total) => activityInputs(total, windowDays)),
@@ -140,8 +166,11 @@ export function listInputs(definitions: Definitions, useGender: boolean): Input[
       const [ratio, above, below] = [name, numerator, denominator].flatMap((part) => measures.get(part) ?? []);
       return ratioInputs(ratio, above, below, windowDays);
     }),
-    ...totals.filter((total) => !isActivity(total)).map((total) => shareInput(total, isAmount(total))),
+    ...totals.filter((total) => !isActivity(total)).flatMap(counterInputs),
     ...USER_INPUTS,
+    ...(definitions.parts.includes('level') ? LEVEL_INPUTS : []),
     ...(useGender ? GENDER_INPUTS : []),
+    ...(definitions.canReturn ? [LEFT_BEFORE] : []),
+    ...definitions.attributes.map(numberInput),
   ];
 }

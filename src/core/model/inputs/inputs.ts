@@ -1,38 +1,77 @@
 import type { Definitions } from '../../business/definitions.js';
 import type { Summary } from '../../features/summary.js';
+import { valueInput } from './attributes.js';
 import { listInputs } from './catalog.js';
-import type { Input } from './shapes.js';
+import { type Input, logged } from './shapes.js';
 
 export interface ModelInputs {
   names: string[];
   inputs: Input[];
   /** The positions of the inputs on each subject. */
   subjects: number[][];
-  /** Writes one finite value for each name, from `out[at]` on. */
+  /** Writes a value for each name, from `out[at]` on: a finite one, or NaN if it is not known. */
   write(summary: Summary, out: Float32Array, at: number): void;
+  /** The same values, written once for all the models that use them. Valid until the next summary. */
+  rowOf(summary: Summary): Float32Array;
+}
+
+/** The inputs that follow from a config. A model names those that it uses, and adds some for attributes' values. */
+export interface InputCatalog extends ModelInputs {
+  attributes: string[];
+  has(name: string): boolean;
+  named(names: string[]): ModelInputs;
 }
 
 /** Inputs are logarithms, so only absurd figures reach this. */
 const LIMIT = 15;
+const REMEMBERED_LISTS = 16;
 
-export function inputsOf(definitions: Definitions, { useGender }: { useGender: boolean }): ModelInputs {
-  const inputs = listInputs(definitions, useGender);
-  const names: string[] = [];
-  for (let { name } of inputs) {
-    // An app's own ratio may have the name of a built-in input.
-    while (names.includes(name)) name += '_';
-    names.push(name);
-  }
+function modelInputsOf(inputs: Input[]): ModelInputs {
+  const row = new Float32Array(inputs.length);
+  let written: Summary | null = null;
+  const write: ModelInputs['write'] = (summary, out, at) => {
+    // Adding 0 turns -0 into 0.
+    for (let i = 0; i < inputs.length; i++)
+      out[at + i] = Math.max(-LIMIT, Math.min(LIMIT, inputs[i].read(summary))) + 0;
+  };
   return {
-    names,
+    names: inputs.map(({ name }) => name),
     inputs,
     subjects: [...new Set(inputs.map(({ subject }) => subject))].map((subject) =>
       inputs.flatMap((input, i) => (input.subject === subject ? i : [])),
     ),
-    write(summary, out, at) {
-      for (let i = 0; i < inputs.length; i++) {
-        out[at + i] = Math.max(-LIMIT, Math.min(LIMIT, inputs[i].read(summary))) || 0;
-      }
+    write,
+    rowOf(summary) {
+      if (summary !== written) write(summary, row, 0);
+      written = summary;
+      return row;
+    },
+  };
+}
+
+const unknownInput = (name: string): Input => logged(name, name, name, 0, () => NaN);
+
+export function inputsOf(definitions: Definitions, { useGender }: { useGender: boolean }): InputCatalog {
+  const { attributes } = definitions;
+  const byName = new Map<string, Input>();
+  for (const input of listInputs(definitions, useGender)) {
+    let { name } = input;
+    // An app's own ratio or attribute may have the name of a built-in input.
+    while (byName.has(name)) name += '_';
+    byName.set(name, { ...input, name });
+  }
+  const find = (name: string): Input | null => byName.get(name) ?? valueInput(name, attributes);
+  const lists = new Map<string, ModelInputs>();
+  return {
+    ...modelInputsOf([...byName.values()]),
+    attributes,
+    has: (name) => find(name) !== null,
+    named(names) {
+      const key = JSON.stringify(names);
+      if (lists.size >= REMEMBERED_LISTS) lists.clear();
+      const list = lists.get(key) ?? modelInputsOf(names.map((name) => find(name) ?? unknownInput(name)));
+      lists.set(key, list);
+      return list;
     },
   };
 }

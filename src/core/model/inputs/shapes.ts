@@ -1,3 +1,4 @@
+import type { AttributeValue } from '../../events/entry.js';
 import type { Summary } from '../../features/summary.js';
 
 /** One number that the model sees, and how to tell a person about it. */
@@ -5,6 +6,7 @@ export interface Input {
   name: string;
   /** Inputs with the same subject make one reason. The plainest of them comes first. */
   subject: string;
+  /** NaN when it is not known. The model then takes the user to be typical in it. */
   read(summary: Summary): number;
   /** The user's own figure, before any smoothing. */
   figure(summary: Summary): number;
@@ -12,6 +14,8 @@ export interface Input {
   figureOf(input: number): number;
   /** Begins with a capital, or with the figure. */
   describe(figure: string, typical: string): string;
+  /** For an input made from an attribute. With `value`, it says whether the user has that one. */
+  attribute?: { name: string; index: number; value?: AttributeValue | null };
 }
 
 export type Read = (summary: Summary) => number;

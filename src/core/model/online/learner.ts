@@ -13,6 +13,7 @@ import {
   populationSchema,
   variancesOf,
 } from './population.js';
+import { rearrange, rearrangePopulation, rearrangeTuning, sameNames } from './rearrange.js';
 import { type Cohort, type Sample, sampleOf } from './sample.js';
 import type { LearnerSettings } from './settings.js';
 import { fadeOver, firstPenalty, fitsWidth, paceOf, tune, tuningFor, tuningSchema } from './tuning.js';
@@ -88,6 +89,18 @@ function emptyState({ inputNames, horizonDays, settings }: LearnerOptions): Lear
   };
 }
 
+function withInputs(state: LearnerState, inputNames: string[], cohort: Population): LearnerState {
+  const { model, tuning } = state;
+  if (sameNames(model.inputNames, inputNames)) return state;
+  const places = inputNames.map((name) => model.inputNames.indexOf(name));
+  const [latest, before, recent] = [state.latest, state.before, state.recent].map((past) =>
+    rearrangePopulation(past, places, cohort),
+  );
+  const [weights, typical] = [model.weights, model.typical].map((values) => rearrange(values, places));
+  const rearranged = { latest, before, recent, tuning: rearrangeTuning(tuning, places) };
+  return { ...state, ...rearranged, model: { ...model, inputNames, weights, typical } };
+}
+
 function classWeightOf(setting: LearnerSettings['classWeight'], baseRate: number): number {
   if (setting === 'balanced') return (1 - baseRate) / baseRate;
   return setting === 'none' ? 1 : setting;
@@ -117,19 +130,19 @@ function calibratedIntercept(sample: Sample, weights: number[], latest: Populati
   return interceptFor(scoresOf(sample, weights), sample.weights, baseRateOf(recent)) - shift;
 }
 
-/** Learns one labelled cohort, and changes no argument. A state that was made for other inputs is started afresh. */
+/** Learns one labelled cohort, and changes no argument. What a state knows of the inputs that remain is kept. */
 export function learn(state: LearnerState | null, cohort: Cohort, options: LearnerOptions): LearnerState {
   const { inputNames, horizonDays, settings } = options;
   if (state) refuseNewerFormat("The learner's state", state.format, STATE_FORMAT);
-  const past = state && String(state.model.inputNames) === String(inputNames) ? state : emptyState(options);
   const sample = sampleOf(cohort, inputNames.length);
-  if (sample.labels.length === 0) return past;
+  if (sample.labels.length === 0) return state ?? emptyState(options);
+  const latest = populationOf(sample);
+  const past = state ? withInputs(state, inputNames, latest) : emptyState(options);
 
   // A long pause, or a warm start from last year's log, is no reason to forget everything.
   const daysSinceLast = Math.min(horizonDays, Math.max(1, cohort.day - (past.day ?? -Infinity)));
   const kept = fadeOver(daysSinceLast, paceOf(horizonDays));
   const steadiness = Math.min(1, past.recent.positives / horizonDays / STEADY_POSITIVES);
-  const latest = populationOf(sample);
   const recent = fadeInto(past.recent, kept ** steadiness, latest);
   const baseRate = baseRateOf(recent);
   const classWeight = classWeightOf(settings.classWeight, baseRate);

@@ -1,22 +1,29 @@
 import { z } from 'zod';
 import type { Summary } from '../../features/summary.js';
 import type { ModelInputs } from '../inputs/inputs.js';
+import type { Input } from '../inputs/shapes.js';
 import { sigmoid } from '../logistic.js';
 import { dot } from '../quadratic.js';
 import type { LogisticModel } from './learner.js';
 
+const figure = z.union([z.number(), z.string(), z.null()]);
+
 export const reasonSchema = z.object({
   feature: z.string().describe('The model input that the text quotes'),
   text: z.string(),
-  value: z.number().describe("The user's own figure, as in the text"),
-  typical: z.number().describe("The median user's figure"),
+  value: figure.describe("The user's own figure, as in the text"),
+  typical: figure.describe("A typical user's figure"),
   contribution: z.number().describe('What this input and those on the same subject add to the log-odds'),
 });
 export type Reason = z.infer<typeof reasonSchema>;
 
-/** The probability for the row that begins at `at`, strictly between 0 and 1. */
-export const riskOf = (model: LogisticModel, inputs: Float32Array, at = 0): number =>
-  sigmoid(model.intercept + dot(model.weights, inputs, at));
+/** The probability for the row that begins at `at`, strictly between 0 and 1. An unknown input counts as typical. */
+export function riskOf({ intercept, weights, typical }: LogisticModel, inputs: Float32Array, at = 0): number {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++)
+    sum += weights[i] * (Number.isNaN(inputs[at + i]) ? typical[i] : inputs[at + i]);
+  return sigmoid(intercept + sum);
+}
 
 const tidy = (figure: number): number => (figure > 1e-5 ? Math.min(figure, Number.MAX_SAFE_INTEGER) : 0);
 
@@ -36,34 +43,50 @@ function clearestOf(members: number[], pushes: number[], total: number): number 
   return members.find((member) => pushes[member] / total >= fair) ?? members[0];
 }
 
+type Telling = Pick<Reason, 'text' | 'value' | 'typical'>;
+
+function tellFigure(input: Input, typicalInput: number, summary: Summary): Telling {
+  const value = tidy(input.figure(summary));
+  const typical = tidy(input.figureOf(typicalInput));
+  return { text: input.describe(shown(value), shown(typical)), value, typical };
+}
+
+/** Typical is the value that most users have, or else the median number. Text may have neither. */
+function tellAttribute(members: { input: Input; typical: number }[], summary: Summary): Telling {
+  const { name, index } = members[0].input.attribute as NonNullable<Input['attribute']>;
+  const value = summary.attributes[index];
+  const number = members.find(({ input }) => input.attribute?.value === undefined);
+  const common = members.find((member) => member !== number && member.typical === 1);
+  const median = number && +number.input.figureOf(number.typical).toPrecision(5);
+  const typical = (common ? common.input.attribute?.value : median) ?? null;
+  const comparison = typical === null || typical === value ? '' : `; typical is ${typical}`;
+  return { text: `${name} is ${value ?? 'not known'}${comparison}`, value, typical };
+}
+
 /**
  * The baseline is the log-odds of a user who is typical in everything, and with the contributions it adds up to this
  * user's. The strongest push upwards comes first. A subject in which the user is typical gives no reason.
  */
 export function explain(
   model: LogisticModel,
-  { names, inputs, subjects, write }: ModelInputs,
+  { names, inputs, subjects, rowOf }: ModelInputs,
   summary: Summary,
 ): { baseline: number; reasons: Reason[] } {
-  const row = new Float32Array(names.length);
-  write(summary, row, 0);
-  const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]));
+  const row = rowOf(summary);
+  const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]) || 0);
   const reasons: Reason[] = [];
   for (const members of subjects) {
     let contribution = 0;
     for (const member of members) contribution += pushes[member];
     if (contribution === 0) continue;
     const chosen = clearestOf(members, pushes, contribution);
-    const { figure, figureOf, describe } = inputs[chosen];
-    const value = tidy(figure(summary));
-    const typical = tidy(figureOf(model.typical[chosen]));
-    reasons.push({
-      feature: names[chosen],
-      text: describe(shown(value), shown(typical)),
-      value,
-      typical,
-      contribution,
-    });
+    const telling = inputs[chosen].attribute
+      ? tellAttribute(
+          members.map((member) => ({ input: inputs[member], typical: model.typical[member] })),
+          summary,
+        )
+      : tellFigure(inputs[chosen], model.typical[chosen], summary);
+    reasons.push({ feature: names[chosen], ...telling, contribution });
   }
   reasons.sort((a, b) => b.contribution - a.contribution);
   return { baseline: model.intercept + dot(model.weights, model.typical), reasons };

@@ -23,7 +23,7 @@ export const tuningSchema = z.object({
   /** How much each candidate's weights lowered the loss of later cohorts, with older verdicts faded. */
   gains: z.array(z.number()),
 });
-type Tuning = z.infer<typeof tuningSchema>;
+export type Tuning = z.infer<typeof tuningSchema>;
 
 interface Blend {
   weights: number[];

@@ -1,5 +1,5 @@
 import { MAX_NESTING } from '../../config.js';
-import { EVENT_ID, type FieldPicker, isIdField, type Key, TS } from '../../mapping/field-picker.js';
+import { EVENT_ID, type FieldPicker, holds, type Key, TS } from '../../mapping/field-picker.js';
 import { Machine, type MeaningOf } from './machine.js';
 import * as protocol from './protocol.js';
 
@@ -32,11 +32,11 @@ function stringAt(bytes: Buffer, start: number, end: number): string {
   return text.includes('\\') ? JSON.parse(`"${text}"`) : text;
 }
 
-function valueAt(bytes: Buffer, start: number, end: number, { targets }: Key): unknown {
+function valueAt(bytes: Buffer, start: number, end: number, key: Key): unknown {
   if (bytes[start] === 0x22) return stringAt(bytes, start, end);
   const written = bytes.toString('utf8', start, end);
   // An id too long for a double stays text.
-  const keepsDigits = LONG_WHOLE_NUMBER.test(written) && targets.some(({ field }) => isIdField(field));
+  const keepsDigits = LONG_WHOLE_NUMBER.test(written) && holds(key, 'id', 'any');
   return keepsDigits ? written : JSON.parse(written);
 }
 

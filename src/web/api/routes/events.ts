@@ -20,6 +20,11 @@ const outcomeSchema = z
     rejections: z
       .array(z.object({ reason: z.enum(REJECTION_REASONS), message: z.string(), position: z.string() }))
       .describe(`The first ${REJECTIONS_SHOWN}. All of them are dead letters.`),
+    source: z
+      .string()
+      .nullable()
+      .optional()
+      .describe('With ?source=: the match of the source that read them, or null for the top-level settings'),
   })
   .describe('What became of the records. They are stored by now.');
 
@@ -39,6 +44,9 @@ const postEvents = defineRoute({
   path: '/v1/events',
   summary: 'Store events: one JSON object, a JSON array or JSON Lines, plain or gzipped',
   access: 'write',
+  query: z.object({
+    source: z.string().max(256).optional().describe("Chooses among the config's sources, as a file's name does"),
+  }),
   headers: z.object({
     'idempotency-key': z.string().min(1).max(256).optional().describe('For a day, a repeat changes nothing'),
   }),
@@ -48,16 +56,29 @@ const postEvents = defineRoute({
   },
   replies: { 200: json(outcomeSchema), 400: json(refusalSchema), 503: json(unfinishedSchema) },
   errors: ['conflict'],
-  handle: ({ engine, bodies, pipeline }, { headers, request, reply }) =>
+  handle: ({ engine, bodies, pipeline }, { headers, query: { source }, request, reply }) =>
     bodies.use(request, async (body) => {
-      const { entries, digest } = await bodies.readEvents(body);
+      const { entries, digest, match } = await bodies.readEvents(body, source);
       if (entries.length === 0) throw new ChurnstreamError('bad_input', 'The body holds no records');
       try {
-        const result = await engine.submit({ entries, digest, locate, key: headers['idempotency-key'] });
+        const result = await engine.submit({
+          entries,
+          digest,
+          locate,
+          origin: source,
+          key: headers['idempotency-key'],
+        });
         pipeline.wake();
         const { applied, anonymous, rejected } = result;
         const rejections = result.rejections.slice(0, REJECTIONS_SHOWN);
-        const outcome = { read: applied + anonymous + rejected, applied, anonymous, rejected, rejections };
+        const outcome = {
+          read: applied + anonymous + rejected,
+          applied,
+          anonymous,
+          rejected,
+          rejections,
+          ...(source !== undefined && { source: match }),
+        };
         // A duplicate is stored already, so a producer that sent it again has nothing to mend.
         const fault = result.rejections.find(({ reason }) => reason !== 'duplicate');
         if (applied + anonymous > 0 || !fault) return outcome;

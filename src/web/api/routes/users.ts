@@ -78,7 +78,7 @@ const eraseUser = defineRoute({
   name: 'eraseUser',
   method: 'DELETE',
   path: '/v1/users/{id}',
-  summary: "Erase a user's state, dead letters and undelivered messages",
+  summary: "Erase a user's state, aliases, dead letters and undelivered messages",
   access: 'write',
   params,
   replies: { 204: {} },

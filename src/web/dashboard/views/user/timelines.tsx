@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { SIDE_TARGETS, sideRisks, TARGET } from '../../../../core/business/targets.js';
+import { asRisks, perSideTarget, SIDE_TARGETS, TARGET } from '../../../../core/business/targets.js';
 import type { HistoryView, UserView } from '../../../../engine/queries/user.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { DAY_MS } from '../../../../support/time.js';
@@ -36,7 +36,7 @@ function pointsOf(user: UserView, history: Point[]): Point[] {
   const { scoredAt, risk } = user;
   const isNewer = risk !== null && scoredAt > (history.at(-1)?.observedAt ?? '');
   const points = isNewer
-    ? [...history, { observedAt: scoredAt, risk, ...sideRisks((target) => user[target].risk) }]
+    ? [...history, { observedAt: scoredAt, risk, ...asRisks(perSideTarget((target) => user[target]?.risk ?? null)) }]
     : history;
   const first = points.findIndex((point) => RISKS.some(({ key }) => point[key] !== null));
   return first < 0 ? [] : points.slice(first);

@@ -1,0 +1,125 @@
+import { randomUUID } from 'node:crypto';
+import { readProfile, writeProfile } from '../../core/profile/codec.js';
+import { mergeProfile } from '../../core/profile/merge.js';
+import { emptyProfile, isActive } from '../../core/profile/profile.js';
+import { fromBytes, toBytes } from '../../store/json.js';
+import { scanTable } from '../../store/scan.js';
+import { Change } from '../../store/store.js';
+import { ByteReader, ByteWriter } from '../../support/bytes.js';
+import { midnightOf } from '../../support/time.js';
+import { allShards } from '../across-shards.js';
+import type { Context } from '../context.js';
+import { dailyCounter } from '../records/counters.js';
+import { noObservations } from '../records/observations.js';
+import { editShard, type LoadedUser, type ShardEdit } from '../users/shard-edit.js';
+import { storeChanges } from '../users/store-changes.js';
+
+/**
+ * What was logged under an alias, on its way to the user. An event always goes to the shard of the id that it names, so
+ * that a retry finds the same marks. That commit leaves a handover; the user's shard merges it and keeps a receipt; then
+ * it is removed. Each step is safe to repeat.
+ */
+interface Handover {
+  to: string;
+  /** The ids that it has come through, in order. */
+  path: string[];
+  aliases: string[];
+  /** In base64. */
+  profile: string;
+}
+
+const out = new ByteWriter();
+
+function send({ change, context, shard }: ShardEdit, handover: Handover): void {
+  change.put('handovers', randomUUID(), toBytes(handover));
+  context.shardsWithHandovers.add(shard);
+}
+
+/** Empties the record of an alias, which then only points to its user. */
+export function handOver(edit: ShardEdit, { userId, record }: LoadedUser, to: string): void {
+  const { rules } = edit.context;
+  writeProfile(out, record.profile, rules);
+  send(edit, { to, path: [userId], aliases: [userId, ...record.aliases], profile: out.finish().toString('base64') });
+  record.profile = emptyProfile(rules.definitions.attributes.length);
+  record.observations = noObservations();
+  record.aliases = [];
+  record.isKnownId = true;
+}
+
+/** Returns whether the record changed. Of ids that are aliases of each other, the least is the user. */
+function receive(edit: ShardEdit, { userId, record }: LoadedUser, handover: Handover): boolean {
+  const { path, aliases } = handover;
+  const circle = path.includes(userId) ? path.slice(path.indexOf(userId)) : null;
+  if (record.aliasOf !== null && circle?.sort()[0] !== userId) {
+    send(edit, { ...handover, to: record.aliasOf, path: [...path, userId] });
+    return false;
+  }
+  const { rules } = edit.context;
+  const profile = readProfile(new ByteReader(Buffer.from(handover.profile, 'base64')), rules);
+  const firstActive = profile.ledger.days.find(isActive)?.day ?? Infinity;
+  record.sessionsPublishedBefore = Math.min(record.sessionsPublishedBefore, midnightOf(firstActive));
+  for (const day of mergeProfile(record.profile, profile, rules)) edit.change.add(dailyCounter('users', day), -1);
+  record.aliases = [...new Set([...record.aliases, ...aliases])].filter((alias) => alias !== userId);
+  record.aliasOf = null;
+  record.isKnownId = true;
+  return true;
+}
+
+function deliverTo(context: Context, shard: number, handovers: [key: string, Handover][]): Promise<void> {
+  const keys = handovers.map(([key]) => key);
+  return editShard(context, shard, async (edit) => {
+    const [receipts, users, scorer] = await Promise.all([
+      context.store.read(shard, 'receipts', keys),
+      edit.load([...new Set(handovers.map(([, { to }]) => to))]),
+      edit.scorer(),
+    ]);
+    const fresh = handovers.filter((_, i) => !receipts[i]);
+    // A replay in memory repeats nothing, and would never drop them.
+    for (const [key] of context.throwaway ? [] : fresh)
+      edit.change.expect('receipts', key, null).put('receipts', key, toBytes({ at: context.wallTime() }));
+    for (const user of users) {
+      const changes = fresh.map(([, handover]) => handover.to === user.userId && receive(edit, user, handover));
+      if (changes.includes(true)) storeChanges(edit, user, scorer);
+    }
+  });
+}
+
+async function deliverFrom(context: Context, shard: number): Promise<void> {
+  for await (const page of scanTable(context.store, shard, 'handovers')) {
+    const byShard = new Map<number, [string, Handover][]>();
+    const removal = new Change();
+    for (const [key, bytes] of page) {
+      const handover = fromBytes<Handover>(bytes) as Handover;
+      const to = context.shardOf(handover.to);
+      if (!byShard.get(to)?.push([key, handover])) byShard.set(to, [[key, handover]]);
+      removal.put('handovers', key, null);
+    }
+    await allShards([...byShard].map(([to, handovers]) => deliverTo(context, to, handovers)));
+    await context.store.commit(shard, removal);
+  }
+}
+
+const deliveries = new WeakMap<Context, Promise<void>>();
+
+async function deliverPending(context: Context): Promise<void> {
+  const { shardsWithHandovers: pending } = context;
+  // A set's iterator also meets what is added meanwhile, as when an alias leads to another alias.
+  for (const shard of pending) {
+    pending.delete(shard);
+    // In its turn, so that the edit which announced a handover has been committed.
+    await context.turns.take(shard, async () => {});
+    await deliverFrom(context, shard).catch((error) => {
+      pending.add(shard);
+      throw error;
+    });
+  }
+}
+
+/** Delivers the handovers that this thread has made. With `everywhere`, also those that a dead worker left. */
+export function deliverHandovers(context: Context, { everywhere = false } = {}): Promise<void> {
+  if (everywhere) for (const shard of context.shards) context.shardsWithHandovers.add(shard);
+  const next = (): Promise<void> => deliverPending(context);
+  const done = deliveries.get(context)?.then(next, next) ?? next();
+  deliveries.set(context, done);
+  return done;
+}
