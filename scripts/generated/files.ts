@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { MEAL_KIT_CONFIG } from '../../src/analysis/simulator/meal-kit/config.js';
 import { modelFileSchema } from '../../src/engine/models/model-file.js';
 import { modelReportSchema } from '../../src/engine/queries/model-report.js';
 import { overviewSchema } from '../../src/engine/queries/overview.js';
@@ -50,6 +51,7 @@ export async function generatedFiles(): Promise<Record<string, string | Buffer>>
     'schemas/openapi.json': json(openApiDocument()),
     'docs/features.md': featuresPage(),
     'docs/configuration.md': configurationPage(),
+    'examples/meal-kit.yaml': MEAL_KIT_CONFIG,
     'src/input/formats/json/scan.wasm': await scannerBinary(),
   };
 }
