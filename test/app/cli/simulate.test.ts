@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { simulateMealKit } from '../../../src/analysis/simulator/meal-kit/simulate.js';
 import { simulate } from '../../../src/analysis/simulator/simulate.js';
 import { runCli, startCli } from '../../support/cli.js';
-import { jsonLines, tempDir } from '../../support/files.js';
+import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
 
 it('writes the log that its options describe', async () => {
   const out = join(tempDir(), 'log.jsonl');
@@ -28,6 +29,12 @@ it.each([
   [['--start', '2018-02-30'], '--start: expected a date'],
   [['--live', '--start', '2018-10-01'], 'cannot be used with --start'],
   [['--out', join(import.meta.dirname, 'missing', 'log.jsonl')], 'Cannot write'],
+  [['--business', 'gym'], '--business: expected sparkify or meal-kit'],
+  [['--business', 'meal-kit'], 'needs --out FOLDER'],
+  [['--business', 'meal-kit', '--out', import.meta.filename], 'Cannot write'],
+  [['--business', 'meal-kit', '--scenario', 'steady'], '--scenario applies only to --business sparkify'],
+  [['--business', 'meal-kit', '--live'], '--live applies only'],
+  [['--business', 'meal-kit', '--billing-outage', '3..'], '--billing-outage applies only'],
 ])('refuses %j', async (flags, message) => {
   const { code, stderr } = await runCli(['simulate', ...flags]);
   expect(stderr).toContain(message);
@@ -59,4 +66,32 @@ it('delivers the same log with late billing and outages', async () => {
   const sent = plain.filter((record) => isBilling(record) && dayIn(record) < 12);
   expect(sent.length).toBeGreaterThan(3);
   expect(arrivals).toEqual(sent.map((record) => [record, dayIn(record) < 5 ? 7 : 14]));
+});
+
+it('writes a meal-kit folder, over an earlier one', async () => {
+  const out = join(tempDir(), 'new', 'kit');
+  const run = (flags: string) => runCli(['simulate', '--business', 'meal-kit', '--out', out, ...flags.split(' ')]);
+  const read = (...path: string[]) => readFileSync(join(out, ...path), 'utf8');
+  expect(await run('--users 50')).toMatchObject({ code: 0, stdout: '' });
+  expect(read('data', 'app.jsonl').slice(-200)).toContain('"timestamp":"2019-01-28T');
+
+  const { code, stderr } = await run('--users 30 --days 20 --seed 5 --start 2024-02-28');
+  expect(stderr).toContain(`churnstream backtest ${join(out, 'data')} --config ${join(out, 'config.yaml')}`);
+  expect(code).toBe(0);
+  const records = [...simulateMealKit({ users: 30, days: 20, seed: 5, startTs: Date.UTC(2024, 1, 28) })];
+  const rowsOf = (name: string) => records.filter(({ feed }) => feed === name).map(({ row }) => row);
+  expect(read('data', 'app.jsonl')).toBe(jsonLines(rowsOf('app')));
+  expect(read('data', 'billing.jsonl')).toBe(jsonLines(rowsOf('billing')));
+  expect(parseCsv(read('data', 'customers.csv'))).toEqual(rowsOf('customers'));
+  expect(parseCsv(read('data', 'accounts.csv'))).toEqual(rowsOf('accounts'));
+  expect(read('config.yaml')).toBe(readFileSync('examples/meal-kit.yaml', 'utf8'));
+});
+
+it("leaves a folder alone that holds somebody's own config", async () => {
+  const config = tempFile('config.yaml', 'horizon: 14d\n');
+  const { code, stderr } = await runCli(['simulate', '--business', 'meal-kit', '--out', dirname(config)]);
+  expect(stderr).toContain(`${config} would be lost`);
+  expect(code).toBe(1);
+  expect(readFileSync(config, 'utf8')).toBe('horizon: 14d\n');
+  expect(readdirSync(dirname(config))).toEqual(['config.yaml']);
 });

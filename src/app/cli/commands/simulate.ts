@@ -1,18 +1,25 @@
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import { inBatches } from '../../../analysis/simulator/batches.js';
 import { deliver } from '../../../analysis/simulator/delivery.js';
 import { encodeLines } from '../../../analysis/simulator/encode.js';
+import { MEAL_KIT_CONFIG } from '../../../analysis/simulator/meal-kit/config.js';
+import { FEED_FILES, lineOf } from '../../../analysis/simulator/meal-kit/files.js';
+import { MEAL_KIT_DAYS, type MealKitOptions, simulateMealKit } from '../../../analysis/simulator/meal-kit/simulate.js';
 import type { SimulatedRecord } from '../../../analysis/simulator/record.js';
 import { SCENARIOS } from '../../../analysis/simulator/scenarios.js';
 import { DEFAULT_START_TS, simulate } from '../../../analysis/simulator/simulate.js';
 import { ChurnstreamError, messageOf } from '../../../support/errors.js';
+import { flagName } from '../../../support/settings/resolve.js';
 import { dayRanges, durationMs, integer, onOff, text, wholeDays } from '../../../support/settings/setting.js';
 import { DAY_MS, isoTime } from '../../../support/time.js';
 import { defineCommand } from '../command.js';
-import { progressReporter } from '../output.js';
+import { note, type Output, openOutput, progressReporter, writeOutput } from '../output.js';
 
+const BUSINESSES = ['sparkify', 'meal-kit'] as const;
+const SPARKIFY_DAYS = 61;
 const EXPECTED_START = 'expected a date from 1971 on, such as 2018-10-01 or 2018-10-01T12:00:00Z';
 
 const startTime = z
@@ -32,19 +39,78 @@ async function* linesOf(records: Iterable<SimulatedRecord>, live: boolean): Asyn
   }
 }
 
+/** Makes the folders. An earlier simulation, known by its unedited config, may be replaced, but no other file. */
+function prepareFolder(folder: string, configPath: string, dataFolder: string): void {
+  try {
+    const paths = [configPath, ...Object.values(FEED_FILES).map(({ name }) => join(dataFolder, name))];
+    const existing = paths.find((path) => existsSync(path));
+    const isEarlierRun = existing === configPath && readFileSync(configPath, 'utf8') === MEAL_KIT_CONFIG;
+    if (existing && !isEarlierRun) throw new Error(`${existing} would be lost. Move it, or choose another folder`);
+    mkdirSync(dataFolder, { recursive: true });
+  } catch (error) {
+    throw new ChurnstreamError('bad_setting', `Cannot write ${folder}: ${messageOf(error)}`);
+  }
+}
+
+async function writeMealKit(folder: string, options: MealKitOptions): Promise<void> {
+  if (folder === '-') {
+    throw new ChurnstreamError('bad_setting', '--business meal-kit writes several files, so it needs --out FOLDER');
+  }
+  const [configPath, dataFolder] = [join(folder, 'config.yaml'), join(folder, 'data')];
+  prepareFolder(folder, configPath, dataFolder);
+  await writeOutput(configPath, MEAL_KIT_CONFIG);
+  const outputs: Record<string, Output> = {};
+  for (const [feed, { name, header }] of Object.entries(FEED_FILES)) {
+    outputs[feed] = await openOutput(join(dataFolder, name));
+    await outputs[feed].write(header);
+  }
+  const report = progressReporter();
+  let written = 0;
+  for (const record of simulateMealKit(options)) {
+    await outputs[record.feed].write(lineOf(record));
+    written++;
+    report(() => `${written.toLocaleString('en-US')} rows, up to ${isoTime(record.ts)}`);
+  }
+  await Promise.all(Object.values(outputs).map((output) => output.close()));
+  note(
+    `Wrote ${written.toLocaleString('en-US')} rows. Next: churnstream backtest ${dataFolder} --config ${configPath}`,
+  );
+}
+
+/** An option that was not given is undefined, off or an empty list. */
+function refuseSparkifyOptions(options: Record<string, unknown>): void {
+  const isGiven = (value: unknown): boolean =>
+    Array.isArray(value) ? value.length > 0 : value !== undefined && value !== false;
+  const given = Object.keys(options).find((key) => isGiven(options[key]));
+  if (given) throw new ChurnstreamError('bad_setting', `--${flagName(given)} applies only to --business sparkify`);
+}
+
 export const simulateCommand = defineCommand({
   usage: 'simulate',
-  summary: 'write a made-up Sparkify-style log, as JSON Lines',
-  details: 'The same options give the same log.\n\nExample: churnstream simulate --users 500 --days 61 --out log.jsonl',
+  summary: 'write the logs of a made-up music app or meal-kit subscription',
+  details: `The same options give the same logs. meal-kit takes only --users, --days, --seed, --start and --out.
+
+Examples:
+  churnstream simulate --users 500 --days 61 --out log.jsonl
+  churnstream simulate --business meal-kit --out meal-kit`,
   settings: {
+    business: {
+      schema: z.enum(BUSINESSES, `expected ${BUSINESSES.join(' or ')}`),
+      argument: 'NAME',
+      default: 'sparkify',
+      help: 'sparkify (one log, as JSON Lines) or meal-kit (a folder with an app log, billing, two tables and a config)',
+    },
     users: { schema: integer(1, 5_000_000), argument: 'N', default: 1000, help: 'how many users to simulate' },
-    days: { schema: wholeDays, argument: 'N', default: 61, help: 'how many days to simulate' },
+    days: {
+      schema: wholeDays.optional(),
+      argument: 'N',
+      help: `how many days to simulate (default: ${SPARKIFY_DAYS}, or ${MEAL_KIT_DAYS} for meal-kit)`,
+    },
     seed: { schema: integer(0), argument: 'N', default: 1, help: 'seed for random choices' },
     scenario: {
-      schema: z.enum(SCENARIOS, `expected one of ${SCENARIOS.join(', ')}`),
+      schema: z.enum(SCENARIOS, `expected one of ${SCENARIOS.join(', ')}`).optional(),
       argument: 'NAME',
-      default: 'steady',
-      help: 'steady, fade (users drift away before they cancel) or shift (what drives churn changes after 30 days)',
+      help: 'steady (the default), fade (users drift away before they cancel) or shift (what drives churn changes after 30 days)',
     },
     start: {
       schema: startTime.optional(),
@@ -63,10 +129,21 @@ export const simulateCommand = defineCommand({
     },
     outage: { schema: dayNumbers, argument: 'DAYS', help: 'log nothing on these days, counted from 0, such as 32..51' },
     billingOutage: { schema: dayNumbers, argument: 'DAYS', help: 'lose the cancellations of these days, such as 40..' },
-    out: { schema: text, argument: 'FILE', default: '-', help: 'where to write; - is standard output' },
+    out: {
+      schema: text,
+      argument: 'PATH',
+      default: '-',
+      help: 'the file to write, or for meal-kit the folder; - is standard output',
+    },
     live: { schema: onOff, default: false, help: 'end the days now, then carry on in real time until interrupted' },
   },
-  async run({ users, days, seed, scenario, start, out, live, billingDelay, billingBatch, outage, billingOutage }) {
+  async run({ business, users, days: askedDays, seed, start, out, ...sparkifyOptions }) {
+    if (business === 'meal-kit') {
+      refuseSparkifyOptions(sparkifyOptions);
+      return writeMealKit(out, { users, days: askedDays ?? MEAL_KIT_DAYS, seed, startTs: start });
+    }
+    const { scenario, live, billingDelay, billingBatch, outage, billingOutage } = sparkifyOptions;
+    const days = askedDays ?? SPARKIFY_DAYS;
     if (live && start !== undefined) {
       throw new ChurnstreamError('bad_setting', '--live begins --days before now, so it cannot be used with --start');
     }
