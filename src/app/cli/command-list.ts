@@ -6,6 +6,7 @@ const COMMAND_FILES: Record<string, () => Promise<Record<string, CommandDefiniti
   serve: () => import('./commands/serve.js'),
   ingest: () => import('./commands/ingest.js'),
   produce: () => import('./commands/produce.js'),
+  init: () => import('./commands/init.js'),
   check: () => import('./commands/check.js'),
   features: () => import('./commands/features.js'),
   backtest: () => import('./commands/backtest.js'),
