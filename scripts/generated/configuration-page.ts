@@ -51,7 +51,7 @@ Each setting can be given in three ways. The first that is present wins.
 
 One file serves every command, and a key that no command knows is an error. Times are written \`500ms\`, \`30s\`, \`15m\`,
 \`24h\` or \`7d\`. Give secrets as variables or in the file, because other users of a machine can see flags. A store
-refuses a change to [the settings that its contents depend on](operations.md#changing-settings).
+refuses a change to [the settings that its contents depend on](business.md#changing-your-mind).
 
 ${sections().join('\n\n')}
 `;

@@ -23,8 +23,16 @@ describe('fields', () => {
         sessionId: 4,
         eventId: 'e',
       },
-      ...{ paid: true, gender: 'F', registration: T0 - 5, amounts: [2.5] },
+      ...{ paid: true, gender: 'F', registration: T0 - 5, amounts: [2.5], roles: 0, details: null },
     });
+  });
+
+  it.each(['n/a', -1, 1e308, {}])('loses a length of %j, with a count, and keeps the event', (length) => {
+    const reader = createEntryReader(configOf());
+    const read = (record: object) => reader.fromValue({ ts: T0, userId: 1, page: 'NextSong', ...record }, 7);
+    expect(read({ length })).toMatchObject({ kind: 'event', amounts: [0], details: { lostValue: true } });
+    expect(read({ length: 3 })).toMatchObject({ amounts: [3], details: null });
+    expect(reader.builder.optional.lost.get('length')).toMatchObject({ count: 1, firstLine: 7 });
   });
 
   it.each([
@@ -70,9 +78,6 @@ describe('fields', () => {
     [{ ts: Date.now() + 3 * DAY_MS }, 'future_timestamp', '2 days'],
     [{ ts: '01/02/2018 10:00' }, 'ambiguous_date', '--date-order'],
     [{ ts: '1.54138E+12' }, 'rounded_timestamp', 'spreadsheet'],
-    [{ length: 1e308 }, 'invalid_field', 'length is 1e+308'],
-    [{ length: -1 }, 'invalid_field', 'from 0'],
-    [{ length: 'long' }, 'invalid_field', '"long"'],
     [{ length: '1,234' }, 'invalid_field', 'ambiguous'],
     [{ userId: {} }, 'invalid_field', 'an object'],
     [{ userId: '1.23457E+18' }, 'invalid_field', 'spreadsheet'],

@@ -11,6 +11,7 @@ import { updateJson } from '../../src/store/json.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { Change, CONTROL } from '../../src/store/store.js';
 import { dayOf } from '../../src/support/time.js';
+import { configOf } from '../input/support.js';
 import { Driver } from '../support/driver.js';
 import { at, event } from '../support/events.js';
 import { interceptCommits } from '../support/stores.js';
@@ -46,6 +47,21 @@ describe('a store in format 1', () => {
   });
 });
 
+describe('a store in format 1, under a changed config', () => {
+  it('keeps every feature when a counter and an attribute are added and a counter is removed', async () => {
+    const driver = await restored();
+    const { userId, features } = expected.user;
+    const own = configOf({ counters: [{ name: 'skips', events: ['Skip'] }], attributes: { plan: 'plan' } }).definitions;
+    const definitions = { ...own, counters: own.counters.filter(({ name }) => name !== 'playlist_adds') };
+    const changed = await Driver.open({ definitions, settings: { shards: undefined } }, driver.store);
+    await changed.engine.closeDue();
+    const kept = Object.entries(features).filter(([name]) => !name.startsWith('playlist_adds'));
+    const user = await changed.user(userId);
+    expect(user.features).toEqual({ ...Object.fromEntries(kept), skips: 0, skips_7d: 0, skips_30d: 0, plan: null });
+    expect(user.risk).toBeCloseTo(expected.user.risk, 1);
+  });
+});
+
 describe('upgrading a store in format 1', () => {
   it('keeps every user, risk and version, counts their days once, and survives being cut short', async () => {
     const read = async (driver: Driver) => ({
@@ -59,7 +75,7 @@ describe('upgrading a store in format 1', () => {
     const before = await read(whole);
     await whole.engine.closeDue({ review: true });
     expect(await read(whole)).toEqual(before);
-    expect(await readIdentity(whole.store)).toMatchObject({ format: 2 });
+    expect(await readIdentity(whole.store)).toMatchObject({ format: 3 });
     expect((await whole.overview()).learning).toMatchObject({ state: 'learning', notices: [] });
 
     let commits = 0;
@@ -85,13 +101,13 @@ describe('a newer format is refused', () => {
 
   it('in a store', async () => {
     const { store } = await Driver.open();
-    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 3 }));
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 4 }));
     await expect(Engine.open(store)).rejects.toMatchObject(newer);
   });
 
   it("in a user's record", async () => {
     const driver = await Driver.open({ settings: { shards: 1 } });
-    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([3, 0, 0])));
+    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([4, 0, 0])));
     await expect(driver.user('a')).rejects.toMatchObject(newer);
   });
 

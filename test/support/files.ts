@@ -21,6 +21,13 @@ export function tempFile(name: string, content: string | Uint8Array): string {
   return path;
 }
 
+/** A folder of files, by their names. */
+export function tempFolder(contents: Record<string, string | Uint8Array>): string {
+  const folder = tempDir();
+  for (const [name, content] of Object.entries(contents)) writeFileSync(join(folder, name), content);
+  return folder;
+}
+
 export const jsonLines = (records: object[]) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 
 export const parseCsv = (text: string): Record<string, string>[] => parse(text, { columns: true });

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { SPARKIFY } from '../../core/business/sparkify.js';
 import { featuresOf } from '../../core/features/catalog.js';
+import { RESERVED_NAMES } from '../presets/custom-definitions.js';
 
 const MAX_STEM_LENGTH = 48;
-const BESIDE_FEATURES = ['user_id', 'churned', 'label', 'risk', 'observed_at', 'as_of', 'status', 'constructor'];
 
 /** `data.userId`, `DATA_USER_ID` and `Data User Id` are all `data user id`. */
 export const wordsOf = (name: string): string =>
@@ -23,8 +23,12 @@ export const anyWord = (words: string): RegExp => new RegExp(`\\b(?:${words})\\b
 
 /** Gives out snake_case names that no other column has. */
 export function columnNamer(keepsSparkifyCounters: boolean): (wanted: string, prefix: string) => string {
-  const builtIn = featuresOf(keepsSparkifyCounters ? SPARKIFY : { ...SPARKIFY, counters: [], ratios: [] });
-  const taken = new Set([...BESIDE_FEATURES, ...builtIn.map(({ name }) => name)]);
+  const builtIn = featuresOf({
+    ...SPARKIFY,
+    canReturn: true,
+    ...(!keepsSparkifyCounters && { counters: [], ratios: [] }),
+  });
+  const taken = new Set([...RESERVED_NAMES, 'constructor', ...builtIn.map(({ name }) => name)]);
   return (wanted, prefix) => {
     const words = wordsOf(wanted).slice(0, MAX_STEM_LENGTH);
     let stem = (words.match(/[a-z\d]+/g) ?? []).join('_').replace(/_(\d+)d$/, '_$1_days');

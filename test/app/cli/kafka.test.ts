@@ -1,15 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { freePorts } from '../../../scripts/services/ports.js';
 import { cliPath, runCli, startCli } from '../../support/cli.js';
 import { at } from '../../support/events.js';
-import { jsonLines, tempFile } from '../../support/files.js';
+import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
 import { eventually, songs, TestTopic } from '../../support/kafka.js';
 import { hasPublicData, publicData } from '../../support/public-data.js';
 import { hasKafka, hasRedis, redisUrl, uniquePrefix } from '../../support/services.js';
 
-const flagsFor = ({ brokers, name }: TestTopic) => ['--kafka', brokers.join(), '--topic', name];
+const flagsFor = ({ brokers, name }: Pick<TestTopic, 'brokers' | 'name'>) => [
+  '--kafka',
+  brokers.join(),
+  '--topic',
+  name,
+];
 const record = (userId: string, hour: number) => ({ ts: at(0, hour), userId, page: 'Home' });
 
 describe.skipIf(!hasKafka).concurrent('produce', () => {
@@ -70,7 +76,7 @@ describe.skipIf(!hasKafka).concurrent('produce', () => {
   });
 });
 
-async function serve(topic: TestTopic, store: string[]) {
+async function serve(topic: Pick<TestTopic, 'brokers' | 'name'>, store: string[]) {
   const running = startCli(['serve', ...store, ...flagsFor(topic), '--port', '0']);
   const url = await eventually(() => (/Serving at ([^"]+)/.exec(running.output.stderr) as string[])[1]);
   const get = async (path: string) => (await fetch(url + path)).text();
@@ -79,7 +85,8 @@ async function serve(topic: TestTopic, store: string[]) {
     return [...samples].reduce((sum, [, count]) => sum + Number(count), 0);
   };
   const terminate = () => running.child.kill('SIGTERM') && running.done;
-  return { get, read, terminate, [Symbol.dispose]: () => running.child.kill('SIGKILL') };
+  const post = async (path: string, body: string) => (await fetch(url + path, { method: 'POST', body })).json();
+  return { get, post, read, terminate, [Symbol.dispose]: () => running.child.kill('SIGKILL') };
 }
 
 describe.skipIf(!hasKafka || !hasRedis).concurrent('serve with Kafka and Redis', () => {
@@ -103,6 +110,39 @@ describe.skipIf(!hasKafka || !hasRedis).concurrent('serve with Kafka and Redis',
       expect((await worker.get('/metrics')).match(/^churnstream_consumer_lag\{.*\} 0$/gm)).toHaveLength(6);
     },
   );
+
+  it('reads an app topic and a billing topic, and tables that come later over HTTP, as it reads the files', async () => {
+    const [folder, store, id] = [tempDir(), newStore(), new TestTopic()];
+    await runCli(['simulate', '--business', 'meal-kit', '--users', '60', '--days', '30', '--out', folder]);
+    const config = ['--config', `${folder}/config.yaml`];
+    const topics = ['app', 'billing'].map((feed) => ({ feed, brokers: id.brokers, name: `${feed}-${id.name}` }));
+    for (const topic of topics)
+      expect(
+        (await runCli(['produce', `${folder}/data/${topic.feed}.jsonl`, ...config, ...flagsFor(topic)])).code,
+      ).toBe(0);
+    using worker = await serve({ brokers: id.brokers, name: topics.map(({ name }) => name).join() }, [
+      ...store,
+      ...config,
+    ]);
+    const textOf = (file: string) => readFileSync(`${folder}/data/${file}`, 'utf8');
+    const [appLines, billingLines] = topics.map(({ feed }) => textOf(`${feed}.jsonl`).trim().split('\n'));
+    const metric = async () =>
+      Number(/^churnstream_events_waiting_for_alias (\d+)/m.exec(await worker.get('/metrics'))?.[1]);
+    await eventually(async () => expect(await worker.read()).toBe(appLines.length + billingLines.length));
+    expect(await metric()).toBe(billingLines.length);
+
+    for (const table of ['customers', 'accounts']) {
+      const rows = parseCsv(textOf(`${table}.csv`));
+      const reply = await worker.post(`/v1/events?source=${table}`, JSON.stringify(rows));
+      expect(reply).toMatchObject({ applied: rows.length, source: `${table}*` });
+    }
+    await eventually(async () => expect(await metric()).toBe(0));
+    const fromFiles = await runCli(['features', `${folder}/data`, ...config]);
+    expect(parseCsv(fromFiles.stdout).filter(({ churned }) => churned === '1').length).toBeGreaterThan(2);
+    await eventually(async () => expect((await runCli(['features', ...store])).stdout).toBe(fromFiles.stdout));
+    const { clock } = JSON.parse(await worker.get('/v1/overview'));
+    expect(Date.parse(clock.asOf)).toBeLessThanOrEqual(Date.parse(JSON.parse(appLines.at(-1) as string).timestamp));
+  });
 
   it('drains at SIGTERM: it exits 0, commits what it stored and leaves the group', async () => {
     const [topic, store] = [await TestTopic.create(), newStore()];

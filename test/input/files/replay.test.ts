@@ -4,6 +4,8 @@ import { Engine } from '../../../src/engine/engine.js';
 import { replayFiles } from '../../../src/input/files/replay.js';
 import { MemoryStore } from '../../../src/store/memory.js';
 import { DAY_MS, HOUR_MS } from '../../../src/support/time.js';
+import { batchOf } from '../../support/driver.js';
+import { burst } from '../../support/events.js';
 import { jsonLines, tempFile } from '../../support/files.js';
 import { configOf, T0 } from '../support.js';
 
@@ -80,9 +82,33 @@ describe('ingesting again', () => {
     expect(await ingest([changed])).toMatchObject({ applied: 0 });
   });
 
+  it('knows a file again under other counters', async () => {
+    const { ingest } = await setUp();
+    const log = jsonLines(RECORDS.map((record) => ({ ...record, page: 'skip', cost: 2 })));
+    await ingest([log]);
+    const counters = [{ name: 'costs', events: ['Skip'], sum: 'cost' }];
+    expect(await ingest([log], { counters })).toMatchObject({ applied: 0, alreadyIngested: 100 });
+  });
+
+  it('knows a file from a manifest of version 1, also as it grows', async () => {
+    const { engine, ingest } = await setUp();
+    const log = `${jsonLines([
+      { ts: 1538395207000, userId: '1', page: 'NextSong', length: 200.5 },
+      { ts: 1538395208000, userId: '1', page: 'Thumbs Up' },
+    ])}{oops\n${jsonLines([{ ts: 1538395209000, userId: '2', page: 'Home', sessionId: 5 }])}`;
+    // As version 1 wrote it for this log.
+    const range = { from: 0, to: 4, after: '', hash: '10694a695b664a1a', opening: '5eaf525eb0990821', torn: false };
+    const note = JSON.stringify({ version: 1, ranges: [{ ...range, file: 'log.json' }] });
+    await engine.writeNote('files:58b2a3ea8614d0df', null, note);
+    await engine.apply([batchOf('file:10694a695b664a1a:0-4', 0, burst('1', T0, 4))]);
+    expect(await ingest([log])).toMatchObject({ applied: 0, alreadyIngested: 4 });
+    expect(await ingest([log + lines(0, 2)])).toMatchObject({ applied: 2, alreadyIngested: 4 });
+    expect(await ingest([log + lines(0, 5)])).toMatchObject({ applied: 3, alreadyIngested: 6 });
+  });
+
   it('refuses a manifest from a later release', async () => {
     const { engine, ingest } = await setUp();
-    vi.spyOn(engine, 'readNote').mockResolvedValue('{"version":2}');
+    vi.spyOn(engine, 'readNote').mockResolvedValue('{"version":3}');
     await expect(ingest([lines(0, 9)])).rejects.toThrow('Upgrade churnstream');
   });
 });

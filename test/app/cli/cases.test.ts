@@ -1,0 +1,86 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { judgePredictions, readEvents } from '../../../bench/real/oracle.js';
+import { openChurnstream } from '../../../src/index.js';
+import { runCli } from '../../support/cli.js';
+import { parseCsv, tempDir, tempFolder } from '../../support/files.js';
+import { hasPublicData, publicData } from '../../support/public-data.js';
+
+const CASES = [
+  ...['billing-runs-later', 'cancellation-list', 'churn-by-property', 'emails-are-not-activity', 'resubscribe'],
+  ...['second-subscription', 'subscription-future-end', 'subscription-table', 'time-zone-dst', 'users-table'],
+];
+
+const textOf = (...path: string[]) => readFileSync(join(...path), 'utf8');
+
+/** Exactly the expected users, with the expected columns' values, and numbers to 0.01. */
+async function expectTable(folder: string, from: string[]) {
+  const { code, stdout } = await runCli(['features', ...from, '--config', join(folder, 'config.yaml')]);
+  expect(code).toBe(0);
+  const [rows, expected] = [parseCsv(stdout), parseCsv(textOf(folder, 'expected.csv'))];
+  expect(rows.map(({ user_id }) => user_id)).toEqual(expected.map(({ user_id }) => user_id));
+  const isNear = (got: string, want: string) =>
+    got !== '' && want !== '' && Math.abs(Number(got) - Number(want)) <= 0.01;
+  const rounded = expected.map((row, i) =>
+    Object.fromEntries(
+      Object.entries(row).map(([name, want]) => [name, isNear(rows[i][name], want) ? want : rows[i][name]]),
+    ),
+  );
+  expect(rounded).toEqual(expected);
+}
+
+describe.runIf(hasPublicData).concurrent.each(CASES)('the case %s', (name) => {
+  const folder = publicData('..', 'cases', name);
+
+  it('passes from its files', () => expectTable(folder, [join(folder, 'input')]));
+
+  it('passes from a store that an app filled', async () => {
+    const { asOf: _, ...config } = parse(textOf(folder, 'config.yaml'));
+    const data = tempDir();
+    const churn = await openChurnstream({ ...config, data });
+    for (const source of readdirSync(join(folder, 'input'))) {
+      const text = textOf(folder, 'input', source);
+      const records = source.endsWith('.csv')
+        ? parseCsv(text)
+        : text
+            .trim()
+            .split('\n')
+            .map((line) => JSON.parse(line));
+      expect(await churn.ingest(records, { source })).toMatchObject({ applied: records.length });
+    }
+    await churn.catchUp();
+    await churn.close();
+    await expectTable(folder, ['--data', data]);
+  });
+});
+
+describe.runIf(hasPublicData).concurrent('a backtest of real people', () => {
+  // `npm run bench:real` does the same for every user.
+  it.each([
+    ['retail', /^[^,]*,\d*[05],/],
+    ['oulad-2013B', /^[^,]*,[^,]*[05]0,/],
+    ['oulad-2013J', /^[^,]*,[^,]*50,/],
+  ] as const)('observes and labels a sample of %s by its definitions', async (log, sampled) => {
+    const folder = publicData(log);
+    const events = readEvents(folder)
+      .split('\n')
+      .filter((line, i) => i === 0 || sampled.test(line))
+      .join('\n');
+    const users = log === 'retail' ? {} : { 'users.csv': textOf(folder, 'input', 'users.csv') };
+    const input = tempFolder({ 'events.csv': events, ...users });
+    const { code, stdout } = await runCli([
+      'backtest',
+      input,
+      '--config',
+      join(folder, 'config.yaml'),
+      '--predictions',
+      '-',
+    ]);
+    expect(code).toBe(0);
+    const { observations, faults } = judgePredictions(log, events, stdout);
+    expect(observations).toBeGreaterThan(5000);
+    expect(faults).toMatchObject({ missing: 0, extra: 0, mislabelled: 0 });
+  });
+});
