@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import { token } from './api/client.js';
 import { OFTEN_MS, usePoll } from './api/poll.js';
 import type { OverviewReply } from './api/replies.js';
+import { BusinessContext, businessOf } from './business.js';
 import { Banners } from './frame/banners.js';
 import { Footer, Header } from './frame/header.js';
 import { TokenForm } from './frame/token-form.js';
@@ -45,7 +46,11 @@ function Dashboard({ onToken }: { onToken(secret: string | null): void }): VNode
       <Header route={route} polled={polled} />
       <main>
         {locked ? <TokenForm refused={token.get() !== null} onToken={onToken} /> : <Banners polled={polled} />}
-        {!locked && overview && <View route={route} overview={overview} />}
+        {!locked && overview && (
+          <BusinessContext.Provider value={businessOf(overview)}>
+            <View route={route} overview={overview} />
+          </BusinessContext.Provider>
+        )}
         {!locked && !overview && <Page title={error ? 'Waiting for the server' : 'Loading…'} passing />}
       </main>
       <Footer onForgetToken={token.get() !== null && !locked ? () => onToken(null) : undefined} />

@@ -28,8 +28,18 @@ export function featureValue(value: number | string | null | undefined): string 
   return value.toLocaleString('en-US', { maximumFractionDigits: size < 1 ? 3 : size < 100 ? 1 : 0 });
 }
 
+/** As it was logged, neither rounded nor grouped: it may be a price or a year, and a filter must match it. */
+export const attributeValue = (value: number | string | null | undefined): string => String(value ?? MISSING);
+
 /** `ads_per_day` becomes "Ads per day". */
 export const inWords = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
+
+/** As `inWords`, but the value in an input such as `plan=pro_plus` is somebody's text, and stays as it is. */
+export function inputInWords(input: string): string {
+  const [, attribute, value] = /^(\w+)=(.*)$/s.exec(input) ?? [];
+  if (attribute === undefined) return inWords(input);
+  return `${inWords(attribute)} is ${value === '' ? 'not known' : `“${value}”`}`;
+}
 
 type Time = string | number;
 

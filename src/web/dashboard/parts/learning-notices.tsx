@@ -1,14 +1,16 @@
 import type { VNode } from 'preact';
 import type { LearningStatus } from '../../../engine/queries/learning-status.js';
+import { counted } from '../../../support/format.js';
 import { Notice, type Tone } from './layout.js';
 
+type LearningNotice = LearningStatus['notices'][number];
 type Heading = [Tone, string];
 
 const PAUSED: Heading = ['warning', 'Learning is paused.'];
 const WAITING: Heading = ['info', 'Learning waits.'];
 const PAST: Heading = ['info', 'Some days were not learned from.'];
 
-const HEADINGS: Record<LearningStatus['notices'][number]['reason'], Heading> = {
+const HEADINGS: Record<LearningNotice['reason'], Heading> = {
   no_traffic: PAUSED,
   no_cancellations: PAUSED,
   declared_outage: PAUSED,
@@ -17,23 +19,43 @@ const HEADINGS: Record<LearningStatus['notices'][number]['reason'], Heading> = {
   imported_model: WAITING,
   erased_early: ['warning', 'Risks may be too low.'],
   too_old: PAST,
+  suspect_attribute: ['warning', 'An attribute looks wrong.'],
+  ids_do_not_match: ['warning', 'Ids do not match.'],
+  added_later: ['info', 'Added after the first events.'],
+  undated_conflict: ['warning', 'Rows without a time disagree.'],
 };
 
-const MOST_SHOWN = 5;
+const SHOWN_AT_FIRST = 3;
 
-/** What holds learning up now, or else the latest of what did. */
-export const LearningNotices = ({ learning, current }: { learning: LearningStatus; current: boolean }): VNode => (
-  <>
-    {learning.notices
-      .filter((notice) => notice.current === current)
-      .slice(-MOST_SHOWN)
-      .map(({ reason, text }) => {
-        const [tone, title] = current ? HEADINGS[reason] : PAST;
-        return (
-          <Notice key={text} tone={tone} title={title}>
-            {text}
-          </Notice>
-        );
-      })}
-  </>
-);
+/** An addition to the config cost no day of learning, so it keeps its heading when it is over. */
+const headingOf = ({ reason, current }: LearningNotice): Heading =>
+  current || reason === 'added_later' ? HEADINGS[reason] : PAST;
+
+const isWarning = (notice: LearningNotice): boolean => headingOf(notice)[0] === 'warning';
+
+function show(notice: LearningNotice): VNode {
+  const [tone, title] = headingOf(notice);
+  return (
+    <Notice key={notice.text} tone={tone} title={title}>
+      {notice.text}
+    </Notice>
+  );
+}
+
+/** What affects learning now, warnings first, or else what did, the latest first. A long list is folded. */
+export function LearningNotices({ learning, current }: { learning: LearningStatus; current: boolean }): VNode {
+  const notices = learning.notices.filter((notice) => notice.current === current);
+  const ordered = current ? notices.sort((a, b) => +isWarning(b) - +isWarning(a)) : notices.reverse();
+  const folded = ordered.slice(SHOWN_AT_FIRST);
+  return (
+    <>
+      {ordered.slice(0, SHOWN_AT_FIRST).map(show)}
+      {folded.length > 0 && (
+        <details class="more-notices">
+          <summary class="small">{counted(folded.length, 'more notice')}</summary>
+          {folded.map(show)}
+        </details>
+      )}
+    </>
+  );
+}

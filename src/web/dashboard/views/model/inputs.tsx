@@ -1,17 +1,19 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Target } from '../../../../core/business/targets.js';
-import { partFor, TARGET, TARGETS } from '../../../../core/business/targets.js';
+import { partFor } from '../../../../core/business/targets.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
-import { fixed, inWords, times } from '../../format.js';
+import { useBusiness } from '../../business.js';
+import { fixed, inputInWords, times } from '../../format.js';
 import { BarList } from '../../parts/bar-list.js';
 import { Blank, Card } from '../../parts/layout.js';
 
 export function WeightsCard({ report }: { report: ModelReport }): VNode {
+  const { targets, wordsFor } = useBusiness();
   const [target, setTarget] = useState<Target>('churn');
-  const { weights, unscoredReason } = partFor(report, target);
+  const { weights, unscoredReason } = partFor(report, target) ?? report;
   const bars = Object.entries(weights).map(([name, value]) => ({
-    label: inWords(name),
+    label: inputInWords(name),
     value,
     text: `${value < 0 ? '−' : '+'}${fixed(Math.abs(value), 2)}`,
   }));
@@ -20,17 +22,19 @@ export function WeightsCard({ report }: { report: ModelReport }): VNode {
       title="Weights"
       hint="Log-odds for each unit of an input. A plus raises the risk."
       aside={
-        <select
-          aria-label="Weights for"
-          value={target}
-          onChange={(event) => setTarget(event.currentTarget.value as Target)}
-        >
-          {TARGETS.map((name) => (
-            <option key={name} value={name}>
-              {TARGET[name].words.heading}
-            </option>
-          ))}
-        </select>
+        targets.length > 1 && (
+          <select
+            aria-label="Weights for"
+            value={target}
+            onChange={(event) => setTarget(event.currentTarget.value as Target)}
+          >
+            {targets.map((name) => (
+              <option key={name} value={name}>
+                {wordsFor(name).heading}
+              </option>
+            ))}
+          </select>
+        )
       }
     >
       {bars.length > 0 ? (
@@ -45,13 +49,15 @@ export function WeightsCard({ report }: { report: ModelReport }): VNode {
 }
 
 export function DriftCard({ drift: { inputs, calibration } }: Pick<ModelReport, 'drift'>): VNode {
-  const bars = inputs.map(({ input, score }) => ({ label: inWords(input), value: score, text: fixed(score, 2) }));
+  const { churn } = useBusiness();
+  const bars = inputs.map(({ input, score }) => ({ label: inputInWords(input), value: score, text: fixed(score, 2) }));
   return (
     <Card title="Drift" hint="How far each input has lately moved beyond chance, in standard deviations">
       {bars.length > 0 ? <BarList bars={bars} fullAt={0.5} /> : <Blank>No day has been learned from yet.</Blank>}
       {calibration !== null && (
         <p class="muted small">
-          Lately the average risk has been <strong>{times(Math.exp(calibration), 2)}</strong> the share who cancelled.
+          Lately the average risk has been <strong>{times(Math.exp(calibration), 2)}</strong> the share who {churn.past}
+          .
         </p>
       )}
     </Card>

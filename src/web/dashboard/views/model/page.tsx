@@ -3,7 +3,8 @@ import type { Quality } from '../../../../core/evaluation/quality.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
 import { counted } from '../../../../support/format.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
-import { date, fixed, percent, roundPercent, times } from '../../format.js';
+import { useBusiness } from '../../business.js';
+import { date, fixed, inWords, percent, roundPercent, times } from '../../format.js';
 import { Message, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
 import { LearningNotices } from '../../parts/learning-notices.js';
 import { WarmingUp } from '../waiting.js';
@@ -19,22 +20,25 @@ function describe({ info, pinned }: ModelReport): string {
   return `Version ${info.version}${pinned ? ' (pinned)' : ''}, ${kind} ${origin}.`;
 }
 
-const Figures = ({ quality, threshold }: { quality: Quality; threshold: number }): VNode => (
-  <dl class="tiles">
-    <Tile title="Ranking quality (ROC-AUC)" value={fixed(quality.rocAuc, 2)}>
-      0.50 is guessing, 1.00 is perfect
-    </Tile>
-    <Tile title="Lift in the riskiest tenth" value={times(quality.topDecileLift)}>
-      as many cancel as on average
-    </Tile>
-    <Tile title="Average risk given" value={percent(quality.meanRisk)}>
-      and {percent(quality.baseRate)} did cancel
-    </Tile>
-    <Tile title="Cancellations caught" value={percent(quality.recall)}>
-      by a risk of {roundPercent(threshold)} or more
-    </Tile>
-  </dl>
-);
+function Figures({ quality, threshold }: { quality: Quality; threshold: number }): VNode {
+  const { churn } = useBusiness();
+  return (
+    <dl class="tiles">
+      <Tile title="Ranking quality (ROC-AUC)" value={fixed(quality.rocAuc, 2)}>
+        0.50 is guessing, 1.00 is perfect
+      </Tile>
+      <Tile title="Lift in the riskiest tenth" value={times(quality.topDecileLift)}>
+        as many {churn.verb} as on average
+      </Tile>
+      <Tile title="Average risk given" value={percent(quality.meanRisk)}>
+        and {percent(quality.baseRate)} did {churn.verb}
+      </Tile>
+      <Tile title={`${inWords(churn.cases)} caught`} value={percent(quality.recall)}>
+        by a risk of {roundPercent(threshold)} or more
+      </Tile>
+    </dl>
+  );
+}
 
 function Report({ report }: { report: ModelReport }): VNode {
   const { quality, unscoredReason, challenger } = report;

@@ -2,9 +2,10 @@ import type { VNode } from 'preact';
 import type { Quality } from '../../../../core/evaluation/quality.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
 import { counted, formatCount } from '../../../../support/format.js';
+import { useBusiness } from '../../business.js';
 import { Chart } from '../../charts/chart.js';
 import { ALARM_COLOR, CALM_COLOR, dayAxis, diagonal, LINE, PERCENT_AXIS, references } from '../../charts/options.js';
-import { date, fixed, percent, roundPercent, times } from '../../format.js';
+import { date, fixed, inWords, percent, roundPercent, times } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
 
 const NAMED_GRID = { left: 62, right: 20, top: 14, bottom: 48 };
@@ -13,15 +14,16 @@ const namedAxis = (name: string, nameGap: number, max: number) =>
   ({ ...PERCENT_AXIS, name, nameGap, nameLocation: 'middle', max, interval: max / 4 }) as const;
 
 export function CalibrationCard({ quality: { calibration, meanRisk, baseRate } }: { quality: Quality }): VNode {
+  const { churn } = useBusiness();
   const highest = Math.max(...calibration.flatMap((group) => [group.meanRisk, group.rate]));
   // A multiple of 4%, so that the four steps of each axis are whole percentages.
   const end = Math.max(1, Math.ceil(highest / 0.04)) * 0.04;
   return (
-    <Card title="Calibration" hint="Near the dashed line, a risk of 10% means that one in ten cancels">
+    <Card title="Calibration" hint={`Near the dashed line, a risk of 10% means that one in ten will ${churn.verb}`}>
       <Chart
-        summary={`Calibration plot. The average risk was ${percent(meanRisk)}, and ${percent(baseRate)} cancelled`}
+        summary={`Calibration plot. The average risk was ${percent(meanRisk)}, and ${percent(baseRate)} ${churn.past}`}
         table={{
-          columns: ['Risk given', 'Cancelled', 'Risks judged'],
+          columns: ['Risk given', inWords(churn.past), 'Risks judged'],
           rows: calibration.map((group) => [
             percent(group.meanRisk),
             percent(group.rate),
@@ -31,7 +33,7 @@ export function CalibrationCard({ quality: { calibration, meanRisk, baseRate } }
         option={{
           grid: NAMED_GRID,
           xAxis: namedAxis('Risk given', 32, end),
-          yAxis: namedAxis('Share who cancelled', 46, end),
+          yAxis: namedAxis(`Share who ${churn.past}`, 46, end),
           series: {
             ...LINE,
             data: calibration.map((group) => [group.meanRisk, group.rate]),
@@ -44,16 +46,18 @@ export function CalibrationCard({ quality: { calibration, meanRisk, baseRate } }
 }
 
 export function LiftCard({ quality: { lift, topDecileLift } }: { quality: Quality }): VNode {
+  const { churn } = useBusiness();
+  const reached = `${inWords(churn.cases)} reached`;
   const points = [{ share: 0, captured: 0, lift: null }, ...lift];
   return (
-    <Card title="Lift" hint="The share of cancellations you reach by contacting the riskiest users first">
+    <Card title="Lift" hint={`The share of ${churn.cases} you reach by contacting the riskiest users first`}>
       {lift.length === 0 ? (
-        <Blank>No scored user has cancelled on these days.</Blank>
+        <Blank>No scored user {churn.past} on these days.</Blank>
       ) : (
         <Chart
-          summary={`Lift plot. The riskiest tenth of users cancelled ${times(topDecileLift)} as often as the average`}
+          summary={`Lift plot. The riskiest tenth of users ${churn.past} ${times(topDecileLift)} as often as the average`}
           table={{
-            columns: ['Users contacted', 'Cancellations reached', 'Lift'],
+            columns: ['Users contacted', reached, 'Lift'],
             rows: points.map((point) => [
               `Riskiest ${roundPercent(point.share)}`,
               percent(point.captured),
@@ -63,7 +67,7 @@ export function LiftCard({ quality: { lift, topDecileLift } }: { quality: Qualit
           option={{
             grid: NAMED_GRID,
             xAxis: namedAxis('Users contacted', 32, 1),
-            yAxis: namedAxis('Cancellations reached', 46, 1),
+            yAxis: namedAxis(reached, 46, 1),
             series: {
               ...LINE,
               showSymbol: false,
@@ -79,23 +83,28 @@ export function LiftCard({ quality: { lift, topDecileLift } }: { quality: Qualit
 }
 
 export function DailyCards({ cohorts }: Pick<ModelReport, 'cohorts'>): VNode {
+  const { churn } = useBusiness();
   const judged = cohorts.filter(({ meanRisk }) => meanRisk !== null);
   const xAxis = dayAxis(judged.map(({ day }) => day));
   const rates = [
     { name: 'Average risk', color: CALM_COLOR, data: judged.map(({ meanRisk }) => meanRisk) },
-    { name: 'Cancelled', color: ALARM_COLOR, data: judged.map(({ cancellations, users }) => cancellations / users) },
+    {
+      name: inWords(churn.past),
+      color: ALARM_COLOR,
+      data: judged.map(({ cancellations, users }) => cancellations / users),
+    },
   ];
   const lowestAuc = Math.min(0.4, ...judged.map(({ rocAuc }) => rocAuc ?? 1));
   return (
     <div class="columns">
       <Card
         title="Ranking quality by day"
-        hint="ROC-AUC of each day’s risks. Days with few cancellations swing widely."
+        hint={`ROC-AUC of each day’s risks. Days with few ${churn.cases} swing widely.`}
       >
         <Chart
           summary={`Line chart of ROC-AUC on ${counted(judged.length, 'day')}, lately ${fixed(judged.at(-1)?.rocAuc ?? null, 2)}`}
           table={{
-            columns: ['Day', 'ROC-AUC', 'Users', 'Cancellations'],
+            columns: ['Day', 'ROC-AUC', 'Users', inWords(churn.cases)],
             rows: judged.map(({ day, rocAuc, users, cancellations }) => [
               date(day),
               fixed(rocAuc, 2),
@@ -114,9 +123,9 @@ export function DailyCards({ cohorts }: Pick<ModelReport, 'cohorts'>): VNode {
           }}
         />
       </Card>
-      <Card title="Risk against outcome by day" hint="Each day’s average risk, and the share who then cancelled">
+      <Card title="Risk against outcome by day" hint={`Each day’s average risk, and the share who then ${churn.past}`}>
         <Chart
-          summary={`Line chart of the average risk and the share who cancelled, on ${counted(judged.length, 'day')}`}
+          summary={`Line chart of the average risk and the share who ${churn.past}, on ${counted(judged.length, 'day')}`}
           table={{
             columns: ['Day', ...rates.map(({ name }) => name)],
             rows: judged.map(({ day }, index) => [date(day), ...rates.map(({ data }) => percent(data[index]))]),

@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
-import { partFor, TARGET, TARGETS } from '../../../../core/business/targets.js';
+import { partFor } from '../../../../core/business/targets.js';
 import type { Quality } from '../../../../core/evaluation/quality.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
 import { formatCount } from '../../../../support/format.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import type { VersionsReply } from '../../api/replies.js';
+import { useBusiness } from '../../business.js';
 import { date, fixed, inWords, MISSING, percent, times } from '../../format.js';
 import { Blank, Card, Pending, Status } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
@@ -18,8 +19,8 @@ const FIGURES: [string, (quality: Quality) => string][] = [
   ['Log loss (lower is better)', ({ logLoss }) => fixed(logLoss, 4)],
   ['Brier skill', ({ brierSkill }) => fixed(brierSkill, 3)],
   ['Lift in the riskiest tenth', ({ topDecileLift }) => times(topDecileLift)],
-  ['Precision at the alert level', ({ precision }) => percent(precision)],
-  ['Recall at the alert level', ({ recall }) => percent(recall)],
+  ['Precision at the alert threshold', ({ precision }) => percent(precision)],
+  ['Recall at the alert threshold', ({ recall }) => percent(recall)],
 ];
 
 const Comparison = ({ label, sides }: { label: string; sides: [string, Quality][] }): VNode => (
@@ -30,14 +31,18 @@ const Comparison = ({ label, sides }: { label: string; sides: [string, Quality][
   />
 );
 
-export const QualityCard = ({ report }: { report: ModelReport }): VNode => (
-  <Card title="Rolling quality" hint="Each user counts once for each day on which they were scored">
-    <Comparison
-      label="Quality of both risks"
-      sides={TARGETS.map((target) => [TARGET[target].words.heading, partFor(report, target).quality])}
-    />
-  </Card>
-);
+export function QualityCard({ report }: { report: ModelReport }): VNode {
+  const { targets, wordsFor } = useBusiness();
+  const sides = targets.flatMap((target): [string, Quality][] => {
+    const part = partFor(report, target);
+    return part ? [[wordsFor(target).heading, part.quality]] : [];
+  });
+  return (
+    <Card title="Rolling quality" hint="Each user counts once for each day on which they were scored">
+      <Comparison label="Quality of each risk" sides={sides} />
+    </Card>
+  );
+}
 
 export function ChallengerCard({ challenger }: { challenger: NonNullable<ModelReport['challenger']> }): VNode {
   const { version, promoted, quality, onlineQuality } = challenger;

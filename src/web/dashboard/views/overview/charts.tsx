@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { counted, formatCount } from '../../../../support/format.js';
 import type { OverviewReply } from '../../api/replies.js';
+import { useBusiness } from '../../business.js';
 import { Chart } from '../../charts/chart.js';
 import { ALARM_COLOR, CALM_COLOR, COUNT_AXIS, dayAxis, references, STEPPED_AXIS } from '../../charts/options.js';
 import { date, percent, roundPercent } from '../../format.js';
@@ -49,6 +50,7 @@ function placeOf(risk: number, bands: OverviewReply['riskBands']): number {
 }
 
 export function DistributionCard({ overview }: { overview: OverviewReply }): VNode {
+  const { churn } = useBusiness();
   const { riskBands, users, alertThreshold, horizonDays } = overview;
   const bands = riskBands.slice(
     0,
@@ -57,7 +59,10 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
   const nameOf = ({ from, to }: (typeof bands)[number]): string => `${roundPercent(from)} to ${roundPercent(to)}`;
   const fullest = bands.reduce((most, band) => (band.users > most.users ? band : most));
   return (
-    <Card title="Risk distribution" hint={`Users by their chance of cancelling within ${counted(horizonDays, 'day')}`}>
+    <Card
+      title="Risk distribution"
+      hint={`Users by their chance of ${churn.gerund} within ${counted(horizonDays, 'day')}`}
+    >
       {users.scored === 0 ? (
         <Blank>Nobody is scored yet.</Blank>
       ) : (
@@ -84,7 +89,11 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
                 value: [index + 0.5, band.users],
                 itemStyle: { color: band.from >= alertThreshold ? ALARM_COLOR : CALM_COLOR, borderRadius: 2 },
               })),
-              markLine: references({ name: 'Alert level', xAxis: placeOf(alertThreshold, bands) }),
+              markLine: references({
+                name: 'Alert threshold',
+                xAxis: placeOf(alertThreshold, bands),
+                label: { position: 'end', distance: 1 },
+              }),
             },
           }}
         />

@@ -18,6 +18,8 @@ export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
   const oddities = [
     ['Rejected events kept', deadLetters.kept],
     ['Events with an unknown page', events.unknownPage],
+    ['Events waiting for an alias', events.waitingForAlias],
+    ['Events that lost an unusable value', events.lostValues],
     ['Events older than the days kept', events.expired],
     ['Events dated after the clock', clock.eventsAhead],
     ['Messages waiting to be sent', undeliveredMessages],
@@ -26,7 +28,7 @@ export function HealthCard({ overview }: { overview: OverviewReply }): VNode {
     <Card title="Pipeline health" aside={<Status tone={tone}>{state}</Status>}>
       <dl class="facts">
         <Fact title="Events read">{formatCount(events.read)}</Fact>
-        <Fact title="Applied to a user">{formatCount(events.applied)}</Fact>
+        <Fact title="Applied">{formatCount(events.applied)}</Fact>
         <Fact title="Anonymous">{formatCount(events.anonymous)}</Fact>
         <Fact title="Rejected">{formatCount(events.rejected)}</Fact>
         {oddities.map(([title, count]) => count > 0 && <Fact title={title}>{formatCount(count)}</Fact>)}

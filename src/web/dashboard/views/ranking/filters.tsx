@@ -1,43 +1,39 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Target } from '../../../../core/business/targets.js';
-import { SIDE_TARGETS, TARGET } from '../../../../core/business/targets.js';
-import type { RankingQuery } from '../../../../engine/queries/ranking.js';
+import type { Ranking } from '../../../../engine/queries/ranking.js';
 import { counted } from '../../../../support/format.js';
+import { MINUTE_MS } from '../../../../support/time.js';
+import { usePoll } from '../../api/poll.js';
+import { useBusiness } from '../../business.js';
 import { inWords, roundPercent } from '../../format.js';
-
-const FILTERS = ['search', 'target', 'minRisk', 'level', 'activeWithinDays'] satisfies (keyof RankingQuery)[];
-type Filter = (typeof FILTERS)[number];
+import { type Filter, setFilter } from './address.js';
 
 const TYPING_PAUSE_MS = 250;
 
-/** The filters that are set. The page's address and the API name them alike. */
-export const filtersIn = (query: URLSearchParams): URLSearchParams =>
-  new URLSearchParams(FILTERS.flatMap((name) => (query.get(name) ? [[name, query.get(name) as string]] : [])));
-
-/** Replaces the address, so that Back leaves the list rather than undoing each letter typed. */
-function setFilter(query: URLSearchParams, name: Filter, value: string): void {
-  const next = new URLSearchParams(query);
-  next.set(name, value);
-  location.replace(`#/risk?${filtersIn(next)}`.replace(/\?$/, ''));
+interface FieldProps {
+  query: URLSearchParams;
+  name: Filter;
+  label: string;
 }
 
-function Search({ query }: { query: URLSearchParams }): VNode {
+function Typed({ query, name, label, placeholder, list }: FieldProps & { placeholder: string; list?: string }): VNode {
   // What has been typed and has not reached the address yet.
   const [draft, setDraft] = useState<string | null>(null);
-  const applied = query.get('search') ?? '';
+  const applied = query.get(name) ?? '';
   useEffect(() => {
     if (draft === null) return;
-    const timer = setTimeout(() => setFilter(query, 'search', draft.trim()), TYPING_PAUSE_MS);
+    const timer = setTimeout(() => setFilter(query, name, draft.trim()), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [draft, query.toString()]);
   useEffect(() => setDraft((typed) => (typed === applied ? null : typed)), [applied, draft]);
   return (
-    <label class="search">
-      Search
+    <label class={name === 'search' ? 'search' : undefined}>
+      {label}
       <input
         type="search"
-        placeholder="Part of a user id"
+        placeholder={placeholder}
+        list={list}
+        autocapitalize="off"
         autocomplete="off"
         spellcheck={false}
         value={draft ?? applied}
@@ -48,10 +44,7 @@ function Search({ query }: { query: URLSearchParams }): VNode {
   );
 }
 
-interface ChoiceProps {
-  query: URLSearchParams;
-  name: Filter;
-  label: string;
+interface ChoiceProps extends FieldProps {
   /** What having no filter is called. */
   unset: string;
   values: (string | number)[];
@@ -76,33 +69,76 @@ function Choice({ query, name, label, unset, values, describe }: ChoiceProps): V
   );
 }
 
-export const Filters = ({ query, threshold }: { query: URLSearchParams; threshold: number }): VNode => (
-  <div class="filters">
-    <Search query={query} />
-    <Choice
-      query={query}
-      name="target"
-      label="Risk of"
-      unset={TARGET.churn.words.heading}
-      values={SIDE_TARGETS}
-      describe={(target) => TARGET[target as Target]?.words?.heading ?? inWords(target)}
-    />
-    <Choice
-      query={query}
-      name="minRisk"
-      label="Lowest risk"
-      unset="Any"
-      values={[0.02, 0.05, 0.1, 0.2, 0.5, threshold].sort((a, b) => a - b)}
-      describe={(risk) => `${roundPercent(Number(risk))} or more`}
-    />
-    <Choice query={query} name="level" label="Level" unset="Any" values={['paid', 'free']} describe={inWords} />
-    <Choice
-      query={query}
-      name="activeWithinDays"
-      label="Last active"
-      unset="Any time"
-      values={[1, 7, 30]}
-      describe={(days) => `Within ${counted(Number(days), 'day')}`}
-    />
-  </div>
-);
+/** Any value can be typed. Those of the riskiest users are suggested. */
+function AttributeFilters({ query, attributes }: { query: URLSearchParams; attributes: string[] }): VNode {
+  const { reply } = usePoll<Ranking>('risk?limit=100', MINUTE_MS);
+  const valuesOf = (name: string): string[] =>
+    [...new Set(reply?.users.flatMap((user) => user.attributes?.[name]?.toString() ?? []))].sort((a, b) =>
+      a.localeCompare(b, 'en', { numeric: true }),
+    );
+  return (
+    <div class="filters by-attribute">
+      {attributes.map((name) => (
+        <div key={name}>
+          <Typed
+            query={query}
+            name={`attribute.${name}`}
+            label={inWords(name)}
+            placeholder="Any"
+            list={`values-of-${name}`}
+          />
+          <datalist id={`values-of-${name}`}>
+            {valuesOf(name).map((value) => (
+              <option key={value} value={value} />
+            ))}
+          </datalist>
+        </div>
+      ))}
+    </div>
+  );
+}
+
+export function Filters({ query, threshold }: { query: URLSearchParams; threshold: number }): VNode {
+  const { targets, hasLevels, attributes, churn, wordsFor } = useBusiness();
+  function describeTarget(value: string): string {
+    const target = targets.find((name) => name === value);
+    return target ? wordsFor(target).heading : inWords(value);
+  }
+  return (
+    <>
+      <div class="filters">
+        <Typed query={query} name="search" label="Search" placeholder="Part of a user id" />
+        {targets.length > 1 && (
+          <Choice
+            query={query}
+            name="target"
+            label="Risk of"
+            unset={churn.heading}
+            values={targets.filter((target) => target !== 'churn')}
+            describe={describeTarget}
+          />
+        )}
+        <Choice
+          query={query}
+          name="minRisk"
+          label="Lowest risk"
+          unset="Any"
+          values={[0.02, 0.05, 0.1, 0.2, 0.5, threshold].sort((a, b) => a - b)}
+          describe={(risk) => `${roundPercent(Number(risk))} or more`}
+        />
+        {hasLevels && (
+          <Choice query={query} name="level" label="Level" unset="Any" values={['paid', 'free']} describe={inWords} />
+        )}
+        <Choice
+          query={query}
+          name="activeWithinDays"
+          label="Last active"
+          unset="Any time"
+          values={[1, 7, 30]}
+          describe={(days) => `Within ${counted(Number(days), 'day')}`}
+        />
+      </div>
+      {attributes.length > 0 && <AttributeFilters query={query} attributes={attributes} />}
+    </>
+  );
+}

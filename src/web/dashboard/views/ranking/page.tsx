@@ -1,16 +1,17 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { TARGET, TARGETS } from '../../../../core/business/targets.js';
 import type { Ranking } from '../../../../engine/queries/ranking.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { asRequestError, download, getJson } from '../../api/client.js';
 import { OFTEN_MS, usePoll } from '../../api/poll.js';
 import type { OverviewReply } from '../../api/replies.js';
+import { useBusiness } from '../../business.js';
 import { Icon } from '../../parts/icon.js';
 import { Blank, Notice, Outdated, Page, Pending } from '../../parts/layout.js';
 import { userLink } from '../../route.js';
 import { NoUsers, WarmingUp } from '../waiting.js';
-import { Filters, filtersIn } from './filters.js';
+import { filtersIn } from './address.js';
+import { Filters } from './filters.js';
 import { RankingTable } from './table.js';
 
 const PAGE_SIZE = 25;
@@ -48,11 +49,15 @@ function ExportButton({ filters, onProblem }: { filters: URLSearchParams; onProb
   );
 }
 
-function NoMatch({ reply, search }: { reply: Ranking; search: string | null }): VNode {
+function NoMatch({ reply, filters }: { reply: Ranking; filters: URLSearchParams }): VNode {
+  const { churnOn, attributes } = useBusiness();
   if (reply.nextCursor) return <Blank>No match among the users searched so far. Next searches further.</Blank>;
+  const search = filters.get('search');
+  const byAttribute = attributes.some((name) => filters.has(`attribute.${name}`));
   return (
     <Blank>
-      Nobody in the ranking matches. Users who have cancelled or are not scored are left out.{' '}
+      Nobody in the ranking matches. Users who {churnOn === 'silence' ? 'are silent already' : 'have cancelled'} or are
+      not scored are left out. {byAttribute && 'An attribute must match exactly, capitals included. '}
       {search && <a href={userLink(search)}>Open the user “{search}”</a>}
     </Blank>
   );
@@ -91,7 +96,7 @@ function Results({ filters, threshold }: { filters: URLSearchParams; threshold: 
       {users.length > 0 ? (
         <RankingTable key={path} users={users} threshold={threshold} />
       ) : (
-        <NoMatch reply={reply} search={filters.get('search')} />
+        <NoMatch reply={reply} filters={filters} />
       )}
       <div class="pager">
         <span class="muted small" role="status">
@@ -112,8 +117,11 @@ function Results({ filters, threshold }: { filters: URLSearchParams; threshold: 
 
 export function RankingPage({ query, overview }: { query: URLSearchParams; overview: OverviewReply }): VNode {
   const [exportProblem, setExportProblem] = useState('');
-  const filters = filtersIn(query);
-  const who = TARGET[TARGETS.find((target) => target === filters.get('target')) ?? 'churn'].words.sentence;
+  const business = useBusiness();
+  const filters = filtersIn(query, business);
+  const who = business.wordsFor(
+    business.targets.find((target) => target === filters.get('target')) ?? 'churn',
+  ).sentence;
   const hasUsers = overview.users.total > 0;
   return (
     <Page

@@ -4,30 +4,34 @@ import { counted } from '../../../../support/format.js';
 import { MINUTE_MS } from '../../../../support/time.js';
 import { usePoll } from '../../api/poll.js';
 import type { FeaturesReply } from '../../api/replies.js';
-import { featureValue, inWords } from '../../format.js';
+import { useBusiness } from '../../business.js';
+import { date, featureValue, inWords } from '../../format.js';
 import { Card } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
 
 type Values = UserView['features'];
 
 /** Finds the measures, which come once for the lifetime (`events`) and once for each window (`events_7d`). */
-function arrange(values: Values): { windowsDays: number[]; measures: string[]; others: string[] } {
-  const names = Object.keys(values);
+function arrange(names: string[]): { windowsDays: number[]; measures: string[]; others: string[] } {
   const windowsDays = names.flatMap((name) => (/^events_\d+d$/.test(name) ? Number(name.replace(/\D/g, '')) : []));
   const windowed = (name: string): string[] => windowsDays.map((days) => `${name}_${days}d`);
-  const measures = names.filter((name) => windowed(name).every((column) => column in values));
+  const measures = names.filter((name) => windowed(name).every((column) => names.includes(column)));
   const placed = new Set([...measures, ...measures.flatMap(windowed)]);
   return { windowsDays, measures, others: names.filter((name) => !placed.has(name)) };
 }
 
 export function FeaturesCard({ values }: { values: Values }): VNode {
   const { reply } = usePoll<FeaturesReply>('features', MINUTE_MS);
-  const { windowsDays, measures, others } = arrange(values);
+  const { attributes, countedSince } = useBusiness();
+  const { windowsDays, measures, others } = arrange(Object.keys(values).filter((name) => !attributes.includes(name)));
   function described(name: string): VNode {
     const meaning = reply?.features.find((feature) => feature.name === name)?.meaning;
     return (
       <>
         {inWords(name)} {meaning !== inWords(name) && <span class="meaning muted small">{meaning}</span>}
+        {Object.hasOwn(countedSince, name) && (
+          <span class="meaning late small">Counted since {date(countedSince[name])}</span>
+        )}
       </>
     );
   }

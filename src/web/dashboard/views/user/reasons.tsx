@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Target } from '../../../../core/business/targets.js';
-import { TARGET } from '../../../../core/business/targets.js';
-import type { Reason } from '../../../../core/model/risk-model.js';
+import type { Reason } from '../../../../core/model/online/score.js';
+import { useBusiness } from '../../business.js';
 import { times } from '../../format.js';
 import { BarList } from '../../parts/bar-list.js';
 import { Blank, Card } from '../../parts/layout.js';
@@ -16,12 +16,13 @@ function changeInOdds(contribution: number): string {
 }
 
 export function ReasonsCard({ target, reasons }: { target: Target; reasons: Reason[] }): VNode {
+  const { verb } = useBusiness().wordsFor(target);
   const bars = reasons
     .filter(({ contribution }) => Math.abs(contribution) > LEAST_CONTRIBUTION)
     .map(({ text, contribution }) => ({ label: text, value: contribution, text: changeInOdds(contribution) }));
   return (
     <Card
-      title={`Why they might ${TARGET[target].words.verb}`}
+      title={`Why they might ${verb}`}
       hint="What multiplies their odds, against a typical user. Patterns, not proven causes."
     >
       {bars.length > 0 ? <BarList bars={bars} signed fullAt={0.2} /> : <Blank>Nothing sets this user apart.</Blank>}

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { asRisks, perSideTarget, SIDE_TARGETS, TARGET } from '../../../../core/business/targets.js';
 import type { HistoryView, UserView } from '../../../../engine/queries/user.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { DAY_MS } from '../../../../support/time.js';
+import { useBusiness } from '../../business.js';
 import { Chart } from '../../charts/chart.js';
 import {
   ALARM_COLOR,
@@ -15,55 +15,47 @@ import {
 } from '../../charts/options.js';
 import { date, dateTime, duration, MISSING, percent } from '../../format.js';
 import { Blank, Card } from '../../parts/layout.js';
+import { type Point, pointsOf, riskAt } from './risk-points.js';
 
 type TimeRange = [from: number, to: number];
-type Point = HistoryView['history'][number];
 
-const RISKS = [
-  { key: 'risk' as const, name: TARGET.churn.words.heading, color: ALARM_COLOR },
-  ...SIDE_TARGETS.map((target) => ({
-    key: `${target}Risk` as const,
-    name: TARGET[target].words.heading,
-    color: SECOND_COLOR,
-  })),
-];
-
-/** With fewer points than this each gets a dot, since a lone one draws no line. */
+/** With fewer points than this each gets a dot. */
 const FEW_POINTS = 15;
 
-/** The recorded midnights, then the live risk if it is newer. */
-function pointsOf(user: UserView, history: Point[]): Point[] {
-  const { scoredAt, risk } = user;
-  const isNewer = risk !== null && scoredAt > (history.at(-1)?.observedAt ?? '');
-  const points = isNewer
-    ? [...history, { observedAt: scoredAt, risk, ...asRisks(perSideTarget((target) => user[target]?.risk ?? null)) }]
-    : history;
-  const first = points.findIndex((point) => RISKS.some(({ key }) => point[key] !== null));
-  return first < 0 ? [] : points.slice(first);
-}
+/** A point without a neighbour draws no line, so it needs a dot too. */
+const needsDots = (risks: (number | null)[]): boolean =>
+  risks.length < FEW_POINTS ||
+  risks.some((risk, i) => risk !== null && (risks[i - 1] ?? risks[i + 1] ?? null) === null);
 
 function RiskChart({ points, range, threshold }: { points: Point[]; range: TimeRange; threshold: number }): VNode {
-  const shown = RISKS.filter(({ key }) => points.some((point) => point[key] !== null));
+  const { targets, churn, wordsFor } = useBusiness();
+  const shown = targets
+    .map((target) => ({
+      name: wordsFor(target).heading,
+      color: target === 'churn' ? ALARM_COLOR : SECOND_COLOR,
+      risks: points.map((point) => riskAt(point, target)),
+    }))
+    .filter(({ risks }) => risks.some((risk) => risk !== null));
   const [first, last] = [points[0], points[points.length - 1]];
   return (
     <Chart
-      summary={`Line chart of the risk of cancelling, from ${percent(first.risk)} on ${date(first.observedAt)} to ${percent(last.risk)} on ${date(last.observedAt)}`}
+      summary={`Line chart of the risk of ${churn.gerund}, from ${percent(first.risk)} on ${date(first.observedAt)} to ${percent(last.risk)} on ${date(last.observedAt)}`}
       table={{
         columns: ['Time', ...shown.map(({ name }) => name)],
-        rows: points.map((point) => [dateTime(point.observedAt), ...shown.map(({ key }) => percent(point[key]))]),
+        rows: points.map(({ observedAt }, i) => [dateTime(observedAt), ...shown.map(({ risks }) => percent(risks[i]))]),
       }}
       legend={shown}
       option={{
         xAxis: timeAxis(range),
         yAxis: PERCENT_AXIS,
-        series: shown.map(({ key, color }, index) => ({
+        series: shown.map(({ risks, color }, index) => ({
           ...LINE,
           color,
-          showSymbol: points.length < FEW_POINTS,
-          data: points.map((point) => [Date.parse(point.observedAt), point[key]]),
+          showSymbol: needsDots(risks),
+          data: points.map(({ observedAt }, i) => [Date.parse(observedAt), risks[i]]),
           markLine:
             index === 0
-              ? references({ name: 'Alert level', yAxis: threshold, label: { position: 'insideStartTop' } })
+              ? references({ name: 'Alert threshold', yAxis: threshold, label: { position: 'insideStartTop' } })
               : undefined,
         })),
       }}
@@ -111,9 +103,12 @@ function SessionsChart({
 
 /** Both charts cover the same days, up to now, so that a silence shows as a gap. */
 export function Timelines({ user, past, threshold }: { user: UserView; past: HistoryView; threshold: number }): VNode {
-  const points = pointsOf(user, past.history);
+  const points = pointsOf(user, past.history, useBusiness().targets);
   const { sessions } = past;
-  const end = Date.parse(user.cancelledAt ? user.lastEventAt : user.asOf);
+  const { cancelledAt, lastEventAt, asOf } = user;
+  const end = cancelledAt
+    ? Math.max(Date.parse(cancelledAt), Date.parse(lastEventAt ?? cancelledAt))
+    : Date.parse(asOf);
   const starts = [points[0]?.observedAt, sessions[0]?.startedAt].flatMap((time) => (time ? Date.parse(time) : []));
   const range: TimeRange = [
     Math.floor(Math.min(end, ...starts) / DAY_MS) * DAY_MS,
