@@ -38,7 +38,7 @@ export async function startServe(args: string[], port = 0) {
 }
 export type Served = Awaited<ReturnType<typeof startServe>>;
 
-async function run(...args: string[]) {
+export async function run(...args: string[]) {
   const { code, stderr } = await runCli(args);
   expect(code, stderr).toBe(0);
 }

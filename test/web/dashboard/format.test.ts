@@ -1,5 +1,14 @@
 import { expect, it } from 'vitest';
-import { ago, dateTime, duration, featureValue, percent, roundPercent } from '../../../src/web/dashboard/format.js';
+import {
+  ago,
+  attributeValue,
+  dateTime,
+  duration,
+  featureValue,
+  inputInWords,
+  percent,
+  roundPercent,
+} from '../../../src/web/dashboard/format.js';
 
 it('never rounds a risk to an impossibility or a certainty', () => {
   expect([null, 0, 0.0004, 0.0347, 0.9996, 1].map(percent)).toEqual(['–', '0.0%', '<0.1%', '3.5%', '>99.9%', '100.0%']);
@@ -22,4 +31,13 @@ it('writes spans of time in their largest units', () => {
 
 it('shows fewer decimals for larger features, and text as it is', () => {
   expect([0.0123, 12.34, 12345.6, 'paid', null].map(featureValue)).toEqual(['0.012', '12.3', '12,346', 'paid', '–']);
+});
+
+it('leaves the values of attributes as they were logged, also in the names of inputs', () => {
+  expect([9.99, 2018, 0, 'pro_plus', null].map(attributeValue)).toEqual(['9.99', '2018', '0', 'pro_plus', '–']);
+  expect(['logins_per_day', 'signup_channel=a_b=c', 'plan='].map(inputInWords)).toEqual([
+    'Logins per day',
+    'Signup channel is “a_b=c”',
+    'Plan is not known',
+  ]);
 });
