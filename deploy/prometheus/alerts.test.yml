@@ -216,3 +216,29 @@ tests:
           - exp_labels: { job: churnstream, reason: late_cancellations, severity: warning }
             exp_annotations:
               summary: Cancellations do not all come in time (late_cancellations). GET /v1/model says what follows.
+
+  - name: ids do not match until the aliases come, and then an attribute is suspect; an addition raises nothing
+    interval: 1m
+    input_series:
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="ids_do_not_match"}
+        values: 1x70 0x80
+      - series: churnstream_learning_notice{job="churnstream", instance="b", reason="ids_do_not_match"}
+        values: 1x70 0x80
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="suspect_attribute"}
+        values: 0x70 1x80
+      - series: churnstream_learning_notice{job="churnstream", instance="a", reason="added_later"}
+        values: 1x151
+    alert_rule_test:
+      - { eval_time: 50m, alertname: ChurnstreamConfigInDoubt, exp_alerts: [] }
+      - eval_time: 70m
+        alertname: ChurnstreamConfigInDoubt
+        exp_alerts:
+          - exp_labels: { job: churnstream, reason: ids_do_not_match, severity: warning }
+            exp_annotations:
+              summary: The config may misread the data (ids_do_not_match). GET /v1/model says what to change.
+      - eval_time: 150m
+        alertname: ChurnstreamConfigInDoubt
+        exp_alerts:
+          - exp_labels: { job: churnstream, reason: suspect_attribute, severity: warning }
+            exp_annotations:
+              summary: The config may misread the data (suspect_attribute). GET /v1/model says what to change.

@@ -80,6 +80,13 @@ groups:
         annotations:
           summary: "Cancellations do not all come in time ({{ $labels.reason }}). GET /v1/model says what follows."
 
+      - alert: ChurnstreamConfigInDoubt
+        expr: max by (job, reason) (churnstream_learning_notice{reason=~"suspect_attribute|ids_do_not_match"}) == 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "The config may misread the data ({{ $labels.reason }}). GET /v1/model says what to change."
+
       - alert: ChurnstreamInputDrift
         expr: max by (job, input) (churnstream_input_drift) > 1
         for: 1h
