@@ -15,7 +15,6 @@ import { closeDays } from './days/close-days.js';
 import { forgetOldDays } from './days/forget.js';
 import { eraseUser } from './erasure/erase.js';
 import { ModelRegistry } from './models/registry.js';
-import { renewFindings } from './queries/findings.js';
 import { DeadLetters } from './records/dead-letters.js';
 import { keepIdentity, readIdentity } from './records/identity.js';
 import type { Destination } from './records/messages.js';
@@ -27,6 +26,7 @@ import type { Clock } from './time/clock.js';
 import { type Mark, readMarks } from './time/marks.js';
 import type { PartitionExtent } from './time/timekeeper.js';
 import { publishClosedSessions } from './users/closed-sessions.js';
+import { renewFindings } from './users/findings.js';
 import { isStale } from './users/rescore.js';
 
 export interface EngineOptions {

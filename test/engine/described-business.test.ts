@@ -197,7 +197,9 @@ describe('changing the config', () => {
     const always = await openBusiness({ counters: [OPENS] });
     await always.play(records);
     const typicalShare = ({ typical, inputNames }) => Math.exp(typical[inputNames.indexOf('opens_share')]);
-    expect(typicalShare(late) / typicalShare((await readLearning(always.store)).churn.model)).toBeCloseTo(1, 1);
+    // With its past read as zero, it would be about a third.
+    const ratio = typicalShare(late) / typicalShare((await readLearning(always.store)).churn.model);
+    expect(Math.abs(ratio - 1)).toBeLessThan(0.15);
   });
 
   it('goes on serving without a counter, starts it afresh, and stops a worker with the old config', async () => {

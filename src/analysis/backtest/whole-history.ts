@@ -4,9 +4,10 @@ import { measuresOf } from '../../core/features/measures.js';
 import { summarize } from '../../core/features/summary.js';
 import { fitLogistic, scoresOf } from '../../core/model/logistic.js';
 import { lastEventBefore } from '../../core/profile/profile.js';
+import { cancellationsBefore } from '../../core/profile/status.js';
 import type { Context } from '../../engine/context.js';
 import { decodeUser, isUser } from '../../engine/records/user-record.js';
-import { cancellationsSoFar } from '../../engine/users/summaries.js';
+import { presentFor } from '../../engine/users/summaries.js';
 import { hashText } from '../../support/hash.js';
 
 export interface WholeHistoryResult {
@@ -47,7 +48,11 @@ async function readUsers(context: Context): Promise<UserRow[]> {
           summary.paid ? 1 : 0,
         ];
         const values = figures.map((figure) => (Number.isFinite(figure) ? Math.log1p(figure) : 0));
-        rows.push({ userId: userIds[i], values, label: Math.min(1, cancellationsSoFar(context, profile)) });
+        rows.push({
+          userId: userIds[i],
+          values,
+          label: Math.min(1, cancellationsBefore(profile, presentFor(context, profile))),
+        });
       }
     }
   }

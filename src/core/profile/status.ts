@@ -2,7 +2,7 @@ import { midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import { isInAudience, perTarget, type Target } from '../business/targets.js';
 import { type Ledger, lastEventBefore, modelLedger, type Profile } from './profile.js';
-import { firstPeriodOf, lastStartBefore } from './subscriptions.js';
+import { firstPeriodOf, lastStartBefore, returnsBefore } from './subscriptions.js';
 
 export interface UserStatus {
   status: 'unseen' | 'active' | 'dormant' | 'cancelled';
@@ -15,6 +15,9 @@ export function cancellationAt({ subscriptions: { absences } }: Profile, time: n
   for (const { cancelledAt, returnedAt } of absences) if (cancelledAt < time && time <= returnedAt) return cancelledAt;
   return null;
 }
+
+export const cancellationsBefore = (profile: Profile, time: number): number =>
+  returnsBefore(profile.subscriptions, time) + (cancellationAt(profile, time) === null ? 0 : 1);
 
 /** The instant after `now`, or after the user's latest start or end if that was logged ahead of the clock. */
 export function presentOf({ subscriptions: { facts } }: Profile, now: number): number {

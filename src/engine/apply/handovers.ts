@@ -4,7 +4,7 @@ import { mergeProfile } from '../../core/profile/merge.js';
 import { emptyProfile, isActive } from '../../core/profile/profile.js';
 import { fromBytes, toBytes } from '../../store/json.js';
 import { scanTable } from '../../store/scan.js';
-import { Change } from '../../store/store.js';
+import { Change, SCAN_PAGE } from '../../store/store.js';
 import { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { midnightOf } from '../../support/time.js';
 import { allShards } from '../across-shards.js';
@@ -27,6 +27,8 @@ interface Handover {
   /** In base64. */
   profile: string;
 }
+
+type Addressed = [key: string, Handover];
 
 const out = new ByteWriter();
 
@@ -65,7 +67,7 @@ function receive(edit: ShardEdit, { userId, record }: LoadedUser, handover: Hand
   return true;
 }
 
-function deliverTo(context: Context, shard: number, handovers: [key: string, Handover][]): Promise<void> {
+function deliverTo(context: Context, shard: number, handovers: Addressed[]): Promise<void> {
   const keys = handovers.map(([key]) => key);
   return editShard(context, shard, async (edit) => {
     const [receipts, users, scorer] = await Promise.all([
@@ -84,32 +86,47 @@ function deliverTo(context: Context, shard: number, handovers: [key: string, Han
   });
 }
 
-async function deliverFrom(context: Context, shard: number): Promise<void> {
+/** About a page of a shard's handovers. If there may be more, it is marked as having some. */
+async function readSome(context: Context, shard: number): Promise<Addressed[]> {
+  // In its turn, so that the edit which announced a handover has been committed.
+  await context.turns.take(shard, async () => {});
+  const found: Addressed[] = [];
   for await (const page of scanTable(context.store, shard, 'handovers')) {
-    const byShard = new Map<number, [string, Handover][]>();
-    const removal = new Change();
-    for (const [key, bytes] of page) {
-      const handover = fromBytes<Handover>(bytes) as Handover;
-      const to = context.shardOf(handover.to);
-      if (!byShard.get(to)?.push([key, handover])) byShard.set(to, [[key, handover]]);
-      removal.put('handovers', key, null);
-    }
-    await allShards([...byShard].map(([to, handovers]) => deliverTo(context, to, handovers)));
-    await context.store.commit(shard, removal);
+    for (const [key, bytes] of page) found.push([key, fromBytes<Handover>(bytes) as Handover]);
+    if (found.length < SCAN_PAGE) continue;
+    context.shardsWithHandovers.add(shard);
+    break;
   }
+  return found;
+}
+
+/** All shards together, so that each is written to once for what it receives and once for what it sent. */
+async function deliverFrom(context: Context, shards: number[]): Promise<void> {
+  const sent = await allShards(shards.map((shard) => readSome(context, shard)));
+  const byShard = new Map<number, Addressed[]>();
+  for (const addressed of sent.flat()) {
+    const to = context.shardOf(addressed[1].to);
+    if (!byShard.get(to)?.push(addressed)) byShard.set(to, [addressed]);
+  }
+  await allShards([...byShard].map(([to, handovers]) => deliverTo(context, to, handovers)));
+  await allShards(
+    sent.map(async (handovers, i) => {
+      const removal = handovers.reduce((change, [key]) => change.put('handovers', key, null), new Change());
+      if (handovers.length > 0) await context.store.commit(shards[i], removal);
+    }),
+  );
 }
 
 const deliveries = new WeakMap<Context, Promise<void>>();
 
+/** Delivering makes more where an alias leads to another alias. */
 async function deliverPending(context: Context): Promise<void> {
   const { shardsWithHandovers: pending } = context;
-  // A set's iterator also meets what is added meanwhile, as when an alias leads to another alias.
-  for (const shard of pending) {
-    pending.delete(shard);
-    // In its turn, so that the edit which announced a handover has been committed.
-    await context.turns.take(shard, async () => {});
-    await deliverFrom(context, shard).catch((error) => {
-      pending.add(shard);
+  while (pending.size > 0) {
+    const shards = [...pending];
+    pending.clear();
+    await deliverFrom(context, shards).catch((error) => {
+      for (const shard of shards) pending.add(shard);
       throw error;
     });
   }

@@ -3,7 +3,7 @@ import { counted } from '../../support/format.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
 import type { Context } from '../context.js';
 import { COUNTER, sumCounters } from '../records/counters.js';
-import { FINDING_REASONS, readFindings } from './findings.js';
+import { FINDING_REASONS, readFindings } from '../users/findings.js';
 
 export const CONFIG_REASONS = [...FINDING_REASONS, 'added_later', 'undated_conflict'] as const;
 

@@ -55,11 +55,11 @@ const BLIND_TEXT: Record<BlindCause, (days: string) => string> = {
 /** Below these, users who were erased without cancelling and events that came too late change no figure by much. */
 const NOTABLE = { erased: 5, erasedPerLeaver: 0.25, tooOldShare: 0.01 };
 
-function delayNotices({ delayDays, delayIsSet }: LabelProgress, labelDay: number): Notice[] {
+function delayNotices({ delayDays, delayIsSet }: LabelProgress, labelDay: number, isSilence: boolean): Notice[] {
   if (delayDays === 0) return [];
   const [days, complete] = [counted(delayDays, 'day'), `Outcomes are taken as complete before ${isoDate(labelDay)}.`];
   const text = delayIsSet
-    ? `Learning waits ${days} for cancellations, as --label-delay says. ${complete}`
+    ? `Learning waits ${days} for ${isSilence ? 'events' : 'cancellations'}, as --label-delay says. ${complete}`
     : `Cancellations arrive late, so learning waits ${days} for them, and users who have just left may still be ranked. ${complete}`;
   return [{ reason: delayIsSet ? 'label_delay' : 'late_cancellations', current: true, text }];
 }
@@ -81,7 +81,8 @@ function tooOldNotices({ arrivals: { counted: byDay, tooOld } }: LabelProgress):
   const total = (at: 0 | 1): number => Object.values(byDay).reduce((sum, counts) => sum + counts[at], 0);
   if (tooOld.events <= NOTABLE.tooOldShare * total(0) && tooOld.cancellations <= NOTABLE.tooOldShare * total(1))
     return [];
-  const text = `${counted(tooOld.events, 'event')}, with ${counted(tooOld.cancellations, 'cancellation')}, came for days too old to learn from. They count in features. ${HOW_TO_REBUILD}`;
+  const among = tooOld.cancellations > 0 ? `, with ${counted(tooOld.cancellations, 'cancellation')},` : '';
+  const text = `${counted(tooOld.events, 'event')}${among} came for days too old to learn from. They count in features. ${HOW_TO_REBUILD}`;
   return [{ reason: 'too_old', current: false, text }];
 }
 
@@ -94,6 +95,7 @@ export async function viewLearning(context: Context): Promise<LearningStatus> {
   const [progress, aboutConfig] = await Promise.all([readProgress(store), configNotices(context)]);
   const { blind, delayDays } = progress;
   const { day } = scorers.current.scoring;
+  const isSilence = context.rules.targets.churn.outcome === 'silent';
   const labelDay = (day ?? 0) - delayDays;
   const lastDue = labelDay - horizonDays;
   let skippedCohorts = 0;
@@ -119,9 +121,9 @@ export async function viewLearning(context: Context): Promise<LearningStatus> {
     })),
     notices: [
       ...blindNotices,
-      ...delayNotices(progress, labelDay),
+      ...delayNotices(progress, labelDay, isSilence),
       ...importNotices(progress, lastDue, horizonDays),
-      ...erasureNotices(progress),
+      ...(isSilence ? [] : erasureNotices(progress)),
       ...tooOldNotices(progress),
       ...aboutConfig,
     ],

@@ -73,7 +73,9 @@ function decodeCursor(cursor: string): string {
   throw new ChurnstreamError('bad_input', 'cursor: expected the nextCursor of an earlier page');
 }
 
-function refuseUnknownNames(definitions: Definitions, { target, attributes = {} }: RankingQuery): void {
+function refuseUnknownNames(definitions: Definitions, { target, level, attributes = {} }: RankingQuery): void {
+  if (level && !definitions.parts.includes('level'))
+    throw new ChurnstreamError('bad_input', 'level: the config has none');
   if (!targetsOf(definitions).includes(target))
     throw new ChurnstreamError('bad_input', `target: expected ${targetsOf(definitions).join(' or ')}`);
   const unknown = Object.keys(attributes).find((name) => !definitions.attributes.includes(name));

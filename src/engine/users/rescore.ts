@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS } from '../../core/business/targets.js';
 import type { Summary } from '../../core/features/summary.js';
-import { dayOf, isoTime } from '../../support/time.js';
+import { cancellationAt, cancellationsBefore, presentOf } from '../../core/profile/status.js';
+import { dayOf, isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
 import { enqueue } from '../records/outbox.js';
@@ -10,7 +11,7 @@ import { ALERT_DESTINATIONS } from '../records/outputs.js';
 import type { Risks } from '../records/user-record.js';
 import { isUser, NO_RISKS } from '../records/user-record.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
-import { cancellationsSoFar, type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
+import { type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
 
 const REASONS_IN_ALERT = 3;
 
@@ -35,8 +36,10 @@ export function rescore(
   const { record } = user;
   const live = liveStatusOf(context, record.profile, scorer);
   const counts = isUser(record);
-  record.isCancelled = counts && live.status === 'cancelled';
-  record.cancellations = counts ? cancellationsSoFar(context, record.profile) : 0;
+  // By the closed day, on which all workers agree, and not by a clock that each reads at its own pace.
+  const present = presentOf(record.profile, midnightOf(scorer.scoring.day ?? 0));
+  record.isCancelled = counts && cancellationAt(record.profile, present) !== null;
+  record.cancellations = counts ? cancellationsBefore(record.profile, present) : 0;
   let summary: Summary | null = null;
   let risks = NO_RISKS;
   if (live.status === 'active' && known?.summary.asOf === live.scoredAt) ({ summary, risks } = known);

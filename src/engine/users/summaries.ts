@@ -3,8 +3,7 @@ import { type Summary, summarize } from '../../core/features/summary.js';
 import { lastChangeBefore } from '../../core/profile/attributes.js';
 import type { Calendar } from '../../core/profile/calendar.js';
 import { type Ledger, lastEventBefore, modelLedger, type Profile } from '../../core/profile/profile.js';
-import { cancellationAt, presentOf, statusAt } from '../../core/profile/status.js';
-import { returnsBefore } from '../../core/profile/subscriptions.js';
+import { presentOf, statusAt } from '../../core/profile/status.js';
 import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
@@ -57,11 +56,6 @@ function nowFor({ wallTime }: Context, { ledger }: Profile, now: number | null |
 /** The time up to which a user's subscriptions are read, when the clock is at `now`. */
 export const presentFor = (context: Context, profile: Profile, now = context.time.clock?.now ?? null): number =>
   presentOf(profile, nowFor(context, profile, now));
-
-export function cancellationsSoFar(context: Context, profile: Profile): number {
-  const present = presentFor(context, profile);
-  return returnsBefore(profile.subscriptions, present) + (cancellationAt(profile, present) === null ? 0 : 1);
-}
 
 /** The last passive event or new attribute value before `limit` that a model could see. */
 function lastNewsBefore({ days, attributes }: Ledger, limit: number): number {

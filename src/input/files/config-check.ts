@@ -1,13 +1,14 @@
 import { describePattern, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
 import type { Entry } from '../../core/events/entry.js';
 import { ROLE } from '../../core/events/roles.js';
-import { HOW_TO_JOIN_IDS, LEAST_OVERLAP } from '../../engine/queries/findings.js';
+import { HOW_TO_JOIN_IDS, LEAST_OVERLAP } from '../../engine/users/findings.js';
 import { counted, formatCount } from '../../support/format.js';
 import type { BusinessSettings, SourceSettings } from '../business-settings.js';
 import { attributeField, type InputConfig } from '../config.js';
 import { conditionField } from '../mapping/conditions.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { ruleKeyOf } from '../mapping/pages.js';
+import { PRESETS } from '../presets/presets.js';
 import { show } from '../problem.js';
 import type { FileReport } from './file-report.js';
 
@@ -53,6 +54,13 @@ function ownWarnings(at: string, own: BusinessSettings | SourceSettings, files: 
   ];
 }
 
+function presetWarnings({ preset, presetCounters }: BusinessSettings, files: FileReport[]): string[] {
+  const ofPreset = PRESETS[preset].definitions.counters.flatMap(({ events }) => events.map(eventOf));
+  const pages = files.flatMap((file) => file.pages);
+  if (!presetCounters || pages.length === 0 || pages.some(({ name }) => ofPreset.includes(name))) return [];
+  return [`No counter of the preset ${preset} matches anything. Set presetCounters: false to leave their columns out.`];
+}
+
 /** Finds what a config says that its files do not bear out. */
 export class ConfigCheck {
   /** By the `match` of a source of events or periods. */
@@ -81,7 +89,7 @@ export class ConfigCheck {
         ? []
         : [`The sum of the counter ${name} matches nothing: no record has ${show(sum)}.`]),
     ]);
-    return [...ownWarnings('', settings, files), ...ofSources, ...ofCounters];
+    return [...ownWarnings('', settings, files), ...ofSources, ...ofCounters, ...presetWarnings(settings, files)];
   }
 
   /** A billing feed whose invoices count as activity makes its own ids look like active users. This sees through that. */

@@ -132,12 +132,14 @@ export function definitionsOf(own: BusinessSettings): Definitions {
     if (EVENT_FIELDS.some((field) => field === sum)) {
       throw badSetting(`counters.${index}.sum`, `expected a field that holds an amount; got "${sum}"`);
     }
-    const what = events.map(describePattern).join(' or ');
+    const hasRules = events.some((pattern) => typeof pattern !== 'string');
+    const described = events.map(describePattern).join(' or ');
+    const what = hasRules ? `the events ${described}` : `${described} events`;
     definitions.counters.push({
       name,
       events: spell(events),
       unit: unit ?? name.replaceAll('_', ' '),
-      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what} events`,
+      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what}`,
       ...(sum === undefined ? {} : { sum }),
     });
   }

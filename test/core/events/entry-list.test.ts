@@ -34,6 +34,6 @@ describe('an entry list', () => {
 
   it('lists the times from an offset on, without rejections', () => {
     const list = EntryList.of([9, 10, 11, 12, 14].map((i) => entryFor(i, 1)));
-    expect([...list.times(0, 2 ** 44 + 10)]).toEqual([10, 12, 14].map((i) => at(0) + i));
+    expect([...list.times(0, 2 ** 44 + 10).own]).toEqual([10, 12, 14].map((i) => at(0) + i));
   });
 });

@@ -1,7 +1,7 @@
 import { horizonSetting } from '../../../core/business/horizon.js';
 import { conflictNotices } from '../../../engine/queries/config-notices.js';
-import { surveyUsers } from '../../../engine/queries/findings.js';
 import { foldSettings } from '../../../engine/settings.js';
+import { surveyUsers } from '../../../engine/users/findings.js';
 import { ConfigCheck } from '../../../input/files/config-check.js';
 import type { ReadSummary } from '../../../input/files/summary.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';

@@ -1,5 +1,6 @@
 import { AttributeSurvey } from '../../core/features/attribute-survey.js';
 import { lastEventBefore, modelLedger } from '../../core/profile/profile.js';
+import { cancellationsBefore } from '../../core/profile/status.js';
 import { readJson, toBytes } from '../../store/json.js';
 import { scanTable } from '../../store/scan.js';
 import { Change, CONTROL } from '../../store/store.js';
@@ -8,7 +9,7 @@ import { DAY_MS, MINUTE_MS, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import { decodeUser, isUser, type UserRecord } from '../records/user-record.js';
 import { turnTaker } from '../thread-turns.js';
-import { cancellationsSoFar } from '../users/summaries.js';
+import { presentFor } from './summaries.js';
 
 export const FINDING_REASONS = ['suspect_attribute', 'ids_do_not_match'] as const;
 
@@ -52,7 +53,7 @@ export class UserSurvey {
     const ledger = modelLedger(profile);
     const lastEvent = lastEventBefore(ledger, Infinity);
     const wasActive = lastEvent > -Infinity;
-    const hasCancelled = cancellationsSoFar(context, profile) > 0;
+    const hasCancelled = cancellationsBefore(profile, presentFor(context, profile)) > 0;
     this.users++;
     if (wasActive) this.activeUsers++;
     if (hasCancelled) this.leavers++;
@@ -74,7 +75,7 @@ export class UserSurvey {
         active < LEAST_OVERLAP * all &&
         `Leavers' ids hardly overlap with active users' ids: ${formatCount(active)} of ${counted(all, 'leaver')} did anything. The model cannot learn from the others. ${HOW_TO_JOIN_IDS}`,
       this.waitingIds > MOST_WAITING * this.users &&
-        `Beside ${counted(this.users, 'user')}, ${counted(this.waitingIds, 'id')} still lack an alias. Their cancellations are not learned from, so risks may be too low.`,
+        `Beside ${counted(this.users, 'user')}, ${counted(this.waitingIds, 'id')} still lack an alias. Their events are not learned from, so risks may be wrong.`,
     ];
     return [
       ...mismatches.flatMap((text): Finding[] => (text ? [{ reason: 'ids_do_not_match', text }] : [])),
