@@ -81,7 +81,7 @@ groups:
           summary: "Cancellations do not all come in time ({{ $labels.reason }}). GET /v1/model says what follows."
 
       - alert: ChurnstreamConfigInDoubt
-        expr: max by (job, reason) (churnstream_learning_notice{reason=~"suspect_attribute|ids_do_not_match"}) == 1
+        expr: max by (job, reason) (churnstream_learning_notice{reason=~"suspect_attribute|ids_do_not_match|quick_returns"}) == 1
         for: 1h
         labels: { severity: warning }
         annotations:

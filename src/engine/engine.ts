@@ -174,7 +174,7 @@ export class Engine {
 
   /** Closes the sessions and days that the clock has passed. Returns false if another worker is at it. */
   async closeDue(options: CloseOptions = {}): Promise<boolean> {
-    await deliverHandovers(this.context, { everywhere: true });
+    await deliverHandovers(this.context, { everywhere: options.review });
     await publishClosedSessions(this.context);
     const done = await closeDays(this.context, options);
     await this.refresh();

@@ -64,6 +64,13 @@ describe('a subscription business', () => {
     expect((await app.ranking({ search: 'back' })).users).toMatchObject([{ userId: 'back', risk: user.risk }]);
   });
 
+  it('does not take a renewal that is logged weeks ahead for weeks of silence', async () => {
+    await app.post([record('ahead', 'opened', at(38))]);
+    const { risk, scoredAt } = await app.user('ahead');
+    await app.post([record('ahead', 'started', at(70))]);
+    expect(await app.user('ahead')).toMatchObject({ risk, scoredAt });
+  });
+
   it("has none of Sparkify's words in any reply", async () => {
     const { engine } = app;
     const replies = [app.user('u1'), app.ranking(), app.overview(), viewModel(engine), viewHistory(engine, 'u1')];

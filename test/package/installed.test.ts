@@ -20,7 +20,9 @@ const blocksOf = (page: string, language: string) =>
     ([, block]) => block,
   );
 
-const [[start], [curl], ownLog, withKafka, ...untested] = blocksOf('README.md', 'sh').map((block) => block.split('\n'));
+const [[start], [curl], ownLog, ownBusiness, withKafka, ...untested] = blocksOf('README.md', 'sh').map((block) =>
+  block.split('\n'),
+);
 
 /** Starts a server from the README, and waits until the README's `curl` gets a risk from it. */
 async function serveUntilRanked(command: string, cwd = app, variables = {}) {
@@ -60,6 +62,14 @@ describe("the README's commands", () => {
     expect(existsSync(join(app, 'node_modules/churnstream/schemas/event.schema.json'))).toBe(true);
   });
 
+  it('backtest the example business', async () => {
+    const [simulate, backtest] = ownBusiness;
+    await shell(`${simulate} --users 300 --days 40`);
+    const report = await shell(`${backtest} 2>&1`);
+    expect(report).toMatch(/ROC-AUC +0\.\d/);
+    expect(report).not.toMatch(/Warning|song|level|downgrad/i);
+  });
+
   it.skipIf(!hasKafka || !hasRedis)('take it through Kafka and Redis', async () => {
     const topic = uniqueTopic();
     const [produce, serve] = withKafka.map((command) =>
@@ -89,8 +99,9 @@ describe("the library's example", () => {
       const options = `--noEmit --strict --module nodenext --types node --typeRoots ${resolve('node_modules/@types')}`;
       return shell(`${resolve('node_modules/.bin/tsc')} ${options} example.ts || true`);
     };
-    const typed = example.replaceAll('user.', 'user?.');
+    const typed = `${example.replaceAll('user.', 'user?.')}\nuser?.downgrade.risk?.toFixed(), user?.lastEventAt.length;`;
     expect(await check(typed)).toBe('');
     expect(await check(typed.replace('user?.risk', 'user?.rsik'))).toContain('rsik');
+    expect(await check(typed.replace("horizon: '7d'", "passiveEvents: ['Mail']"))).toContain('lastEventAt');
   });
 });

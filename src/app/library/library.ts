@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { Entry, Outcomes } from '../../core/events/entry.js';
 import type { RejectionReport } from '../../engine/apply/batch.js';
-import { type ModelReport, viewModel } from '../../engine/queries/model-report.js';
-import { type Ranking, type RankingQuery, rankingQuerySchema, viewRanking } from '../../engine/queries/ranking.js';
-import { type UserView, viewUsers } from '../../engine/queries/user.js';
+import { viewModel } from '../../engine/queries/model-report.js';
+import { type RankingQuery, rankingQuerySchema, viewRanking } from '../../engine/queries/ranking.js';
+import { viewUsers } from '../../engine/queries/user.js';
 import { engineSettings } from '../../engine/settings.js';
 import { inputSettings } from '../../input/settings.js';
 import { storeSettings } from '../../store/settings.js';
@@ -12,6 +12,7 @@ import { type Logger, silentLogger } from '../../support/logger.js';
 import { refuseUnknownKeys, resolveSettings } from '../../support/settings/resolve.js';
 import { openParts } from '../worker/open-parts.js';
 import { Upkeep } from '../worker/upkeep.js';
+import type { BusinessReplies, PlainReplies } from './replies.js';
 
 const librarySettings = { ...storeSettings, ...engineSettings, ...inputSettings };
 
@@ -19,6 +20,9 @@ const librarySettings = { ...storeSettings, ...engineSettings, ...inputSettings 
 export type ChurnstreamOptions = { [Key in keyof typeof librarySettings]?: string | number | boolean | object } & {
   logger?: Logger;
 };
+
+type BusinessKey = 'churnOn' | 'startEvents' | 'passiveEvents' | 'renewalGrace' | 'attributes' | 'sources' | 'timeZone';
+type BusinessOptions = ChurnstreamOptions & { [Key in BusinessKey]: Record<Key, string | object> }[BusinessKey];
 
 export interface IngestOptions {
   idempotencyKey?: string;
@@ -31,14 +35,14 @@ export interface IngestResult extends Outcomes {
   rejections: RejectionReport[];
 }
 
-export interface Churnstream {
+export interface Churnstream<Replies extends BusinessReplies = PlainReplies> {
   /** Resolves once the events are stored. Bad ones are reported and kept as dead letters; they do not throw. */
   ingest(events: Iterable<object>, options?: IngestOptions): Promise<IngestResult>;
   /** Days close in the background. This waits until those that the events so far have passed are closed, and late ones are learned from. */
   catchUp(): Promise<void>;
-  user(userId: string): Promise<UserView | null>;
-  ranking(query?: Partial<RankingQuery>): Promise<Ranking>;
-  model(): Promise<ModelReport>;
+  user(userId: string): Promise<Replies['user'] | null>;
+  ranking(query?: Partial<RankingQuery>): Promise<Replies['ranking']>;
+  model(): Promise<Replies['model']>;
   /** Resolves to whether anything was held about the user. */
   erase(userId: string): Promise<boolean>;
   /** The process does not end until this is called. */
@@ -60,10 +64,12 @@ function parseQuery(query: Partial<RankingQuery>): RankingQuery {
 }
 
 /** Runs the engine inside an app, on the embedded store or Redis, without Kafka or HTTP. */
+export function openChurnstream(options: BusinessOptions): Promise<Churnstream<BusinessReplies>>;
+export function openChurnstream(options?: ChurnstreamOptions): Promise<Churnstream>;
 export async function openChurnstream({
   logger = silentLogger,
   ...values
-}: ChurnstreamOptions = {}): Promise<Churnstream> {
+}: ChurnstreamOptions = {}): Promise<Churnstream<BusinessReplies>> {
   refuseUnknownKeys('options', values, Object.keys(librarySettings));
   const settings = resolveSettings(librarySettings, { file: { name: 'options', values } });
   const { store, engine, reader } = await openParts(settings, { logger });

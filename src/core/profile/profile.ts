@@ -126,15 +126,8 @@ export function emptyDay(day: number, slots: number, sessionParts: SessionPart[]
 }
 
 export function emptyArchive(slots: number): Archive {
-  return {
-    ...emptyTally(slots),
-    firstTs: Infinity,
-    lastTs: -Infinity,
-    activeDays: 0,
-    sessions: 0,
-    sessionMs: 0,
-    open: [],
-  };
+  const totals = { firstTs: Infinity, lastTs: -Infinity, activeDays: 0, sessions: 0, sessionMs: 0, open: [] };
+  return Object.assign(emptyTally(slots), totals);
 }
 
 export const isActive = ({ sessionParts }: Day): boolean => sessionParts.length > 0;

@@ -1,5 +1,6 @@
 import { dayOf } from '../../support/time.js';
 import { forEachShard } from '../across-shards.js';
+import { deliverHandovers } from '../apply/handovers.js';
 import type { Context } from '../context.js';
 import { STORE_FORMAT } from '../records/identity.js';
 import { readProgress } from '../records/label-progress.js';
@@ -63,6 +64,7 @@ export async function closeDays(context: Context, { signal, review = false }: Cl
 
   return lease.whileHeld(async () => {
     if (isOutdated) await upgradeStore(context, keepAlive);
+    await deliverHandovers(context, { everywhere: true });
     let reviews = review;
     for (let work = await findWork(context, reviews); work; work = await findWork(context, reviews)) {
       await keepAlive();

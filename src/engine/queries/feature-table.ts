@@ -31,14 +31,15 @@ export async function allUserIds({ store, shards }: Context): Promise<string[]> 
 }
 
 /** A store keeps days, not events, so only a midnight with its windows retained, or a time from now on, is exact. */
-export function refuseInexactTime({ context, clock }: Engine, asOf: number): void {
+export async function refuseInexactTime({ context, clock }: Engine, asOf: number): Promise<void> {
+  const lastEvent = Math.max(clock?.now ?? Infinity, (await context.time.passiveUpTo()) ?? 0);
   const longestWindow = Math.max(...context.rules.definitions.windowsDays);
   const earliest = midnightOf((context.scorers.current.scoring.day ?? 0) - context.retainedDays + longestWindow);
-  if (asOf > (clock?.now ?? Infinity) || (asOf % DAY_MS === 0 && asOf >= earliest)) return;
+  if (asOf > lastEvent || (asOf % DAY_MS === 0 && asOf >= earliest)) return;
   const from = earliest > 0 ? ` from ${isoTime(earliest)} on` : '';
   throw new ChurnstreamError(
     'bad_setting',
-    `--as-of: a store can be read at a UTC midnight${from}, or after its clock. For ${isoTime(asOf)}, name the log files instead.`,
+    `--as-of: a store can be read at a UTC midnight${from}, or after its last event. For ${isoTime(asOf)}, name the log files instead.`,
   );
 }
 

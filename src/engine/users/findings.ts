@@ -11,7 +11,7 @@ import { decodeUser, isUser, type UserRecord } from '../records/user-record.js';
 import { turnTaker } from '../thread-turns.js';
 import { presentFor } from './summaries.js';
 
-export const FINDING_REASONS = ['suspect_attribute', 'ids_do_not_match'] as const;
+export const FINDING_REASONS = ['suspect_attribute', 'ids_do_not_match', 'quick_returns'] as const;
 
 /** A sign, in the users as a whole, that the config misreads the business. */
 export interface Finding {
@@ -25,6 +25,8 @@ const LEAST_LEAVERS = 2;
 /** Leavers' ids hardly overlap with others below this share, and too many ids wait above that one. */
 export const LEAST_OVERLAP = 0.2;
 const MOST_WAITING = 0.1;
+/** So many cancellations that last a day at most are more likely renewals. */
+const QUICK_RETURNS = { least: 3, share: 0.1 };
 export const HOW_TO_JOIN_IDS = 'If another system has ids of its own, add a source of kind aliases.';
 
 /** Counts of the users that have been looked at, and what they show. */
@@ -35,6 +37,7 @@ export class UserSurvey {
   private activeUsers = 0;
   /** Those who left before the log began could not have been active in it. */
   private readonly recentLeavers = { all: 0, active: 0 };
+  private readonly absences = { all: 0, brief: 0 };
   private readonly attributes: AttributeSurvey[];
 
   constructor(
@@ -53,11 +56,15 @@ export class UserSurvey {
     const ledger = modelLedger(profile);
     const lastEvent = lastEventBefore(ledger, Infinity);
     const wasActive = lastEvent > -Infinity;
-    const hasCancelled = cancellationsBefore(profile, presentFor(context, profile)) > 0;
+    const present = presentFor(context, profile);
+    const absences = profile.subscriptions.absences.filter(({ cancelledAt }) => cancelledAt < present);
+    const hasCancelled = cancellationsBefore(profile, present) > 0;
+    this.absences.all += absences.length;
+    this.absences.brief += absences.filter(({ cancelledAt, returnedAt }) => returnedAt - cancelledAt <= DAY_MS).length;
     this.users++;
     if (wasActive) this.activeUsers++;
     if (hasCancelled) this.leavers++;
-    if (hasCancelled && profile.subscriptions.absences.some(({ cancelledAt }) => cancelledAt >= this.logStart)) {
+    if (absences.some(({ cancelledAt }) => cancelledAt >= this.logStart)) {
       recentLeavers.all++;
       if (wasActive) recentLeavers.active++;
     }
@@ -68,21 +75,29 @@ export class UserSurvey {
   }
 
   findings(): Finding[] {
+    const textsByReason: Record<Finding['reason'], (string | null)[]> = {
+      ids_do_not_match: [this.overlapWarning(), this.waitingWarning()],
+      quick_returns: [this.renewalWarning()],
+      suspect_attribute: this.attributes.flatMap((survey) => survey.warnings()),
+    };
+    return FINDING_REASONS.flatMap((reason) => textsByReason[reason].flatMap((text) => (text ? { reason, text } : [])));
+  }
+
+  private overlapWarning(): string | null {
     const { all, active } = this.recentLeavers;
-    const mismatches = [
-      this.activeUsers > 0 &&
-        all >= LEAST_LEAVERS &&
-        active < LEAST_OVERLAP * all &&
-        `Leavers' ids hardly overlap with active users' ids: ${formatCount(active)} of ${counted(all, 'leaver')} did anything. The model cannot learn from the others. ${HOW_TO_JOIN_IDS}`,
-      this.waitingIds > MOST_WAITING * this.users &&
-        `Beside ${counted(this.users, 'user')}, ${counted(this.waitingIds, 'id')} still lack an alias. Their events are not learned from, so risks may be wrong.`,
-    ];
-    return [
-      ...mismatches.flatMap((text): Finding[] => (text ? [{ reason: 'ids_do_not_match', text }] : [])),
-      ...this.attributes
-        .flatMap((survey) => survey.warnings())
-        .map((text): Finding => ({ reason: 'suspect_attribute', text })),
-    ];
+    if (this.activeUsers === 0 || all < LEAST_LEAVERS || active >= LEAST_OVERLAP * all) return null;
+    return `Leavers' ids hardly overlap with active users' ids: ${formatCount(active)} of ${counted(all, 'leaver')} did anything. The model cannot learn from the others. ${HOW_TO_JOIN_IDS}`;
+  }
+
+  private waitingWarning(): string | null {
+    if (this.waitingIds <= MOST_WAITING * this.users) return null;
+    return `There is no alias yet for ${counted(this.waitingIds, 'id')}, beside ${counted(this.users, 'user')}. Their events are not learned from, so risks may be wrong.`;
+  }
+
+  private renewalWarning(): string | null {
+    const { all, brief } = this.absences;
+    if (brief < Math.max(QUICK_RETURNS.least, QUICK_RETURNS.share * all)) return null;
+    return `${formatCount(brief)} of ${counted(all, 'cancellation')} were followed by a start within a day. If those are renewals or changes of plan, raise renewalGrace, or they count as churn.`;
   }
 }
 

@@ -84,8 +84,10 @@ export function liveStatusOf(context: Context, profile: Profile, { scoring, cale
   const { status, since } = statusAt(profile, context.rules, present, dormant, limit);
   if (status === 'cancelled') return { status, scoredAt: since };
   // Billing may run far ahead of the clock, and must not make the user look silent for that long.
-  const news = lastNewsBefore(ledger, day === null ? Infinity : midnight + DAY_MS);
-  const scoredAt = Math.max(midnight, including(since), news && including(news));
+  const tomorrow = day === null ? Infinity : midnight + DAY_MS;
+  const lastEvent = since < tomorrow ? since : lastEventBefore(ledger, limit);
+  const news = lastNewsBefore(ledger, tomorrow);
+  const scoredAt = Math.max(midnight, including(lastEvent > -Infinity ? lastEvent : since), news && including(news));
   return { status: status === 'unseen' ? 'active' : status, scoredAt };
 }
 

@@ -108,6 +108,20 @@ describe.concurrent('check of a business', () => {
     expect(warnings).toEqual([expect.stringMatching(/hardly overlap.*0 of 8 leavers.*aliases/)]);
   });
 
+  it('sees renewals that count as churn for want of a grace', async () => {
+    const months = (i: number) => `u${i},2018-08-01,2018-08-31\nu${i},2018-09-01,2018-10-31\n`;
+    const folder = tempFolder({ app, periods: `userId,start,end\n${ids.map(months).join('')}` });
+    const config = {
+      presetCounters: false,
+      otherEvents: ['opened'],
+      sources: [{ match: 'periods', kind: 'subscriptions' }],
+    };
+    expect((await check(folder, config)).warnings).toEqual([
+      expect.stringMatching(/^30 of 30 cancellations.*renewalGrace/),
+    ]);
+    expect(await check(folder, { ...config, renewalGrace: '1d' })).toMatchObject({ cancelledUsers: 0, warnings: [] });
+  });
+
   it('counts the events that wait for an alias', async () => {
     const customers = `alias,userId\n${leavers
       .slice(2)

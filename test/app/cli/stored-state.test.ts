@@ -71,6 +71,23 @@ describe('ingest', () => {
     expect(await stateOf({ data })).toEqual(expected);
   });
 
+  it('takes a new counter in place, and a new churn event only by rebuilding', async () => {
+    const [data, rebuilt, small] = [tempDir(), tempDir(), tempFile('log.json', jsonLines(records.slice(0, 2000)))];
+    const counter = ['--counters', '[{"name":"logouts","events":["Logout"]}]'];
+    const changed = [...counter, '--churn-events', 'Logout'];
+    await runCli(['ingest', small, '--data', data]);
+    expect(await runCli(['ingest', small, '--data', data, ...counter])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/logouts has counted since 2018-.*: 0 applied/s),
+    });
+    expect((await runCli(['features', '--data', data])).stderr).toContain('logouts has counted since');
+    expect((await runCli(['ingest', small, '--data', data, ...changed])).stderr).toContain('a new --data folder');
+    await runCli(['ingest', small, '--data', rebuilt, ...changed]);
+    const { stdout, stderr } = await runCli(['features', '--data', rebuilt]);
+    expect([stdout, stderr]).toEqual([(await runCli(['features', small, ...changed])).stdout, '']);
+    expect(parseCsv(stdout).some(({ churned, logouts }) => churned === '1' && logouts !== '0')).toBe(true);
+  });
+
   it.each([
     ['--horizon', '14d', /built with horizon = "7d", but the setting is now "14d"/],
     ['--session-gap', '1h', /sessionGap/],

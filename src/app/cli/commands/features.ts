@@ -67,8 +67,8 @@ Examples:
       await renewFindings(engine.context);
       return printTable(engine, asOf);
     }
-    await withEngine(settings, { settings }, (engine) => {
-      if (asOf !== undefined) refuseInexactTime(engine, asOf);
+    await withEngine(settings, { settings }, async (engine) => {
+      if (asOf !== undefined) await refuseInexactTime(engine, asOf);
       return printTable(engine, asOf);
     });
   },

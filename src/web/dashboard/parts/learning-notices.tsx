@@ -22,6 +22,7 @@ const HEADINGS: Record<LearningNotice['reason'], Heading> = {
   suspect_attribute: ['warning', 'An attribute looks wrong.'],
   ids_do_not_match: ['warning', 'Ids do not match.'],
   added_later: ['info', 'Added after the first events.'],
+  quick_returns: ['warning', 'Renewals may be counted as churn.'],
   undated_conflict: ['warning', 'Rows without a time disagree.'],
 };
 
