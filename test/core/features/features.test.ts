@@ -15,7 +15,7 @@ import { dayOf } from '../../../src/support/time.js';
 import { Driver } from '../../support/driver.js';
 import { at, CANCELLED, event } from '../../support/events.js';
 import { STORES } from '../../support/stores.js';
-import { COUNTED_PAGES, naiveFeatures } from './naive.js';
+import { COUNTED_PAGES, naiveFeatures, rounded } from './naive.js';
 
 const rules = compileRules(SPARKIFY);
 const features = featuresOf(SPARKIFY);
@@ -38,12 +38,6 @@ const anyEvent = fc
     event(userId, at(day, hour, minute), page, { ...rest, amounts: [length / 1e5] }),
   );
 const anyEvents = fc.array(anyEvent, { minLength: 1, maxLength: 80, size: 'max' });
-
-const rounded = (row: object | null) =>
-  row &&
-  Object.fromEntries(
-    Object.entries(row).map(([name, value]) => [name, typeof value === 'number' ? +value.toFixed(6) : value]),
-  );
 
 function profileOf(events: Event[]) {
   const profile = emptyProfile();
@@ -120,8 +114,8 @@ describe('a profile', () => {
         const before = read(profile);
         for (const cut of cuts.sort((a, b) => a - b)) compact(profile, dayOf(at(cut)), rules);
         const out = new ByteWriter();
-        writeProfile(out, profile);
-        const stored = readProfile(new ByteReader(out.finish()), rules.slots);
+        writeProfile(out, profile, rules);
+        const stored = readProfile(new ByteReader(out.finish()), rules);
         expect(stored).toEqual(profile);
         expect(read(stored)).toEqual(before);
       },

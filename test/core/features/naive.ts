@@ -20,11 +20,13 @@ const PAGES = {
 };
 export const COUNTED_PAGES = Object.values(PAGES);
 
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
-const dayOf = (event: Event) => Math.floor(event.ts / DAY);
+type Action = Pick<Event, 'ts' | 'sessionId'>;
 
-function sessionsOf(sorted: Event[]) {
-  const sessions: { id: string | null; start: number; end: number }[] = [];
+export const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
+const dayOf = ({ ts }: Action) => Math.floor(ts / DAY);
+
+function sessionsOf(sorted: Action[]) {
+  const sessions: { id: Action['sessionId']; start: number; end: number }[] = [];
   for (const { sessionId: id, ts } of sorted) {
     const open = sessions.find((session) => session.id === id && ts - session.end <= (id === null ? HOUR / 2 : DAY));
     if (open) open.end = ts;
@@ -33,22 +35,49 @@ function sessionsOf(sorted: Event[]) {
   return sessions;
 }
 
-function activity(sorted: Event[], from: number) {
+/** The figures that every business has. */
+export function commonActivity(sorted: Action[], from: number) {
   const events = sorted.filter(({ ts }) => ts >= from);
   const sessions = sessionsOf(sorted).filter(({ end }) => end >= from);
-  const count = (page: string) => events.filter((event) => event.page === page).length;
-  const perSession = (total: number) => (sessions.length > 0 ? total / sessions.length : null);
   const inSessions = sum(sessions.map(({ start, end }) => end - start));
   const whole = Math.max(...sessions.map(({ end }) => end)) - Math.min(...sessions.map(({ start }) => start));
   return {
     events: events.length,
     sessions: sessions.length,
     active_days: new Set(events.map(dayOf)).size,
+    avg_session_hours: sessions.length > 0 ? inSessions / HOUR / sessions.length : null,
+    avg_session_gap_hours: sessions.length > 1 ? Math.max(0, whole - inSessions) / HOUR / (sessions.length - 1) : null,
+    actions_per_session: sessions.length > 0 ? events.length / sessions.length : null,
+  };
+}
+
+/** Figures for the lifetime under their own names, and for each window with its suffix. */
+export function overPeriods(asOf: number, figuresFrom: (from: number) => object) {
+  const windowed = [7, 30].flatMap((days) =>
+    Object.entries(figuresFrom((Math.ceil(asOf / DAY) - days) * DAY)).map(([name, value]) => [
+      `${name}_${days}d`,
+      value,
+    ]),
+  );
+  return { ...figuresFrom(-Infinity), ...Object.fromEntries(windowed) };
+}
+
+/** For comparing rows whose sums were added in different orders. */
+export const rounded = (row: object | null) =>
+  row &&
+  Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [name, typeof value === 'number' ? +value.toFixed(6) : value]),
+  );
+
+function activity(sorted: Event[], from: number) {
+  const events = sorted.filter(({ ts }) => ts >= from);
+  const common = commonActivity(sorted, from);
+  const count = (page: string) => events.filter((event) => event.page === page).length;
+  const perSession = (total: number) => (common.sessions > 0 ? total / common.sessions : null);
+  return {
+    ...common,
     ...Object.fromEntries(Object.entries(PAGES).map(([name, page]) => [name, count(page)])),
     listening_seconds: sum(events.filter(({ page }) => page === 'NextSong').map(({ amounts }) => amounts[0])),
-    avg_session_hours: perSession(inSessions / HOUR),
-    avg_session_gap_hours: sessions.length > 1 ? Math.max(0, whole - inSessions) / HOUR / (sessions.length - 1) : null,
-    actions_per_session: perSession(events.length),
     songs_per_session: perSession(count('NextSong')),
     thumbs_up_per_session: perSession(count('Thumbs Up')),
     thumbs_down_per_session: perSession(count('Thumbs Down')),
@@ -68,16 +97,9 @@ export function naiveFeatures(all: Event[], asOf: number): Record<string, number
   const genders = gendered
     .filter((event) => dayOf(event) === dayOf(gendered[gendered.length - 1]))
     .map(({ gender }) => gender);
-  const windowed = [7, 30].flatMap((days) =>
-    Object.entries(activity(events, (Math.ceil(asOf / DAY) - days) * DAY)).map(([name, value]) => [
-      `${name}_${days}d`,
-      value,
-    ]),
-  );
   return {
     churned: Number(events.some(({ page }) => page === 'Cancellation Confirmation')),
-    ...activity(events, -Infinity),
-    ...Object.fromEntries(windowed),
+    ...overPeriods(asOf, (from) => activity(events, from)),
     tenure_days: Math.max(0, last - (registered ?? first)) / DAY,
     days_to_first_event: registered === null ? null : Math.max(0, first - registered) / DAY,
     days_since_last_event: (asOf - last) / DAY,
