@@ -50,7 +50,11 @@ function writeSubscriptions(out: ByteWriter, { facts, rolledUp }: Subscriptions)
     out.whole(end ?? 0);
   }
   out.whole(rolledUp?.before ?? 0);
-  if (rolledUp) for (const figure of [rolledUp.firstTs, rolledUp.returns]) out.whole(figure);
+  if (!rolledUp) return;
+  const { firstPeriod, returns, lastStart, endedIds } = rolledUp;
+  for (const figure of [firstPeriod === Infinity ? 0 : firstPeriod, returns, lastStart, endedIds.length])
+    out.whole(figure);
+  for (const id of endedIds) out.text(id);
 }
 
 function readSubscriptions(input: ByteReader, { definitions }: Rules): Subscriptions {
@@ -65,7 +69,16 @@ function readSubscriptions(input: ByteReader, { definitions }: Rules): Subscript
       end: input.whole() || null,
     });
   const before = input.whole();
-  const rolledUp = before === 0 ? null : { before, firstTs: input.whole(), returns: input.whole() };
+  const rolledUp =
+    before === 0
+      ? null
+      : {
+          before,
+          firstPeriod: input.whole() || Infinity,
+          returns: input.whole(),
+          lastStart: input.whole(),
+          endedIds: Array.from({ length: input.whole() }, () => input.text()),
+        };
   return subscriptionsOf(facts, rolledUp, definitions.renewalGraceMs);
 }
 
@@ -96,6 +109,7 @@ function readLedger(input: ByteReader, { layouts }: Rules, layout: number, hasDa
 /** How the bytes lie is covered by the version of the user record that holds them. They begin with their layout. */
 export function writeProfile(out: ByteWriter, profile: Profile, { layouts }: Rules): void {
   out.whole(layouts.length - 1);
+  out.whole(profile.vouchedAt === Infinity ? 0 : profile.vouchedAt + 1);
   writeSubscriptions(out, profile.subscriptions);
   writeLedger(out, profile.ledger);
   out.whole(profile.visibleLedger ? 1 : 0);
@@ -104,9 +118,10 @@ export function writeProfile(out: ByteWriter, profile: Profile, { layouts }: Rul
 
 export function readProfile(input: ByteReader, rules: Rules): Profile {
   const layout = input.whole();
+  const vouchedAt = (input.whole() || Infinity) - 1;
   const subscriptions = readSubscriptions(input, rules);
   const ledger = readLedger(input, rules, layout);
-  return { ledger, visibleLedger: input.whole() ? readLedger(input, rules, layout) : null, subscriptions };
+  return { ledger, visibleLedger: input.whole() ? readLedger(input, rules, layout) : null, subscriptions, vouchedAt };
 }
 
 /** From a user record of format 1 or 2, which had one final cancellation and the store's first layout. */
@@ -115,5 +130,10 @@ export function readEarlyProfile(input: ByteReader, rules: Rules): Profile {
   const subscriptions =
     ts === null ? NO_SUBSCRIPTIONS : subscriptionsOf([{ kind: 'end', ts, id: null, end: null }], null, 0);
   const ledger = readLedger(input, rules, 0, true);
-  return { ledger, visibleLedger: input.whole() ? readLedger(input, rules, 0, true) : null, subscriptions };
+  return {
+    ledger,
+    visibleLedger: input.whole() ? readLedger(input, rules, 0, true) : null,
+    subscriptions,
+    vouchedAt: 0,
+  };
 }

@@ -16,6 +16,7 @@ export function fold(profile: Profile, event: Event, rules: Rules, effect = rule
   if (!addToLedger(profile.ledger, event, effect, rules, rules.maxSessionsPerDay)) return false;
   if (profile.visibleLedger && !effect.hiddenFromModel)
     addToLedger(profile.visibleLedger, event, effect, rules, Infinity);
+  if (event.ts < profile.vouchedAt && !event.details?.mayBeAlias) profile.vouchedAt = event.ts;
   if (event.roles & (ROLE.churnEvents | ROLE.startEvents)) {
     // A broad start, such as any update, may overlap with the rule that picks out the ends.
     const kind = event.roles & ROLE.churnEvents ? 'end' : 'start';
@@ -25,7 +26,8 @@ export function fold(profile: Profile, event: Event, rules: Rules, effect = rule
 }
 
 /** As `fold`, for a row of a users or subscriptions table. */
-export function foldRow(profile: Profile, { ts, attributes, period }: TableRow, rules: Rules): void {
+export function foldRow(profile: Profile, { ts, attributes, period, mayBeAlias }: TableRow, rules: Rules): void {
+  if (ts < profile.vouchedAt && !mayBeAlias) profile.vouchedAt = ts;
   if (period) addFact(profile, { kind: 'period', ts, ...period }, rules);
   for (const ledger of [profile.ledger, profile.visibleLedger])
     if (ledger && attributes) addAttributes(ledger, ts, attributes, rules);

@@ -1,5 +1,6 @@
 import { dayOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
+import { NO_TIME } from '../events/entry.js';
 import { addValue } from './attributes.js';
 import { compactLedger } from './compact.js';
 import { addPart, dayFor } from './days.js';
@@ -55,6 +56,8 @@ function mergeLedger(into: Ledger, from: Ledger, rules: Rules): number[] {
 
 /** Gives a user what was logged under another of their ids. Returns the days on which both were active. */
 export function mergeProfile(into: Profile, from: Profile, rules: Rules): number[] {
+  // An alias has no date.
+  into.vouchedAt = NO_TIME;
   if (from.visibleLedger) into.visibleLedger ??= structuredClone(into.ledger);
   if (into.visibleLedger) mergeLedger(into.visibleLedger, structuredClone(modelLedger(from)), rules);
   for (const fact of from.subscriptions.facts)

@@ -64,6 +64,8 @@ export interface Profile {
    */
   visibleLedger: Ledger | null;
   subscriptions: Subscriptions;
+  /** From when the id is known to be a user's. Infinity while all that has come under it may be another system's. */
+  vouchedAt: number;
 }
 
 export const emptyProfile = (attributes = 0): Profile => ({
@@ -75,6 +77,7 @@ export const emptyProfile = (attributes = 0): Profile => ({
   },
   visibleLedger: null,
   subscriptions: NO_SUBSCRIPTIONS,
+  vouchedAt: Infinity,
 });
 
 /** False for a profile that holds no more than a users table said. */

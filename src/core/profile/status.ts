@@ -37,6 +37,7 @@ export function statusAt(
 ): UserStatus {
   const cancelledAt = cancellationAt(profile, time);
   if (cancelledAt !== null) return { status: 'cancelled', since: cancelledAt };
+  if (profile.vouchedAt >= limit) return { status: 'unseen', since: -Infinity };
   const ledger = modelLedger(profile);
   const lastEvent = lastEventBefore(ledger, limit);
   const needsActivity = targets.churn.outcome === 'silent';

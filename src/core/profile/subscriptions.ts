@@ -17,8 +17,13 @@ export interface Absence {
 /** What is left of the facts before a time, beside those that still bear on what follows. */
 export interface RolledUpFacts {
   before: number;
-  firstTs: number;
+  /** Infinity if there was none. */
+  firstPeriod: number;
   returns: number;
+  /** 0 if there was none. */
+  lastStart: number;
+  /** The latest subscriptions that an event ended, whose ends may yet be repeated. */
+  endedIds: string[];
 }
 
 /** It is replaced, never changed. The same facts in any order give the same one. */
@@ -34,6 +39,7 @@ export const NO_SUBSCRIPTIONS: Subscriptions = { facts: [], rolledUp: null, abse
 
 /** So many facts are always kept, so that years of billing can come late and in any order. */
 const KEPT_FACTS = 120;
+const KEPT_ENDED_IDS = 8;
 
 function stepsOf(facts: readonly SubscriptionFact[]): { ts: number; opens: boolean; fact: SubscriptionFact }[] {
   const steps = [];
@@ -52,16 +58,21 @@ function closes(ending: SubscriptionFact, open: SubscriptionFact): boolean {
 }
 
 /** With a grace of 3 days, an end on the 1st is undone by a start on the 4th, and is otherwise a churn on the 4th. */
-function replay(facts: readonly SubscriptionFact[], graceMs: number, before = Infinity) {
+function replay(
+  facts: readonly SubscriptionFact[],
+  graceMs: number,
+  rolledUp: RolledUpFacts | null,
+  before = Infinity,
+) {
   let open: SubscriptionFact[] = [];
-  const endedIds = new Set<string | null>();
+  const endedIds = new Set<string | null>(rolledUp?.endedIds);
   const absences: Absence[] = [];
   for (const { ts, opens, fact } of stepsOf(facts)) {
     if (ts >= before) break;
     const absence = absences.at(-1)?.returnedAt === Infinity ? absences[absences.length - 1] : null;
     if (opens) {
       open = [...open.filter((other) => other.kind !== 'start' || other.id !== fact.id), fact];
-      endedIds.delete(fact.id);
+      if (ts >= (rolledUp?.before ?? 0)) endedIds.delete(fact.id);
       if (absence && ts <= absence.cancelledAt) absences.pop();
       else if (absence) absence.returnedAt = ts;
       continue;
@@ -71,7 +82,7 @@ function replay(facts: readonly SubscriptionFact[], graceMs: number, before = In
     open = open.filter((other) => !closes(fact, other));
     if (open.length === 0 && !absence) absences.push({ cancelledAt: ts + graceMs, returnedAt: Infinity });
   }
-  return { open, absences };
+  return { open, absences, endedIds };
 }
 
 export function subscriptionsOf(
@@ -79,7 +90,7 @@ export function subscriptionsOf(
   rolledUp: RolledUpFacts | null,
   graceMs: number,
 ): Subscriptions {
-  return { facts, rolledUp, absences: replay(facts, graceMs).absences };
+  return { facts, rolledUp, absences: replay(facts, graceMs, rolledUp).absences };
 }
 
 const tieKeyOf = ({ kind, id, end }: SubscriptionFact): string => `${kind} ${end} ${id}`;
@@ -102,14 +113,24 @@ export function rollUpFacts(past: Subscriptions, limit: number, graceMs: number)
   const { facts, rolledUp } = past;
   const before = Math.min(limit, facts.at(-KEPT_FACTS)?.ts ?? 0);
   if (before <= (rolledUp?.before ?? facts[0]?.ts ?? 0)) return past;
-  const { open, absences } = replay(facts, graceMs, before);
+  const { open, absences, endedIds } = replay(facts, graceMs, rolledUp, before);
   const lasting = absences.filter(({ returnedAt }) => returnedAt === Infinity);
   const ends = lasting.map(
     ({ cancelledAt }): SubscriptionFact => ({ kind: 'end', ts: cancelledAt - graceMs, id: null, end: null }),
   );
   const returns = (rolledUp?.returns ?? 0) + absences.length - lasting.length;
-  const kept = [...open, ...ends, ...facts.filter(({ ts }) => ts >= before)].sort(inOrder);
-  return subscriptionsOf(kept, { before, firstTs: rolledUp?.firstTs ?? facts[0].ts, returns }, graceMs);
+  // A period that an event ended early still has its own end to come.
+  const pendingEnds = facts
+    .filter((fact) => fact.ts < before && (fact.end ?? 0) >= before && !open.includes(fact))
+    .map((fact) => ({ ...fact, ts: fact.end as number }));
+  const lastStart = Math.max(0, lastStartBefore(past, before));
+  const ids = [...endedIds].filter((id) => id !== null).slice(-KEPT_ENDED_IDS);
+  const kept = [...open, ...ends, ...pendingEnds, ...facts.filter(({ ts }) => ts >= before)].sort(inOrder);
+  return subscriptionsOf(
+    kept,
+    { before, firstPeriod: firstPeriodOf(past), returns, lastStart, endedIds: ids },
+    graceMs,
+  );
 }
 
 export function returnsBefore({ absences, rolledUp }: Subscriptions, time: number): number {
@@ -120,12 +141,13 @@ export function returnsBefore({ absences, rolledUp }: Subscriptions, time: numbe
 
 /** Infinity if there is none. */
 export function firstPeriodOf({ facts, rolledUp }: Subscriptions): number {
-  return rolledUp?.firstTs ?? facts.find(({ kind }) => kind === 'period')?.ts ?? Infinity;
+  return Math.min(rolledUp?.firstPeriod ?? Infinity, facts.find(({ kind }) => kind === 'period')?.ts ?? Infinity);
 }
 
 /** -Infinity if there is none. */
-export function lastStartBefore({ facts }: Subscriptions, time: number): number {
-  return facts.findLast(({ kind, ts }) => kind !== 'end' && ts < time)?.ts ?? -Infinity;
+export function lastStartBefore({ facts, rolledUp }: Subscriptions, time: number): number {
+  const kept = facts.findLast(({ kind, ts, end }) => kind !== 'end' && end !== ts && ts < time)?.ts ?? -Infinity;
+  return rolledUp?.lastStart && rolledUp.lastStart < time ? Math.max(kept, rolledUp.lastStart) : kept;
 }
 
 /** The last time at which the facts can change a status. -Infinity if there are none. */

@@ -45,7 +45,6 @@ export function handOver(edit: ShardEdit, { userId, record }: LoadedUser, to: st
   record.profile = emptyProfile(rules.definitions.attributes.length);
   record.observations = noObservations();
   record.aliases = [];
-  record.isKnownId = true;
 }
 
 /** Returns whether the record changed. Of ids that are aliases of each other, the least is the user. */
@@ -63,7 +62,6 @@ function receive(edit: ShardEdit, { userId, record }: LoadedUser, handover: Hand
   for (const day of mergeProfile(record.profile, profile, rules)) edit.change.add(dailyCounter('users', day), -1);
   record.aliases = [...new Set([...record.aliases, ...aliases])].filter((alias) => alias !== userId);
   record.aliasOf = null;
-  record.isKnownId = true;
   return true;
 }
 

@@ -91,7 +91,6 @@ export class ShardFolder {
       const notes = entry.kind === 'event' ? entry.details : entry;
       if (notes?.lostValue) this.edit.change.add(COUNTER.lostValues, 1);
       if (notes?.mayBeAlias) record.waitingEvents++;
-      else record.isKnownId = true;
     }
   }
 

@@ -34,7 +34,11 @@ function retireIfDone(context: Context, record: UserRecord, scorer: Scorer): voi
   const nextCohort = scorer.scoring.lastDueCohort + 1;
   const { ledger, subscriptions } = profile;
   const knownAt = ledger.firstPassiveTs === Infinity ? 0 : ledger.firstPassiveTs;
-  if (Math.max(lastEventBefore(ledger, Infinity), knownAt, settledAt(subscriptions)) >= midnightOf(nextCohort)) return;
+  if (
+    Math.max(lastEventBefore(ledger, Infinity), knownAt, profile.vouchedAt, settledAt(subscriptions)) >=
+    midnightOf(nextCohort)
+  )
+    return;
   if (isObservedOn(context, profile, nextCohort, scorer.calendar)) return;
   if (liveStatusOf(context, profile, scorer).status === 'active') return;
   record.onRoster = false;

@@ -10,14 +10,15 @@ import { readRecords } from '../users/read-records.js';
 import { editShard } from '../users/shard-edit.js';
 import { keepSums } from './keep-sums.js';
 
-/** A record that could not be parsed names no user, so look for the id as a whole value in its text. */
+/** A record that could not be parsed names no user, and a refused alias names another, so look for the id as a whole value in its text. */
 function mentionFinder(userId: string): (message: Message | DeadLetter) => boolean {
   const escaped = JSON.stringify(userId)
     .slice(1, -1)
     .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   const asValue = new RegExp(`"${escaped}"|id"\\s*:\\s*${escaped}(?![\\d.])|(^|[,;\\t])${escaped}($|[,;\\t])`, 'i');
   return (message) =>
-    message.userId === userId || (message.userId === null && 'raw' in message && asValue.test(message.raw));
+    message.userId === userId ||
+    ('raw' in message && (message.userId === null || message.reason === 'alias_conflict') && asValue.test(message.raw));
 }
 
 function eraseRecord(context: Context, id: string): Promise<boolean> {
@@ -29,25 +30,29 @@ function eraseRecord(context: Context, id: string): Promise<boolean> {
   });
 }
 
-/** Removes a user's record, aliases, ranks, dead letters and undelivered messages. Returns whether there were any. */
-export async function eraseUser(context: Context, givenId: string): Promise<boolean> {
-  const { store } = context;
-  await deliverHandovers(context, { everywhere: true });
-  const { userIds, records } = await readRecords(context, [givenId]);
-  // The given id goes last, so that it still leads to the rest if this has to be done again.
-  const ids = [...[...(records[0]?.aliases ?? []), ...userIds].filter((id) => id !== givenId), givenId];
-  let found = false;
+/** A chain of aliases would otherwise break at its first erased link. */
+function pointStraightAt(context: Context, alias: string, userId: string): Promise<void> {
+  return editShard(context, context.shardOf(alias), async (edit) => {
+    const [user] = await edit.load([alias]);
+    user.record.aliasOf = userId;
+    edit.save(user);
+  });
+}
+
+async function eraseMessages({ store, shards }: Context, ids: string[]): Promise<boolean> {
   const finders = ids.map(mentionFinder);
-  const mentionsUser = (message: Message): boolean => finders.some((mentions) => mentions(message));
-  for (const id of ids) if (await eraseRecord(context, id)) found = true;
-  for (const shard of context.shards) {
+  let found = false;
+  for (const shard of shards) {
     for (const [table, remove] of [
       ['deadLetters', removeDeadLetter],
       ['outbox', dequeue],
     ] as const) {
       for await (const page of scanTable(store, shard, table)) {
         const change = new Change();
-        for (const [key, bytes] of page) if (mentionsUser(fromBytes<Message>(bytes) as Message)) remove(change, key);
+        for (const [key, bytes] of page) {
+          const message = fromBytes<Message>(bytes) as Message;
+          if (finders.some((mentions) => mentions(message))) remove(change, key);
+        }
         if (change.values.size === 0) continue;
         await store.commit(shard, change);
         found = true;
@@ -55,4 +60,21 @@ export async function eraseUser(context: Context, givenId: string): Promise<bool
     }
   }
   return found;
+}
+
+/** Removes a user's record, aliases, ranks, dead letters and undelivered messages. Returns whether there were any. */
+export async function eraseUser(context: Context, givenId: string): Promise<boolean> {
+  await deliverHandovers(context, { everywhere: true });
+  const {
+    userIds: [userId],
+    records: [record],
+  } = await readRecords(context, [givenId]);
+  const otherIds = [...(record?.aliases ?? []), userId].filter((id) => id !== givenId);
+  // If this is cut short and done again, the given id must still lead to whatever is left.
+  if (otherIds.length > 0) await eraseMessages(context, otherIds);
+  if (userId !== givenId) await pointStraightAt(context, givenId, userId);
+  const ids = [...otherIds, givenId];
+  let found = false;
+  for (const id of ids) if (await eraseRecord(context, id)) found = true;
+  return (await eraseMessages(context, ids)) || found;
 }

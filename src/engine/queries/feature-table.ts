@@ -53,7 +53,7 @@ export async function featureRows(
   const { context } = engine;
   const { records } = await readUsers(context, userIds, 0);
   return records.map((record, i) => {
-    if (!record) return null;
+    if (!record || record.profile.vouchedAt >= (asOf ?? Infinity)) return null;
     const { profile } = record;
     const { ledger, subscriptions } = profile;
     const summary =

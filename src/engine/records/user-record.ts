@@ -21,8 +21,7 @@ export interface UserRecord {
   aliasOf: string | null;
   /** The other ids of this user. */
   aliases: string[];
-  /** False while all that has come under this id may be from a system with ids of its own. */
-  isKnownId: boolean;
+  /** How many records have come under it while nothing vouched for it. */
   waitingEvents: number;
   /** As they stand in the counters. Time alone can change both, when a period or a grace runs out. */
   isCancelled: boolean;
@@ -44,7 +43,7 @@ export interface UserRecord {
 }
 
 /** Whether anybody sees the record as a user. An alias, an id that waits for one, and a table's row alone are none. */
-export const isUser = ({ isKnownId, profile }: UserRecord): boolean => isKnownId && hasEvents(profile);
+export const isUser = ({ profile }: UserRecord): boolean => profile.vouchedAt < Infinity && hasEvents(profile);
 
 export function newUserRecord({ definitions }: Rules): UserRecord {
   return {
@@ -52,7 +51,6 @@ export function newUserRecord({ definitions }: Rules): UserRecord {
     profileBytes: null,
     aliasOf: null,
     aliases: [],
-    isKnownId: false,
     waitingEvents: 0,
     isCancelled: false,
     cancellations: 0,
@@ -73,8 +71,7 @@ const FORMAT = 3;
 const FIRST_COUNTED_FORMAT = 2;
 const ON_ROSTER = 1;
 const ALERTED = perTarget((target) => 2 << TARGETS.indexOf(target));
-const UNKNOWN_ID = 8;
-const CANCELLED = 16;
+const CANCELLED = 8;
 
 // A record begins with its format and a revision that no other write has. A counter kept per user would repeat
 // after an erasure or after Redis loses data, and let a stale write through.
@@ -98,8 +95,7 @@ const out = new ByteWriter();
 
 export function encodeUser(record: UserRecord, rules: Rules): Buffer {
   out.raw(nextHeader());
-  let flags =
-    (record.onRoster ? ON_ROSTER : 0) | (record.isKnownId ? 0 : UNKNOWN_ID) | (record.isCancelled ? CANCELLED : 0);
+  let flags = (record.onRoster ? ON_ROSTER : 0) | (record.isCancelled ? CANCELLED : 0);
   for (const target of TARGETS) if (record.alerted[target]) flags |= ALERTED[target];
   out.whole(flags);
   out.whole(record.observations.lastDay);
@@ -147,7 +143,6 @@ export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
     profileBytes: !isEarly && profileBytes[0] === rules.layouts.length - 1 ? profileBytes : null,
     aliasOf,
     aliases,
-    isKnownId: (flags & UNKNOWN_ID) === 0,
     waitingEvents,
     isCancelled,
     cancellations: isEarly ? +isCancelled : cancellations,

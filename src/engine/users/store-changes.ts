@@ -13,7 +13,7 @@ export function storeChanges(edit: ShardEdit, user: LoadedUser, scorer: Scorer):
   const { ledger } = record.profile;
   record.profileBytes = null;
   record.onRoster = isUser(record);
-  if (record.isKnownId) record.waitingEvents = 0;
+  if (record.aliasOf !== null || record.profile.vouchedAt < Infinity) record.waitingEvents = 0;
   // The daily work would otherwise keep it small.
   if (!record.onRoster) compact(record.profile, scorer.scoring.firstKeptDay, context.rules);
   if (!context.throwaway) {

@@ -80,7 +80,7 @@ export function readPaid(value: unknown, paidLevels?: string[]): boolean | null 
 }
 
 /** Digits with a leading zero are a code, and too many for a double are an id. Both stay text. */
-const ATTRIBUTE_NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?$/;
+const ATTRIBUTE_NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][+-]\d\d?)?$/;
 
 /** The same value reads the same from JSON and from CSV. */
 export function readAttribute(name: string, value: unknown): AttributeValue | null | Problem {

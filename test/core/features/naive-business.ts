@@ -85,15 +85,16 @@ export class Oracle {
     return this.isPeriod(record) || lists.some((list) => this.isIn(record, list));
   }
 
-  waiting(): RawRecord[] {
+  waiting(before = Infinity): RawRecord[] {
+    const past = this.records.filter((record) => timeOf(record) < before);
     const isVouchedFor = (id: string | null) =>
-      this.records.some((other) => other.alias === id || (other.userId === id && !this.mayWait(other)));
+      past.some((other) => other.alias === id || (other.userId === id && !this.mayWait(other)));
     return this.records.filter(({ userId }) => !isVouchedFor(userId));
   }
 
-  /** Those who have a row at some time. */
-  users(): string[] {
-    const waiting = this.waiting();
+  /** Those who have a row at some time, and whose id was known to be theirs before this one. */
+  users(before = Infinity): string[] {
+    const waiting = this.waiting(before);
     const counted = this.records.filter((record) => this.makesKnown(record) && !waiting.includes(record));
     return [...new Set(counted.map(({ userId }) => this.userOf(userId as string)))].sort();
   }
@@ -155,7 +156,7 @@ export class Oracle {
 
   /** The rows of `churnstream features`. */
   table(asOf: number) {
-    return this.users().flatMap((user) => {
+    return this.users(asOf).flatMap((user) => {
       const records = this.recordsOf(user, asOf);
       if (!records.some(this.makesKnown)) return [];
       return { user_id: user, churned: +this.isCancelled(user, asOf), ...this.featuresOf(user, records, asOf) };
@@ -164,7 +165,7 @@ export class Oracle {
 
   /** The features that a model is shown of each user who is observed at a midnight. */
   observations(midnight: number, dormantDays: number) {
-    return this.users().flatMap((user) => {
+    return this.users(midnight).flatMap((user) => {
       const records = this.recordsOf(user, midnight).filter(this.isVisible);
       const known = records.find(this.makesKnown);
       if (!known || this.isCancelled(user, midnight)) return [];

@@ -89,16 +89,13 @@ describe.each(CASES)('a replay with %s', (name, business) => {
       const past = records
         .filter((record) => timeOf(record) < at(day))
         .map((record) => ((record.end ?? 0) >= at(day) ? { ...record, end: at(99) } : record));
-      // Whose an id is has no date, so any record may vouch for one that waits.
-      const waitingIds = new Oracle(business, past).waiting().map(({ userId }) => userId);
-      const all = records.filter((record) => timeOf(record) < at(day) || !waitingIds.includes(record.userId));
       const seenIn = async (sent: RawRecord[]) => {
         const { driver, observations } = await replay(business, sent, day, dormantAfter);
         const { inputs } = driver.engine.context;
         const inputRows = observations.map(({ summary }) => [...inputs.rowOf(summary)]);
         return { rows: await rowsOf(driver, at(day)), observations, inputRows };
       };
-      expect(await seenIn(all)).toEqual(await seenIn(past));
+      expect(await seenIn(records)).toEqual(await seenIn(past));
     });
     await fc.assert(property, runs(name.length, 6));
   });
