@@ -78,6 +78,21 @@ describe('a subscription business', () => {
   });
 });
 
+describe("a bot's starts and ends", () => {
+  it.each([[{}], [{ startEvents: [] }]])('do not grow its record without bound, under %j', async (values) => {
+    const app = await openBusiness({ ...values, fields: { subscriptionId: 'id' } }, { settings: { shards: 1 } });
+    const turns = Array.from({ length: 3000 }, (_, i) =>
+      record('bot', i % 2 ? 'ended' : 'started', at(0) + i, { id: i >> 1 }),
+    );
+    await app.post(turns);
+    expect((await app.store.read(0, 'users', ['bot']))[0]?.length).toBeLessThan(8000);
+    expect(await app.user('bot')).toMatchObject({ status: 'cancelled' });
+    const { cancellations, cancellationsByDay } = await app.overview();
+    expect(cancellations).toBe('startEvents' in values ? 1 : 1500);
+    expect(cancellationsByDay[0].cancellations).toBeGreaterThan(0);
+  });
+});
+
 describe('attributes with many values', () => {
   it('keep the learner small, and put no rare value into it', async () => {
     const app = await openBusiness({ attributes: { city: 'city', email: 'email' } });
@@ -93,8 +108,9 @@ describe('attributes with many values', () => {
     expect(inputNames.filter((name) => name.startsWith('city='))).toHaveLength(24);
     expect(inputNames.filter((name) => name.startsWith('email'))).toEqual([]);
     await app.engine.tidy();
-    expect((await viewModel(app.engine)).learning.notices).toMatchObject([
-      { reason: 'suspect_attribute', text: expect.stringContaining('email') },
+    const { notices } = (await viewModel(app.engine)).learning;
+    expect(notices.filter(({ reason }) => reason === 'suspect_attribute')).toMatchObject([
+      { text: expect.stringContaining('email') },
     ]);
   });
 

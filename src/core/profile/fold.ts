@@ -34,7 +34,7 @@ export function foldRow(profile: Profile, { ts, attributes, period, mayBeAlias }
 }
 
 function addFact(profile: Profile, fact: SubscriptionFact, { definitions }: Rules): void {
-  profile.subscriptions = withFact(profile.subscriptions, fact, definitions.renewalGraceMs);
+  profile.subscriptions = withFact(profile.subscriptions, fact, definitions);
 }
 
 function addAttributes(ledger: Ledger, ts: number, attributes: Attributes, { definitions }: Rules): void {

@@ -61,7 +61,7 @@ export function mergeProfile(into: Profile, from: Profile, rules: Rules): number
   if (from.visibleLedger) into.visibleLedger ??= structuredClone(into.ledger);
   if (into.visibleLedger) mergeLedger(into.visibleLedger, structuredClone(modelLedger(from)), rules);
   for (const fact of from.subscriptions.facts)
-    into.subscriptions = withFact(into.subscriptions, fact, rules.definitions.renewalGraceMs);
+    into.subscriptions = withFact(into.subscriptions, fact, rules.definitions);
   into.subscriptions = { ...into.subscriptions, rolledUp: into.subscriptions.rolledUp ?? from.subscriptions.rolledUp };
   return mergeLedger(into.ledger, from.ledger, rules);
 }

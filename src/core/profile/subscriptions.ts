@@ -1,3 +1,5 @@
+import type { Definitions } from '../business/definitions.js';
+
 /** Something that happened to one of a user's subscriptions. A start or an end is an event; a period is a table's row. */
 export interface SubscriptionFact {
   kind: 'start' | 'end' | 'period';
@@ -39,6 +41,8 @@ export const NO_SUBSCRIPTIONS: Subscriptions = { facts: [], rolledUp: null, abse
 
 /** So many facts are always kept, so that years of billing can come late and in any order. */
 const KEPT_FACTS = 120;
+/** Beyond this many, as a bot might send, they are rolled up however recent they are. */
+const MOST_FACTS = 500;
 const KEPT_ENDED_IDS = 8;
 
 function stepsOf(facts: readonly SubscriptionFact[]): { ts: number; opens: boolean; fact: SubscriptionFact }[] {
@@ -98,14 +102,24 @@ const inOrder = (a: SubscriptionFact, b: SubscriptionFact): number =>
   a.ts - b.ts || (tieKeyOf(a) < tieKeyOf(b) ? -1 : 1);
 
 /** A period with an id may be exported again: then any end replaces none, and a later end an earlier one. */
-export function withFact(past: Subscriptions, fact: SubscriptionFact, graceMs: number): Subscriptions {
+export function withFact(
+  past: Subscriptions,
+  fact: SubscriptionFact,
+  definitions: Pick<Definitions, 'canReturn' | 'renewalGraceMs'>,
+): Subscriptions {
+  const graceMs = definitions.renewalGraceMs;
+  // Where nothing can start, only the first end matters.
+  if (!definitions.canReturn)
+    return fact.ts < (past.facts[0]?.ts ?? Infinity) ? subscriptionsOf([fact], null, graceMs) : past;
   const { kind, ts, id, end } = fact;
   const twin = past.facts.find(
     (other) => other.kind === kind && other.ts === ts && other.id === id && (id !== null || other.end === end),
   );
   const lastsUntil = kind === 'period' ? (end ?? Infinity) : ts;
   if (twin ? (twin.end ?? 0) >= (end ?? 0) : lastsUntil < (past.rolledUp?.before ?? 0)) return past;
-  return subscriptionsOf([...past.facts.filter((other) => other !== twin), fact].sort(inOrder), past.rolledUp, graceMs);
+  const facts = [...past.facts.filter((other) => other !== twin), fact].sort(inOrder);
+  const next = subscriptionsOf(facts, past.rolledUp, graceMs);
+  return facts.length > MOST_FACTS ? rollUpFacts(next, Infinity, graceMs) : next;
 }
 
 /** Drops the oldest facts, none from `limit` on. No status from then on changes. */
@@ -125,7 +139,9 @@ export function rollUpFacts(past: Subscriptions, limit: number, graceMs: number)
     .map((fact) => ({ ...fact, ts: fact.end as number }));
   const lastStart = Math.max(0, lastStartBefore(past, before));
   const ids = [...endedIds].filter((id) => id !== null).slice(-KEPT_ENDED_IDS);
-  const kept = [...open, ...ends, ...pendingEnds, ...facts.filter(({ ts }) => ts >= before)].sort(inOrder);
+  const kept = [...open.slice(-KEPT_FACTS), ...ends, ...pendingEnds, ...facts.filter(({ ts }) => ts >= before)].sort(
+    inOrder,
+  );
   return subscriptionsOf(
     kept,
     { before, firstPeriod: firstPeriodOf(past), returns, lastStart, endedIds: ids },
