@@ -11,9 +11,10 @@ import { NO_SUBSCRIPTIONS, type SubscriptionFact, type Subscriptions, subscripti
 const [SAME_VALUE, TEXT, NUMBER] = [0, 1, 2];
 const FACT_KINDS = ['start', 'end', 'period'] as const;
 
+/** Unavailable, so that a sender tries again, and reaches a worker that has been restarted. */
 export const changedElsewhere = (): ChurnstreamError =>
   new ChurnstreamError(
-    'conflict',
+    'unavailable',
     "Another process has changed the store's counters or attributes. Start this one again with the new config.",
   );
 
