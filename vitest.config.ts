@@ -1,4 +1,16 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+
+const SHORT_BUT_SLOW = ['app/library/deliveries', 'chaos/chaos', 'package/installed'];
+
+/** A first run starts with the largest files, which would leave these to the end with the other cores idle. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isSlow = ({ moduleId }: TestSpecification): boolean =>
+      SHORT_BUT_SLOW.some((name) => moduleId.endsWith(`/${name}.test.ts`));
+    return (await super.sort(files)).sort((a, b) => +isSlow(b) - +isSlow(a));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -9,5 +21,6 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 300_000,
     maxWorkers: '100%',
+    sequence: { sequencer: SlowFirst },
   },
 });
