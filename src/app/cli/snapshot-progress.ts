@@ -1,3 +1,4 @@
+import { COUNTER } from '../../engine/records/counters.js';
 import type { SnapshotLine } from '../../engine/snapshots/snapshot.js';
 import { formatCount } from '../../support/format.js';
 import { progressReporter } from './output.js';
@@ -13,7 +14,8 @@ export async function withUserCount(
   async function* counted(): AsyncIterable<SnapshotLine> {
     for await (const line of lines) {
       yield line;
-      if ('table' in line && line.table === 'users') users += line.values.length;
+      // Not the records, some of which are aliases.
+      if ('counters' in line) users += new Map(line.counters).get(COUNTER.users) ?? 0;
       progress(describe);
     }
   }

@@ -71,6 +71,16 @@ describe('ingest', () => {
     expect(await stateOf({ data })).toEqual(expected);
   });
 
+  it('counts users, and not their aliases, in a snapshot', async () => {
+    const [data, sources] = [tempDir(), '[{"match":"ids","kind":"aliases"}]'];
+    const files = [
+      tempFile('log', jsonLines([{ ts: at(0), userId: 'a', page: 'Home' }])),
+      tempFile('ids', 'alias,userId\nx,a\n'),
+    ];
+    await runCli(['ingest', ...files, '--data', data, '--sources', sources]);
+    expect((await runCli(['snapshot', join(data, 'copy'), '--data', data])).stderr).toContain('Saved 1 user');
+  });
+
   it('takes a new counter in place, and a new churn event only by rebuilding', async () => {
     const [data, rebuilt, small] = [tempDir(), tempDir(), tempFile('log.json', jsonLines(records.slice(0, 2000)))];
     const counter = ['--counters', '[{"name":"logouts","events":["Logout"]}]'];
