@@ -4,12 +4,10 @@ import { ChurnstreamError } from '../support/errors.js';
 import type { Logger } from '../support/logger.js';
 import { midnightOf } from '../support/time.js';
 import { COUNTER, sumCounters } from './records/counters.js';
-import { claimIdentity, type Identity, type StoreHistory, type WantedIdentity } from './records/identity.js';
+import { claimIdentity, type Identity, type StoreHistory, shardsOf, type WantedIdentity } from './records/identity.js';
 import { readClock } from './time/clock.js';
 import { DailyCounts } from './time/daily-counts.js';
 import { LAYOUT_KEY, type ShardLayout } from './users/shard-edit.js';
-
-const shardsOf = ({ shards }: Identity): number[] => Array.from({ length: shards }, (_, shard) => shard);
 
 async function historyOf(store: Store, built: Identity): Promise<StoreHistory> {
   const [totals, clock] = await Promise.all([sumCounters(store, shardsOf(built)), readClock(store)]);

@@ -7,7 +7,7 @@ import type { Store } from '../store/store.js';
 import { hashText } from '../support/hash.js';
 import type { Logger } from '../support/logger.js';
 import { ScorerCache } from './models/scorer.js';
-import type { Identity } from './records/identity.js';
+import { type Identity, shardsOf } from './records/identity.js';
 import type { RecordedRisks } from './records/observations.js';
 import type { Outputs } from './records/outputs.js';
 import { DEFAULT_DORMANT_DAYS, type EngineSettings } from './settings.js';
@@ -80,7 +80,7 @@ export function createContext(store: Store, identity: Identity, options: Context
   const inputs = inputsOf(definitions, { useGender });
   const { retention, labelDelay, dormantAfter } = options.settings;
   const slackDays = SLACK_DAYS + (labelDelay === 'auto' ? 0 : labelDelay);
-  const shards = Array.from({ length: identity.shards }, (_, shard) => shard);
+  const shards = shardsOf(identity);
   return {
     ...options,
     store,

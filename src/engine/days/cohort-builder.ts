@@ -123,8 +123,12 @@ export class CohortBuilder {
   chooseInputs(target: Target, had: string[]): string[] {
     const { names, attributes } = this.inputs;
     const rows = this.rows.filter(({ labels }) => labels[target] !== null);
-    const isKnown = (column: number): boolean =>
-      rows.filter(({ at }) => !Number.isNaN(this.values[at + column])).length >= Math.min(LEAST_USERS, rows.length);
+    const isKnown = (column: number): boolean => {
+      let lacking = Math.min(LEAST_USERS, rows.length);
+      for (let i = 0; i < rows.length && lacking > 0; i++)
+        if (!Number.isNaN(this.values[rows[i].at + column])) lacking--;
+      return lacking === 0;
+    };
     const valueNames = attributes.flatMap((attribute, index) => {
       const holders = new Map<AttributeValue | null, Holders>();
       for (const row of rows) {

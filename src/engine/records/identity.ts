@@ -7,6 +7,7 @@ import { changedElsewhere } from '../../core/profile/codec.js';
 import { readJson, updateJson } from '../../store/json.js';
 import { CONTROL, type Store } from '../../store/store.js';
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
+import { DAY_MS } from '../../support/time.js';
 
 /** Covers the key layout and every JSON record in a store. */
 export const STORE_FORMAT = 3;
@@ -24,6 +25,8 @@ export interface Identity {
   /** Set while a snapshot is being loaded. */
   restoring?: boolean;
 }
+
+export const shardsOf = ({ shards }: Identity): number[] => Array.from({ length: shards }, (_, shard) => shard);
 
 export type WantedIdentity = Pick<Identity, 'horizonDays' | 'useGender' | 'definitions'> & { shards?: number };
 
@@ -44,7 +47,7 @@ function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<str
     useGender: identity.useGender,
     churnOn: definitions.churnOn,
     ...Object.fromEntries(ROLE_LISTS.map((list) => [list, described(definitions[list])])),
-    renewalGrace: `${definitions.renewalGraceMs / 86_400_000}d`,
+    renewalGrace: `${definitions.renewalGraceMs / DAY_MS}d`,
     ...Object.fromEntries(counters),
     windows: definitions.windowsDays.map((days) => `${days}d`),
     sessionGap: `${definitions.sessionGapMs / 60_000}m`,

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { scanTable } from '../../store/scan.js';
 import { CONTROL, INDEXES, type Index, SCAN_PAGE, type Store, TABLES, type Table } from '../../store/store.js';
 import { ChurnstreamError } from '../../support/errors.js';
-import { IDENTITY_KEY, type Identity, readIdentity } from '../records/identity.js';
+import { IDENTITY_KEY, type Identity, readIdentity, shardsOf } from '../records/identity.js';
 import { LEASE_PREFIX } from '../records/lease.js';
 import { readScoring } from '../records/scoring.js';
 
@@ -24,10 +24,7 @@ export type SnapshotPage =
 /** A snapshot is a header, pages, and an end that counts the pages, each as one line of JSON. */
 export type SnapshotLine = SnapshotHeader | SnapshotPage | { pages: number };
 
-export const allShardsOf = ({ shards }: Identity): number[] => [
-  CONTROL,
-  ...Array.from({ length: shards }, (_, shard) => shard),
-];
+export const allShardsOf = (identity: Identity): number[] => [CONTROL, ...shardsOf(identity)];
 
 /** Tables come before indexes, so a message delivered meanwhile cannot leave an index entry without its value. */
 export async function* pagesOf(store: Store, shard: number): AsyncIterable<SnapshotPage> {

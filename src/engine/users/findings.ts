@@ -30,7 +30,7 @@ const QUICK_RETURNS = { least: 3, share: 0.1 };
 export const HOW_TO_JOIN_IDS = 'If another system has ids of its own, add a source of kind aliases.';
 
 /** Counts of the users that have been looked at, and what they show. */
-export class UserSurvey {
+class UserSurvey {
   users = 0;
   leavers = 0;
   private waitingIds = 0;

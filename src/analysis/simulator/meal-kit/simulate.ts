@@ -7,7 +7,7 @@ export type MealKitOptions = Omit<SimulateOptions, 'scenario'>;
 
 export const MEAL_KIT_DAYS = 120;
 /** Billing and the tables are exported this long after the app's log. */
-export const LATER_EXPORT_DAYS = 3;
+const LATER_EXPORT_DAYS = 3;
 
 /** All four feeds as one, in time order. Each feed of a longer run begins with that of the shorter one. */
 export function* simulateMealKit(options: MealKitOptions): Generator<MealKitRecord, void> {
