@@ -1,32 +1,29 @@
 import { type Random, seededRandom } from '../../support/random.js';
 import { DAY_MS, SECOND_MS } from '../../support/time.js';
 import { inventTracks, pick } from './catalog.js';
-import { buildChain, type Chain, nextStep, type Step } from './chain.js';
+import { buildChain, type Chain, type Step } from './chain.js';
+import type { Conduct } from './conduct.js';
 import { KINDS, type Kind } from './kinds.js';
 import { type Listener, listenerMaker, recordOf, wholeSeconds } from './listener.js';
 import { PAGES, REDIRECT } from './pages.js';
 import { DueQueue } from './queue.js';
 import type { Level, SimulatedRecord } from './record.js';
-import { cancelFactor, drawFade, interestAt, type Scenario, SHIFT_AFTER_MS } from './scenarios.js';
-import { drawWaitMs, nextSessionTs } from './schedule.js';
+import { type ScenarioDeclaration, SHIFT_AFTER_MS } from './scenarios.js';
+import { drawWaitMs } from './schedule.js';
 
 const NEWCOMER_SHARE = 0.1;
 const NEWCOMERS_ARRIVE_OVER_MS = 61 * DAY_MS;
 const MEAN_ACCOUNT_AGE_MS = 45 * DAY_MS;
-/** A log shows only those who came, so even the rarest visitors are given an early first session. */
-const LONGEST_MEAN_FIRST_WAIT_MS = 5 * DAY_MS;
 /** Keeps an endless run from dying out, while a run of up to a year has no more users than were asked for. */
 const REPLACED_AFTER_MS = 365 * DAY_MS;
 const MEAN_PAGE_PAUSE_MS = 40 * SECOND_MS;
 const OPENS_AT_HOME = 0.38;
-/** The chance, at each song, that a user with no interest left stops listening. */
-const BOREDOM = 0.03;
 
 type Chains = Map<Kind, Record<Level, Chain>>;
 
-function buildChains(scenario: Scenario, afterShift: boolean): Chains {
+function buildChains(scenario: ScenarioDeclaration, afterShift: boolean): Chains {
   const chain = (kind: Kind, level: Level): Chain =>
-    buildChain(kind, level, cancelFactor(scenario, kind, level, afterShift));
+    buildChain(kind, level, scenario.cancelFactor(kind, level, afterShift));
   return new Map(KINDS.map((kind) => [kind, { free: chain(kind, 'free'), paid: chain(kind, 'paid') }]));
 }
 
@@ -34,6 +31,7 @@ function buildChains(scenario: Scenario, afterShift: boolean): Chains {
 export class Audience {
   private readonly random: Random;
   private readonly makeListener: ReturnType<typeof listenerMaker>;
+  private readonly conduct: Conduct;
   private readonly tracks = inventTracks();
   private readonly chainsBeforeShift: Chains;
   private readonly chainsAfterShift: Chains;
@@ -44,11 +42,12 @@ export class Audience {
   constructor(
     users: number,
     seed: number,
-    private readonly scenario: Scenario,
+    scenario: ScenarioDeclaration,
     private readonly startTs: number,
   ) {
     this.random = seededRandom(seed, 'simulator');
     this.makeListener = listenerMaker(this.random);
+    this.conduct = scenario.conduct(startTs, this.random);
     this.chainsBeforeShift = buildChains(scenario, false);
     this.chainsAfterShift = buildChains(scenario, true);
     const established = users - Math.floor(users * NEWCOMER_SHARE);
@@ -84,10 +83,8 @@ export class Audience {
     const isNew = registration >= this.startTs;
     const listener = this.makeListener(registration, isNew);
     this.listeners[slot] = listener;
-    if (this.scenario === 'fade') listener.fade = drawFade(this.startTs, registration, this.random);
-    if (isNew) return registration + SECOND_MS;
-    const meanWaitMs = Math.min(listener.meanGapMs, LONGEST_MEAN_FIRST_WAIT_MS);
-    return wholeSeconds(nextSessionTs(listener, this.startTs, meanWaitMs, this.random));
+    this.conduct.admit(listener);
+    return isNew ? registration + SECOND_MS : wholeSeconds(this.conduct.firstSessionTs(listener));
   }
 
   private chainOf({ kind, level }: Listener, ts: number): Chain {
@@ -100,14 +97,14 @@ export class Audience {
     listener.itemInSession = 0;
     listener.songEndsTs = ts;
     const chain = this.chainOf(listener, ts);
-    if (listener.fade?.cancels && ts >= listener.fade.bottomTs) return chain.farewell;
+    if (this.conduct.comesToCancel(listener, ts)) return chain.farewell;
     if (listener.loggedOut) return chain.outsideHome;
     return this.random() < OPENS_AT_HOME ? chain.home : chain.song;
   }
 
   /** Chooses what follows `step`, and returns when. */
   private moveOn(listener: Listener, step: Step, ts: number): number {
-    const { random } = this;
+    const { conduct, random } = this;
     const { page } = step;
     listener.loggedOut = page.auth === 'Logged Out';
     let from = step;
@@ -115,10 +112,9 @@ export class Audience {
       listener.level = page === PAGES.submitUpgrade ? 'paid' : 'free';
       from = this.chainOf(listener, ts)[step.key];
     }
-    const bored = listener.fade && page === PAGES.song && random() < BOREDOM * (1 - interestAt(listener.fade, ts));
-    listener.step = bored ? null : nextStep(from, random());
+    listener.step = conduct.stepAfter(listener, from, ts);
 
-    if (!listener.step) return wholeSeconds(nextSessionTs(listener, ts, listener.meanGapMs, random));
+    if (!listener.step) return wholeSeconds(conduct.nextSessionTs(listener, ts));
     if (listener.step.page === PAGES.song) return wholeSeconds(Math.max(listener.songEndsTs, ts + SECOND_MS));
     return ts + SECOND_MS + (page.status === REDIRECT ? 0 : wholeSeconds(drawWaitMs(MEAN_PAGE_PAUSE_MS, random)));
   }

@@ -35,7 +35,9 @@ const firstName = field(',"firstName":', ',"registration":');
 const gender = field(',"gender":');
 const artist = field(',"artist":');
 const song = field(',"song":');
-const length = field(',"length":', '}\n');
+const length = field(',"length":');
+const plan = field(',"plan":');
+const channel = field(',"channel":');
 
 class LineWriter {
   end = 0;
@@ -84,6 +86,9 @@ export function encodeLines(records: readonly SimulatedRecord[]): Buffer {
     out.bytes(location(record.location)).bytes(userAgent(record.userAgent));
     out.bytes(lastName(record.lastName)).bytes(firstName(record.firstName)).integer(record.registration);
     out.bytes(gender(record.gender)).bytes(artist(record.artist)).bytes(song(record.song)).bytes(length(record.length));
+    if (record.plan) out.bytes(plan(record.plan));
+    if (record.channel) out.bytes(channel(record.channel));
+    out.ascii('}\n');
   }
   return out.buffer.subarray(0, out.end);
 }

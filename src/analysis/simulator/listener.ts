@@ -3,10 +3,10 @@ import type { Random } from '../../support/random.js';
 import { DAY_MS, SECOND_MS } from '../../support/time.js';
 import { FIRST_NAMES, LAST_NAMES, LOCATIONS, pick, type Track, USER_AGENTS } from './catalog.js';
 import type { Step } from './chain.js';
+import type { Fade } from './fade.js';
 import { drawKind, type Kind } from './kinds.js';
 import type { Page } from './pages.js';
-import type { Level, SimulatedRecord } from './record.js';
-import type { Fade } from './scenarios.js';
+import type { Level, Segment, SimulatedRecord } from './record.js';
 
 export interface Listener {
   userId: string;
@@ -18,6 +18,7 @@ export interface Listener {
   registration: number;
   kind: Kind;
   level: Level;
+  segment: Segment | null;
   /** The mean pause between sessions. */
   meanGapMs: number;
   fade: Fade | null;
@@ -49,6 +50,7 @@ export function listenerMaker(random: Random): (registration: number, isNew: boo
     registration,
     kind: drawKind(random),
     level: !isNew && random() < PAID_AT_FIRST ? 'paid' : 'free',
+    segment: null,
     meanGapMs: drawGapMs(),
     fade: null,
     step: null,
@@ -61,7 +63,7 @@ export function listenerMaker(random: Random): (registration: number, isNew: boo
 
 export function recordOf(listener: Listener, ts: number, page: Page, track: Track | null): SimulatedRecord {
   const known = page.auth !== 'Logged Out';
-  return {
+  const record: SimulatedRecord = {
     ts,
     userId: known ? listener.userId : '',
     sessionId: listener.sessionId,
@@ -81,4 +83,5 @@ export function recordOf(listener: Listener, ts: number, page: Page, track: Trac
     song: track ? track.song : null,
     length: track ? track.length : null,
   };
+  return listener.segment ? Object.assign(record, listener.segment) : record;
 }

@@ -1,7 +1,13 @@
 export type Level = 'free' | 'paid';
 
+/** The groups that a user belongs to, in a scenario that has them. */
+export interface Segment {
+  plan: string;
+  channel: string;
+}
+
 /** One row of a Sparkify log. Fields about the user are null when logged out, and those about a song when none plays. */
-export interface SimulatedRecord {
+export interface SimulatedRecord extends Partial<Segment> {
   ts: number;
   /** Empty when logged out. */
   userId: string;

@@ -1,9 +1,9 @@
 import type { Random } from '../../support/random.js';
 import { DAY_MS, dayOf, HOUR_MS } from '../../support/time.js';
+import { drawFade, interestAt } from './fade.js';
 import type { Listener } from './listener.js';
-import { drawFade, interestAt } from './scenarios.js';
 
-const SHORTEST_GAP_MS = HOUR_MS;
+export const SHORTEST_GAP_MS = HOUR_MS;
 const BUSIEST_START_MS = 14 * HOUR_MS;
 const DAILY_SWING = 0.25;
 const WEEKEND_SHARE = 0.5;

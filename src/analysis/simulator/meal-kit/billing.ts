@@ -1,10 +1,11 @@
 import type { Random } from '../../../support/random.js';
 import { dayOf, SECOND_MS } from '../../../support/time.js';
+import { drawByShare } from '../shares.js';
 import { type Customer, opaqueId, type Subscription } from './customer.js';
 import { depart } from './decisions.js';
 import type { Journal } from './journal.js';
 import type { BillingDetail } from './records.js';
-import { drawByShare, PLANS } from './segments.js';
+import { PLANS } from './segments.js';
 
 const DAYS_TO_DELIVERY = 3;
 export const DAYS_BETWEEN_ATTEMPTS = 3;

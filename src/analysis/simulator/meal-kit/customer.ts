@@ -1,7 +1,8 @@
 import { randomLogNormal } from 'd3-random';
 import type { Random } from '../../../support/random.js';
-import { drawFade, type Fade } from '../scenarios.js';
-import { CHANNELS, COUNTRIES, drawByShare, PLANS, type Plan } from './segments.js';
+import { drawFade, type Fade } from '../fade.js';
+import { drawByShare } from '../shares.js';
+import { CHANNELS, COUNTRIES, PLANS, type Plan } from './segments.js';
 
 export interface Subscription {
   id: string;

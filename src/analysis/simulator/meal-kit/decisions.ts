@@ -1,6 +1,6 @@
 import type { Random } from '../../../support/random.js';
 import { DAY_MS, dayOf } from '../../../support/time.js';
-import { drawFade } from '../scenarios.js';
+import { drawFade } from '../fade.js';
 import { drawWaitMs } from '../schedule.js';
 import type { Customer } from './customer.js';
 

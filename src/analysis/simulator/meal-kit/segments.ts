@@ -1,5 +1,3 @@
-import type { Random } from '../../../support/random.js';
-
 interface Segment {
   name: string;
   /** Of all customers. */
@@ -35,12 +33,3 @@ export const COUNTRIES = [
 
 /** Of a box every week, whether or not some are skipped. */
 export const monthlyRevenueOf = ({ boxPrice }: Plan): number => Math.round((boxPrice * 52) / 12);
-
-export function drawByShare<Item extends { share: number }>(items: readonly Item[], random: Random): Item {
-  let left = random() * items.reduce((total, { share }) => total + share, 0);
-  for (const item of items) {
-    left -= item.share;
-    if (left < 0) return item;
-  }
-  return items[0];
-}

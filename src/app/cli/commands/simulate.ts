@@ -110,7 +110,7 @@ Examples:
     scenario: {
       schema: z.enum(SCENARIOS, `expected one of ${SCENARIOS.join(', ')}`).optional(),
       argument: 'NAME',
-      help: 'steady (the default), fade (users drift away before they cancel) or shift (what drives churn changes after 30 days)',
+      help: 'steady (the default), fade (users drift away before they cancel), shift (what drives churn changes after 30 days) or lifelike (sparse use, segments and waves of leaving)',
     },
     start: {
       schema: startTime.optional(),
