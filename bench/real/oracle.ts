@@ -11,6 +11,21 @@ export const REAL_LOGS = {
   retail: { leavingPage: null, horizon: 28, firstJudgedDay: 90 },
 };
 export type RealLog = keyof typeof REAL_LOGS;
+export const REAL_LOG_NAMES = Object.keys(REAL_LOGS) as RealLog[];
+
+export interface Audit {
+  observations: number;
+  faults: Record<'missing' | 'extra' | 'mislabelled' | 'unscored', number>;
+}
+
+/** The judged observations that have a risk, as columns. The labels are the oracle's. */
+export interface Scored {
+  userIds: string[];
+  /** Counted from the first judged day. */
+  days: number[];
+  risks: number[];
+  labels: number[];
+}
 
 const dayOf = (time: string): number => Math.floor(Date.parse(time) / DAY_MS);
 const rowsOf = (csv: string): string[][] =>
@@ -48,22 +63,30 @@ function judgedLabels(log: RealLog, events: string) {
 }
 
 /** Compares a `--predictions` file with the definitions, over the judged days. */
-export function judgePredictions(log: RealLog, events: string, predictions: string) {
-  const { from, to, labels } = judgedLabels(log, events);
-  const faults = { missing: labels.size, extra: 0, mislabelled: 0, unscored: 0 };
-  const scored: { risks: number[]; labels: number[] } = { risks: [], labels: [] };
+export function judgePredictions(log: RealLog, events: string, predictions: string): Audit & { scored: Scored } {
+  const { from, to, labels: awaited } = judgedLabels(log, events);
+  const observations = awaited.size;
+  const faults = { extra: 0, mislabelled: 0, unscored: 0 };
+  const scored: Scored = { userIds: [], days: [], risks: [], labels: [] };
   for (const [userId, observedAt, risk, label] of rowsOf(predictions)) {
     const day = dayOf(observedAt);
     if (day < from || day > to) continue;
-    const expected = labels.get(`${day} ${userId}`);
-    if (expected === undefined) {
+    const key = `${day} ${userId}`;
+    const expected = awaited.get(key);
+    // So a repeated row counts as extra, and cannot hide a missing one.
+    if (!awaited.delete(key)) {
       faults.extra++;
       continue;
     }
-    faults.missing--;
-    if (label !== String(+expected)) faults.mislabelled++;
-    if (risk === '') faults.unscored++;
-    else scored.labels[scored.risks.push(Number(risk)) - 1] = +expected;
+    if (label !== String(Number(expected))) faults.mislabelled++;
+    if (risk === '') {
+      faults.unscored++;
+      continue;
+    }
+    scored.userIds.push(userId);
+    scored.days.push(day - from);
+    scored.risks.push(Number(risk));
+    scored.labels.push(Number(expected));
   }
-  return { observations: labels.size, faults, ...scored };
+  return { observations, faults: { missing: awaited.size, ...faults }, scored };
 }

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const REQUIREMENTS = fileURLToPath(new URL('../requirements.txt', import.meta.url));
+export const REQUIREMENTS = fileURLToPath(new URL('../requirements.txt', import.meta.url));
 const VENV = fileURLToPath(new URL('../../.cache/bench-venv', import.meta.url));
 const INSTALLED = join(VENV, 'installed-requirements.txt');
 const PYTHON = join(VENV, process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
