@@ -1,44 +1,55 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { parseArgs } from 'node:util';
+import { InvalidArgumentError, Option } from 'commander';
 import { z } from 'zod';
 import { SCENARIOS } from '../../src/analysis/simulator/scenarios.js';
 import { integer, listOf } from '../../src/support/settings/setting.js';
-import { type Contest, OURS, runContest } from './contest.js';
-import { judge } from './verdicts.js';
+import { REAL_LOG_NAMES } from '../real/oracle.js';
+import { keepPredictionsOption, NO_PUBLIC_DATA, type RealOptions, reportRealLogs } from '../real/report.js';
+import { benchCommand } from '../support/flags.js';
+import { commandOf } from '../support/product.js';
+import { reportSimulatedLogs, type SimulatedOptions } from './report.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const PARTS = ['simulated', 'real'] as const;
 
-const { values } = parseArgs({
-  options: {
-    users: { type: 'string', default: '3000' },
-    days: { type: 'string', default: '61' },
-    seeds: { type: 'string', default: '1,2,3,4,5' },
-    scenarios: { type: 'string', default: SCENARIOS.join() },
-  },
-});
-const { users, days, seeds, scenarios } = z
-  .object({ users: integer(100), days: integer(20), seeds: listOf(integer(0)), scenarios: listOf(z.enum(SCENARIOS)) })
-  .parse(values);
+const parsedBy =
+  <Value>(schema: z.ZodType<Value>) =>
+  (text: string): Value => {
+    const { data, error } = schema.safeParse(text);
+    if (error) throw new InvalidArgumentError(error.issues[0].message);
+    return data;
+  };
 
-console.log(`${users} users over ${days} days, seeds ${seeds.join(', ')}. Logistic and boosted are scikit-learn's.\n`);
-for (const scenario of scenarios) {
-  const contests: Contest[] = [];
-  for (const seed of seeds) {
-    const contest = await runContest({ users, days, seed, scenario });
-    console.error(`${scenario}, seed ${seed}: ROC-AUC ${contest[OURS].rocAuc.toFixed(4)}`);
-    contests.push(contest);
+const options = benchCommand('bench:quality', PARTS)
+  .description('Simulated logs run through the source, and public logs through the build.')
+  .option('--users <count>', 'in each simulated log', parsedBy(integer(100)), 3000)
+  .option('--days <count>', 'in each simulated log', parsedBy(integer(20)), 61)
+  .option('--seeds <list>', 'as in 101,102', parsedBy(listOf(integer(0))), [1, 2, 3, 4, 5])
+  .option('--scenarios <list>', 'as in steady,fade', parsedBy(listOf(z.enum(SCENARIOS))), [...SCENARIOS])
+  .addOption(new Option('--no-peers', "only churnstream's figures on simulated logs").implies({ only: ['simulated'] }))
+  .addOption(keepPredictionsOption)
+  .parse()
+  .opts<SimulatedOptions & RealOptions & { only: (typeof PARTS)[number][] }>();
+const publicData = process.env.CHURNSTREAM_PUBLIC_DATA;
+
+function reportSparkifyLog(): void {
+  if (!publicData) {
+    console.log('Set CHURNSTREAM_PUBLIC_DATA to the folder with sparkify-68-users.ndjson to report that log too.');
+    return;
   }
-  const { text, passed } = judge(scenario, contests);
-  console.log(text);
-  if (!passed) process.exitCode = 1;
+  console.log('The public 68-user log. With 15 cancellations it is a sanity check, and has no target.\n');
+  const [node, ...args] = commandOf(options, 'backtest', join(publicData, 'sparkify-68-users.ndjson'));
+  execFileSync(node, args, { stdio: 'inherit' });
+  console.log();
 }
 
-const publicData = process.env.CHURNSTREAM_PUBLIC_DATA;
-if (publicData) {
-  console.log('The public 68-user log. With 15 cancellations it is a sanity check, and has no target.\n');
-  execFileSync(process.execPath, [CLI, 'backtest', join(publicData, 'sparkify-68-users.ndjson')], { stdio: 'inherit' });
-} else {
-  console.log('Set CHURNSTREAM_PUBLIC_DATA to the folder with sparkify-68-users.ndjson to report that log too.');
+if (options.only.includes('simulated')) {
+  if (!(await reportSimulatedLogs(options))) process.exitCode = 1;
+  if (options.peers) reportSparkifyLog();
+}
+if (options.only.includes('real')) {
+  if (!publicData) console.log(NO_PUBLIC_DATA);
+  // Not everybody has the data, so its absence fails only a run that was for nothing else.
+  const passed = publicData ? reportRealLogs(publicData, REAL_LOG_NAMES, options) : options.only.includes('simulated');
+  if (!passed) process.exitCode = 1;
 }

@@ -1,10 +1,10 @@
+import { SCENARIO_DECLARATIONS } from '../../src/analysis/simulator/scenarios.js';
 import { type SimulateOptions, simulate } from '../../src/analysis/simulator/simulate.js';
+import type { AttributeValue } from '../../src/core/events/entry.js';
 import { EntryList } from '../../src/core/events/entry-list.js';
-import { type Cohort, type LearnerState, learn, modelOf } from '../../src/core/model/online/learner.js';
-import { riskOf } from '../../src/core/model/online/score.js';
-import { learnerSettings } from '../../src/core/model/online/settings.js';
-import type { Observation } from '../../src/engine/context.js';
 import { Engine } from '../../src/engine/engine.js';
+import type { EngineSettings } from '../../src/engine/settings.js';
+import type { InputConfig } from '../../src/input/config.js';
 import { createEntryReader } from '../../src/input/entry-reader.js';
 import { inputConfigOf, inputSettings } from '../../src/input/settings.js';
 import { MemoryStore } from '../../src/store/memory.js';
@@ -13,18 +13,18 @@ import { dayOf } from '../../src/support/time.js';
 
 export const HORIZON_DAYS = 7;
 
-/** A labelled cohort, with the risks that the engine recorded at the time; NaN while it was warming up. */
-export interface ScoredCohort extends Cohort {
-  risks: Float64Array;
+export interface LabelledObservation {
+  day: number;
+  /** What the engine recorded at the time; NaN while it was warming up. */
+  risk: number;
+  /** The model's whole catalogue of inputs; NaN where one is not known. */
+  inputs: Float32Array;
+  attributes: (AttributeValue | null)[];
+  label: number;
 }
 
-export interface Observed {
-  inputNames: string[];
-  cohorts: ScoredCohort[];
-}
-
-async function feed(engine: Engine, options: SimulateOptions): Promise<void> {
-  const reader = createEntryReader(inputConfigOf(resolveSettings(inputSettings)));
+async function feed(engine: Engine, input: InputConfig, options: SimulateOptions): Promise<void> {
+  const reader = createEntryReader(input);
   let entries = new EntryList();
   let offset = 0;
   let lastTs = 0;
@@ -50,51 +50,34 @@ async function feed(engine: Engine, options: SimulateOptions): Promise<void> {
   await applyThenAdvance(lastTs);
 }
 
-/** Runs a simulated log through the real engine, at its default settings. */
-export async function observe(options: SimulateOptions): Promise<Observed> {
-  const waiting = new Map<string, Observation>();
-  const labelled = new Map<number, { observation: Observation; churned: boolean }[]>();
-  const cohorts: ScoredCohort[] = [];
+/** Runs a simulated log through the real engine, at its defaults but for `settings`. The result is in order of day. */
+export async function observe(
+  options: SimulateOptions,
+  settings: Partial<EngineSettings> = {},
+): Promise<LabelledObservation[]> {
+  const { attributes } = SCENARIO_DECLARATIONS[options.scenario ?? 'steady'];
+  const input = inputConfigOf(resolveSettings(inputSettings, { flags: { attributes } }));
+  const waiting = new Map<string, Omit<LabelledObservation, 'label'>>();
+  const labelled: LabelledObservation[] = [];
   const engine = await Engine.open(new MemoryStore(), {
-    definitions: inputConfigOf(resolveSettings(inputSettings)).definitions,
-    settings: { horizon: HORIZON_DAYS },
+    definitions: input.definitions,
+    settings: { horizon: HORIZON_DAYS, ...settings },
     observer: {
       observed(observations) {
-        for (const observation of observations) waiting.set(`${observation.day}/${observation.userId}`, observation);
-        packLabelled();
+        const { names, write } = engine.context.inputs;
+        for (const { userId, day, risks, summary } of observations) {
+          const inputs = new Float32Array(names.length);
+          write(summary, inputs, 0);
+          waiting.set(`${day}/${userId}`, { day, risk: risks.served ?? NaN, inputs, attributes: summary.attributes });
+        }
       },
       labelled({ userId, day, labels }) {
         const observation = waiting.get(`${day}/${userId}`);
         waiting.delete(`${day}/${userId}`);
-        if (!labelled.has(day)) labelled.set(day, []);
-        if (observation) labelled.get(day)?.push({ observation, churned: labels.churn === true });
+        if (observation) labelled.push({ ...observation, label: +(labels.churn === true) });
       },
     },
   });
-  const { names, write } = engine.context.inputs;
-  function packLabelled(): void {
-    for (const [day, rows] of labelled) {
-      const inputs = new Float32Array(rows.length * names.length);
-      for (const [i, { observation }] of rows.entries()) write(observation.summary, inputs, i * names.length);
-      const labels = Uint8Array.from(rows, ({ churned }) => +churned);
-      const risks = Float64Array.from(rows, ({ observation }) => observation.risks.served ?? NaN);
-      cohorts.push({ day, size: rows.length, inputs, labels, weights: new Float32Array(rows.length).fill(1), risks });
-    }
-    labelled.clear();
-  }
-  await feed(engine, options);
-  packLabelled();
-  return { inputNames: names, cohorts };
-}
-
-/** The risks that the same learner gives on the same cohorts when it never forgets. */
-export function risksWithoutForgetting({ inputNames, cohorts }: Observed): number[] {
-  const settings = { ...resolveSettings(learnerSettings), forgetting: 'none' } as const;
-  let state: LearnerState | null = null;
-  return cohorts.flatMap(({ day, size, inputs }) => {
-    const due = cohorts.find((cohort) => cohort.day === day - HORIZON_DAYS);
-    if (due) state = learn(state, due, { inputNames, horizonDays: HORIZON_DAYS, settings });
-    const model = modelOf(state);
-    return Array.from({ length: size }, (_, row) => (model ? riskOf(model, inputs, row * inputNames.length) : NaN));
-  });
+  await feed(engine, input, options);
+  return labelled.sort((a, b) => a.day - b.day);
 }

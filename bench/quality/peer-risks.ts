@@ -1,45 +1,41 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { cachedPeerRisks } from '../support/peer-cache.js';
 import { runPython } from '../support/python.js';
-import { HORIZON_DAYS, type Observed } from './observations.js';
+import { HORIZON_DAYS, type LabelledObservation } from './observations.js';
 
 const PEERS = new URL('peers.py', import.meta.url);
-const REQUIREMENTS = new URL('../requirements.txt', import.meta.url);
-const CACHE = fileURLToPath(new URL('../../.cache/bench-quality', import.meta.url));
 
-function rowsOf({ inputNames: { length: width }, cohorts }: Observed): Buffer {
-  const tables = cohorts.map(({ day, size, labels, inputs }) => {
-    const table = new Float32Array(size * (width + 2));
-    for (let row = 0; row < size; row++) {
-      table.set([day, labels[row]], row * (width + 2));
-      table.set(inputs.subarray(row * width, (row + 1) * width), row * (width + 2) + 2);
-    }
-    return Buffer.from(table.buffer);
+/** An attribute with more values than this is an amount, which the model's own inputs hold, or names single users. */
+const MOST_VALUES = 50;
+
+/** Rows of day, label, the model's own inputs, and a 0 or 1 for each value of each attribute. */
+export function peerTable(observations: LabelledObservation[]): { table: Float32Array; width: number } {
+  const oneHot = observations[0].attributes.flatMap((_, attribute) => {
+    const values = [...new Set(observations.map(({ attributes }) => attributes[attribute]))];
+    return values.length > MOST_VALUES ? [] : values.map((value) => ({ attribute, value }));
   });
-  return Buffer.concat(tables);
+  const width = 2 + observations[0].inputs.length + oneHot.length;
+  const table = new Float32Array(observations.length * width);
+  for (const [row, { day, label, inputs, attributes }] of observations.entries()) {
+    const flags = oneHot.map(({ attribute, value }) => +(attributes[attribute] === value));
+    table.set([day, label, ...inputs, ...flags], row * width);
+  }
+  return { table, width };
 }
 
-/** Each peer's risks. They take most of the time, so they are kept until the rows, the peers or their versions change. */
-export function peerRisks(observed: Observed): [string, Float64Array][] {
-  const rows = rowsOf(observed);
-  const shape = [`${observed.inputNames.length}`, `${HORIZON_DAYS}`];
-  const hash = createHash('sha256');
-  for (const part of [rows, shape.join(), readFileSync(PEERS), readFileSync(REQUIREMENTS)]) hash.update(part);
-  const folder = join(CACHE, hash.digest('hex'));
-  const namesFile = join(folder, 'names.json');
-  if (!existsSync(namesFile)) {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, 'rows.bin'), rows);
+/** Each peer's risks; NaN until it has seen both outcomes. */
+export function peerRisks(observations: LabelledObservation[]): [string, Float64Array][] {
+  const { table, width } = peerTable(observations);
+  const rows = Buffer.from(table.buffer);
+  const shape = [`${width}`, `${HORIZON_DAYS}`];
+  return cachedPeerRisks([rows, shape.join(), readFileSync(PEERS)], (folder) => {
+    const rowsFile = join(folder, 'rows.bin');
+    writeFileSync(rowsFile, rows);
     try {
-      writeFileSync(namesFile, JSON.stringify(runPython<string[]>(PEERS, [folder, ...shape])));
+      return { names: runPython<string[]>(PEERS, [folder, ...shape]) };
     } finally {
-      rmSync(join(folder, 'rows.bin'));
+      rmSync(rowsFile);
     }
-  }
-  const names: string[] = JSON.parse(readFileSync(namesFile, 'utf8'));
-  const risks = new Float64Array(new Uint8Array(readFileSync(join(folder, 'risks.bin'))).buffer);
-  const count = risks.length / names.length;
-  return names.map((name, i) => [name, risks.subarray(i * count, (i + 1) * count)]);
+  }).risks;
 }

@@ -1,7 +1,7 @@
 """Scores each day's observations with peers that have seen only the labels known by that day.
 
 Reads rows of float32 (day, label, inputs...) from rows.bin in the given folder, writes one float64 risk for each row
-and peer to risks.bin, and prints the peers' names in that order.
+and peer to risks.bin, and prints the peers' names in that order. An input that is not known is NaN.
 """
 
 import json
@@ -71,9 +71,22 @@ def river_logistic(rate: float) -> Peer:
     return fit
 
 
+def standardise(inputs: Array, known: int) -> Array:
+    """By the first `known` rows. An input that is not known counts as their mean."""
+    is_unknown = np.isnan(inputs)
+    counts = np.maximum(1, known - is_unknown[:known].sum(0))
+    centred = inputs - np.nansum(inputs[:known], 0) / counts
+    centred[is_unknown] = 0
+    spread = np.sqrt(np.square(centred[:known]).sum(0) / counts)
+    # An input that has hardly varied so far would otherwise explode when it starts to.
+    return centred / np.maximum(spread, 0.05)
+
+
 def main(folder: Path, width: int, horizon_days: int) -> None:
-    table = np.fromfile(folder / "rows.bin", np.float32).reshape(-1, width + 2).astype(np.float64)
+    table = np.fromfile(folder / "rows.bin", np.float32).reshape(-1, width).astype(np.float64)
     days, labels, inputs = table[:, 0], table[:, 1], table[:, 2:]
+    # An input that never varies costs time and teaches nothing.
+    inputs = np.ascontiguousarray(inputs[:, np.fmin.reduce(inputs) < np.fmax.reduce(inputs)])
     peers: dict[str, Peer] = {
         **{f"logistic C={c}": logistic_refit(c) for c in LOGISTIC_CS},
         "boosted trees": boosted_refit(),
@@ -85,10 +98,8 @@ def main(folder: Path, width: int, horizon_days: int) -> None:
         known = int(np.searchsorted(days, day - horizon_days, side="right"))
         if not 0 < labels[:known].sum() < known:
             continue
-        mean, spread = inputs[:known].mean(0), inputs[:known].std(0)
-        # An input that has hardly varied so far would otherwise explode when it starts to.
-        spread = np.maximum(spread, 0.05)
-        past, today = (inputs[:known] - mean) / spread, (inputs[days == day] - mean) / spread
+        scaled = standardise(inputs[days <= day], known)
+        past, today = scaled[:known], scaled[np.searchsorted(days, day) :]
         for index, peer in enumerate(peers.values()):
             risks[index, days == day] = peer(past, labels[:known], known - learned)(today)
         learned = known
