@@ -77,7 +77,7 @@ export function createContext(store: Store, identity: Identity, options: Context
   const { definitions, horizonDays, useGender } = identity;
   const rules = compileRules(definitions, options.settings.maxSessionsPerDay, identity.layouts);
   const features = featuresOf(definitions);
-  const inputs = inputsOf(definitions, { useGender });
+  const inputs = inputsOf(definitions, { useGender, horizonDays });
   const { retention, labelDelay, dormantAfter } = options.settings;
   const slackDays = SLACK_DAYS + (labelDelay === 'auto' ? 0 : labelDelay);
   const shards = shardsOf(identity);

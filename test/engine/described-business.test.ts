@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { viewModel } from '../../src/engine/queries/model-report.js';
 import { viewHistory } from '../../src/engine/queries/user.js';
-import { readLearning } from '../../src/engine/records/scoring.js';
+import { readLearning } from '../../src/engine/records/learning.js';
 import { resubmit } from '../../src/input/resubmit.js';
 import { isoTime } from '../../src/support/time.js';
 import { at } from '../support/events.js';

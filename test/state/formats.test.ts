@@ -4,10 +4,11 @@ import { Engine } from '../../src/engine/engine.js';
 import { viewModel } from '../../src/engine/queries/model-report.js';
 import { viewHistory } from '../../src/engine/queries/user.js';
 import { readIdentity } from '../../src/engine/records/identity.js';
+import { readLearning } from '../../src/engine/records/learning.js';
 import { restore } from '../../src/engine/snapshots/restore.js';
 import { type SnapshotHeader, type SnapshotLine, snapshotOf } from '../../src/engine/snapshots/snapshot.js';
 import { readSnapshot } from '../../src/engine/snapshots/snapshot-file.js';
-import { updateJson } from '../../src/store/json.js';
+import { readJson, updateJson } from '../../src/store/json.js';
 import { MemoryStore } from '../../src/store/memory.js';
 import { Change, CONTROL } from '../../src/store/store.js';
 import { dayOf } from '../../src/support/time.js';
@@ -47,6 +48,38 @@ describe('a store in format 1', () => {
   });
 });
 
+describe('a model in format 1', () => {
+  it('imports from a file of version 1, and scores as it did', async () => {
+    const driver = await restored();
+    const stored = async (table, key) => (await readJson(driver.store, CONTROL, table, key)).value;
+    const { kind, ...models } = await stored('models', `body:${expected.overview.modelVersion}`);
+    const { cohortDays, ...learners } = await stored('meta', 'learning');
+    for (const carried of [learners, null]) {
+      const file = { format: 'churnstream-model', version: 1, horizonDays: 7, ...models, learners: carried };
+      const { version } = await driver.engine.models.import(file);
+      const risk = expect.closeTo(expected.user.risk, 6);
+      expect(await driver.user(expected.user.userId)).toMatchObject({ modelVersion: version, risk });
+    }
+  });
+
+  it('goes on serving while the extended inputs are learned', async () => {
+    const driver = await restored();
+    const users = Array.from({ length: 200 }, (_, i) => `new ${i}`);
+    const events = [101, 102, 103, 104].flatMap((day) => users.map((userId, i) => event(userId, at(day, i % 12))));
+    const leavers = users.slice(0, 50).map((userId) => event(userId, at(104, 13), 'Cancellation Confirmation'));
+    await driver.send([...events, ...leavers], 'a new source');
+    for (let day = 105; day < 111; day++) {
+      await driver.send(
+        users.slice(50).map((userId) => event(userId, at(day, 1))),
+        'a new source',
+      );
+      await driver.engine.advanceTo(at(day, 1));
+      expect((await driver.user('new 99')).risk).toBeGreaterThan(0);
+    }
+    expect((await readLearning(driver.store)).churn).toMatchObject({ format: 2, extended: { blend: null } });
+  });
+});
+
 describe('a store in format 1, under a changed config', () => {
   it('keeps every feature when a counter and an attribute are added and a counter is removed', async () => {
     const driver = await restored();
@@ -75,7 +108,7 @@ describe('upgrading a store in format 1', () => {
     const before = await read(whole);
     await whole.engine.closeDue({ review: true });
     expect(await read(whole)).toEqual(before);
-    expect(await readIdentity(whole.store)).toMatchObject({ format: 3 });
+    expect(await readIdentity(whole.store)).toMatchObject({ format: 4 });
     expect((await whole.overview()).learning).toMatchObject({ state: 'learning', notices: [] });
 
     let commits = 0;
@@ -101,7 +134,7 @@ describe('a newer format is refused', () => {
 
   it('in a store', async () => {
     const { store } = await Driver.open();
-    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 4 }));
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 5 }));
     await expect(Engine.open(store)).rejects.toMatchObject(newer);
   });
 

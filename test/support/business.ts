@@ -1,7 +1,7 @@
 import { type Business, type PlainRecord, plainBusiness } from '../../bench/labels/business.js';
 import { feedByDay, meanRiskOf, type Pipeline } from '../../bench/labels/deliveries.js';
 import { viewModel } from '../../src/engine/queries/model-report.js';
-import { readLearning } from '../../src/engine/records/scoring.js';
+import { readLearning } from '../../src/engine/records/learning.js';
 import { Driver } from './driver.js';
 import { defaultReader, START } from './events.js';
 

@@ -6,7 +6,7 @@ import { warmUpReason } from '../../core/model/online/learner.js';
 import { Engine } from '../../engine/engine.js';
 import type { LearningStatus } from '../../engine/queries/learning-status.js';
 import { viewLearning } from '../../engine/queries/learning-status.js';
-import { readLearning } from '../../engine/records/scoring.js';
+import { readCoreLearning } from '../../engine/records/learning.js';
 import type { EngineSettings } from '../../engine/settings.js';
 import { renewFindings } from '../../engine/users/findings.js';
 import { MemoryStore } from '../../store/memory.js';
@@ -63,7 +63,7 @@ export async function runBacktest(
 
   const { firstDay, lastDay } = recorder;
   const midnights = firstDay === null || lastDay === null ? 0 : lastDay - firstDay + 1;
-  const learning = await readLearning(engine.context.store);
+  const learning = await readCoreLearning(engine.context.store);
   const { models } = engine.context.scorers.current;
   const { targets } = engine.context.rules;
   const cautionAbout = (target: Target, { quality, positiveUsers }: TargetResult): string | null => {

@@ -11,10 +11,11 @@ export function allowForLateCounters(summary: Summary, { lateCounters, definitio
   for (const { index, since } of lateCounters) {
     if (summary.firstTs > since) continue;
     const countedDays = (summary.asOf - since) / DAY_MS;
-    for (const { counts, exposureDays } of [...summary.windows, summary.lifetime]) {
-      counts[counterSlot(index)] *=
-        countedDays < definitions.windowsDays[0] ? NaN : Math.max(1, exposureDays / countedDays);
-    }
+    const slot = counterSlot(index);
+    const { windows, lifetime, recency } = summary;
+    for (const { counts, exposureDays } of [recency.lastDays, ...windows, lifetime])
+      counts[slot] *= countedDays < definitions.windowsDays[0] ? NaN : Math.max(1, exposureDays / countedDays);
+    if (recency.daysWithout[slot] > countedDays) recency.daysWithout[slot] = NaN;
   }
   return summary;
 }

@@ -2,7 +2,7 @@ import { HOUR_MS } from '../../support/time.js';
 import type { Definitions, RatioDefinition } from '../business/definitions.js';
 import { SUM_SCALE } from '../business/rules.js';
 import { counterSlot, DOWNGRADES_SLOT, EVENTS_SLOT } from '../business/slots.js';
-import type { Activity } from './summary.js';
+import type { Activity } from './activity.js';
 
 /** A figure that exists for every window and for the lifetime. NaN means that it has no value. */
 export interface Measure {
@@ -12,17 +12,24 @@ export interface Measure {
   read(activity: Activity): number;
 }
 
+/** A measure that adds up over time. */
+export interface Total extends Measure {
+  /** Where a day's counts hold it, if they do. */
+  slot?: number;
+}
+
 const divide = (numerator: number, denominator: number): number => (denominator > 0 ? numerator / denominator : NaN);
 
-const DOWNGRADES: Measure = {
+const DOWNGRADES: Total = {
   name: 'downgrades_submitted',
   unit: 'downgrades',
   meaning: 'Downgrades submitted',
+  slot: DOWNGRADES_SLOT,
   read: ({ counts }) => counts[DOWNGRADES_SLOT],
 };
 
-/** The measures that add up over time, and that a ratio may name. */
-export function totalsOf(definitions: Definitions): Measure[] {
+/** The measures that a ratio may name. */
+export function totalsOf(definitions: Definitions): Total[] {
   return [
     {
       name: 'events',
@@ -32,9 +39,9 @@ export function totalsOf(definitions: Definitions): Measure[] {
     },
     { name: 'sessions', unit: 'sessions', meaning: 'Sessions', read: ({ sessions }) => sessions },
     { name: 'active_days', unit: 'active days', meaning: 'UTC days with an event', read: (a) => a.activeDays },
-    ...definitions.counters.map(({ name, unit, meaning, sum }, index): Measure => {
-      const scale = sum === undefined ? 1 : SUM_SCALE;
-      return { name, unit, meaning, read: ({ counts }) => counts[counterSlot(index)] / scale };
+    ...definitions.counters.map(({ name, unit, meaning, sum }, index): Total => {
+      const [slot, scale] = [counterSlot(index), sum === undefined ? 1 : SUM_SCALE];
+      return { name, unit, meaning, slot, read: ({ counts }) => counts[slot] / scale };
     }),
     ...(definitions.parts.includes('downgrade') ? [DOWNGRADES] : []),
   ];

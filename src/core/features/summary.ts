@@ -3,31 +3,12 @@ import type { Rules } from '../business/rules.js';
 import type { AttributeValue } from '../events/entry.js';
 import { valueBefore } from '../profile/attributes.js';
 import { PLAIN_CALENDAR } from '../profile/calendar.js';
-import {
-  absorbFacts,
-  addCounts,
-  emptyTally,
-  isActive,
-  type Ledger,
-  lastEventBefore,
-  type SessionPart,
-} from '../profile/profile.js';
+import { absorbFacts, addCounts, emptyTally, isActive, type Ledger, lastEventBefore } from '../profile/profile.js';
+import { type Term, termAt } from '../profile/renewals.js';
 import { sessionsBefore } from '../profile/sessions.js';
 import { firstPeriodOf, NO_SUBSCRIPTIONS, returnsBefore } from '../profile/subscriptions.js';
-
-/** What a user did in one window, or in their lifetime. */
-export interface Activity {
-  /** How much of the period lies between the user's first event and `asOf`: the denominator of a daily rate. */
-  exposureDays: number;
-  /** By slot of `Rules`, with sums still in millionths. */
-  counts: number[];
-  activeDays: number;
-  /** Sessions with an event in the period, at their whole length. */
-  sessions: number;
-  sessionMs: number;
-  /** From the first session's start to the last one's end, less the time spent in sessions. */
-  betweenSessionsMs: number;
-}
+import { type Activity, windowActivity } from './activity.js';
+import { type Recency, recencyOf } from './recency.js';
 
 /** Everything that features and model inputs are computed from. */
 export interface Summary {
@@ -35,6 +16,7 @@ export interface Summary {
   /** In the order of `windowsDays`. */
   windows: Activity[];
   lifetime: Activity;
+  recency: Recency;
   /** Of the user's own events. With none, both are when the user became known. */
   firstTs: number;
   lastTs: number;
@@ -44,6 +26,8 @@ export interface Summary {
   gender: string | null;
   /** How often they had come back after cancelling. */
   returns: number;
+  /** Null where no subscription is known to have started. */
+  term: Term | null;
   /** In the order of the definitions. */
   attributes: (AttributeValue | null)[];
 }
@@ -91,6 +75,8 @@ export function summarize(
   while (end > 0 && days[end - 1].day >= endDay) end--;
   let start = end;
   let activeLately = 0;
+  // An old cohort's long window can reach into days that are rolled up. It then covers only the others.
+  const keptFrom = archive ? midnightOf(dayOf(archive.lastTs) + 1) : -Infinity;
   const windows: Activity[] = [];
   for (const length of rules.definitions.windowsDays) {
     const firstDay = calendar.daysBefore(endDay, length);
@@ -99,7 +85,8 @@ export function summarize(
       if (isActive(days[start - 1])) activeLately++;
     }
     const from = midnightOf(firstDay);
-    const exposureDays = Math.max(0, asOf - Math.max(calendar.closeUp(from, asOf), firstTs)) / DAY_MS;
+    const exposureDays =
+      Math.max(0, asOf - Math.max(calendar.closeUp(Math.max(from, keptFrom), asOf), firstTs)) / DAY_MS;
     windows.push(windowActivity(sessions, from, midnightOf(endDay), exposureDays, counts.slice(), activeLately));
   }
 
@@ -126,30 +113,19 @@ export function summarize(
     sessionMs,
     betweenSessionsMs: Math.max(0, lastTs - firstTs - sessionMs),
   };
-  const returns = returnsBefore(subscriptions, present);
-  const attributes = ledger.attributes.map((history) => valueBefore(history, midnightOf(endDay)));
-  return { asOf, windows, lifetime, firstTs, lastTs, registration, paid, everPaid, gender, returns, attributes };
-}
-
-function windowActivity(
-  allSessions: SessionPart[],
-  from: number,
-  to: number,
-  exposureDays: number,
-  counts: number[],
-  activeDays: number,
-): Activity {
-  let sessions = 0;
-  let sessionMs = 0;
-  let firstStart = Infinity;
-  let lastEnd = -Infinity;
-  for (const { start, end } of allSessions) {
-    if (end < from || start >= to) continue;
-    sessions++;
-    sessionMs += end - start;
-    if (start < firstStart) firstStart = start;
-    if (end > lastEnd) lastEnd = end;
-  }
-  const betweenSessionsMs = Math.max(0, lastEnd - firstStart - sessionMs);
-  return { exposureDays, counts, activeDays, sessions, sessionMs, betweenSessionsMs };
+  return {
+    asOf,
+    windows,
+    lifetime,
+    recency: recencyOf(days, start, end, windows[windows.length - 1], { asOf, firstTs, calendar }),
+    firstTs,
+    lastTs,
+    registration,
+    paid,
+    everPaid,
+    gender,
+    returns: returnsBefore(subscriptions, present),
+    term: termAt(subscriptions, present),
+    attributes: ledger.attributes.map((history) => valueBefore(history, midnightOf(endDay))),
+  };
 }

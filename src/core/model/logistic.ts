@@ -36,6 +36,7 @@ interface LogisticOptions {
 }
 
 const MAX_LOG_ODDS = 30;
+const BLOCK_ROWS = 4;
 const MAX_HALVINGS = 20;
 const RELATIVE_TOLERANCE = 1e-9;
 
@@ -104,6 +105,23 @@ function pointAt(data: LogisticData, weights: number[]): Point {
   return { weights, intercept, scores, loss };
 }
 
+/** As a lower triangle. Taking four rows at once saves most of the reading and writing of it. */
+function sumOfOuterProducts(rows: Float64Array, width: number): Float64Array {
+  const triangle = new Float64Array(rowStart(width));
+  for (let a = 0; a < rows.length; a += BLOCK_ROWS * width) {
+    const [b, c, d] = [a + width, a + 2 * width, a + 3 * width];
+    for (let i = 0, at = 0; i < width; i++) {
+      const ofA = rows[a + i];
+      const ofB = rows[b + i];
+      const ofC = rows[c + i];
+      const ofD = rows[d + i];
+      for (let j = 0; j <= i; j++)
+        triangle[at++] += ofA * rows[a + j] + ofB * rows[b + j] + ofC * rows[c + j] + ofD * rows[d + j];
+    }
+  }
+  return triangle;
+}
+
 function expandAt({ inputs, width, labels, weights }: LogisticData, point: Point): Quadratic {
   // Centring the rows on their curvature-weighted mean is what takes the intercept out of the problem.
   const probabilities = point.scores.map((score) => sigmoid(score + point.intercept));
@@ -115,19 +133,18 @@ function expandAt({ inputs, width, labels, weights }: LogisticData, point: Point
     const share = bends[row] / totalBend;
     for (let i = 0; i < width; i++) centre[i] += share * inputs[row * width + i];
   }
-  const triangle = new Float64Array(rowStart(width));
   const downhill = zeros(width);
-  const centred = new Float64Array(width);
+  // Rows of zeros fill the last block.
+  const scaledRows = new Float64Array(Math.ceil(labels.length / BLOCK_ROWS) * BLOCK_ROWS * width);
   for (let row = 0; row < labels.length; row++) {
     const error = (weights?.[row] ?? 1) * (labels[row] - probabilities[row]);
-    for (let i = 0, at = 0; i < width; i++) {
-      centred[i] = inputs[row * width + i] - centre[i];
-      downhill[i] += error * centred[i];
-      const scaled = bends[row] * centred[i];
-      for (let j = 0; j <= i; j++) triangle[at++] += scaled * centred[j];
+    const scale = Math.sqrt(bends[row]);
+    for (let i = 0, at = row * width; i < width; i++, at++) {
+      downhill[i] += error * (inputs[at] - centre[i]);
+      scaledRows[at] = scale * (inputs[at] - centre[i]);
     }
   }
-  const curvature = Array.from(triangle);
+  const curvature = Array.from(sumOfOuterProducts(scaledRows, width));
   return { curvature, pull: mix(times(curvature, point.weights), 1, downhill, 1) };
 }
 

@@ -1,4 +1,3 @@
-import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { z } from 'zod';
 
 /** The function ½·wᵀ·curvature·w − pull·w, which stands in for the loss of rows that are no longer kept. */
@@ -59,25 +58,43 @@ export function times(curvature: readonly number[], weights: readonly number[]):
 export const valueAt = ({ curvature, pull }: Quadratic, weights: readonly number[]): number =>
   dot(weights, times(curvature, weights)) / 2 - dot(weights, pull);
 
+/**
+ * The lower Cholesky factor of the curvature with a ridge, or null if that is not positive definite. It works on the
+ * triangle as it is stored, which at 120 inputs is several times as quick as ml-matrix.
+ */
+function factorOf(curvature: readonly number[], width: number, ridge: number): Float64Array | null {
+  const factor = Float64Array.from(curvature);
+  for (let row = 0; row < width; row++) {
+    const at = rowStart(row);
+    factor[at + row] += ridge * (factor[at + row] + 1);
+    for (let column = 0, other = 0; column <= row; other += ++column) {
+      let rest = factor[at + column];
+      for (let i = 0; i < column; i++) rest -= factor[at + i] * factor[other + i];
+      if (column === row && !(rest > 0)) return null;
+      factor[at + column] = column === row ? Math.sqrt(rest) : rest / factor[other + column];
+    }
+  }
+  return factor;
+}
+
 /** A singular quadratic gets just enough ridge to have an answer. */
 function solve({ curvature, pull }: Quadratic): { weights: number[]; logDeterminant: number } {
   const width = pull.length;
-  if (width === 0) return { weights: [], logDeterminant: 0 };
-  const matrix = new Matrix(width, width);
   for (let ridge = 1e-10; ridge < 1e3; ridge *= 1000) {
-    for (let row = 0, at = 0; row < width; row++) {
-      for (let column = 0; column < row; column++, at++) {
-        matrix.set(row, column, curvature[at]).set(column, row, curvature[at]);
-      }
-      matrix.set(row, row, curvature[at++] * (1 + ridge) + ridge);
+    const factor = factorOf(curvature, width, ridge);
+    if (!factor) continue;
+    const weights = pull.slice();
+    let logDeterminant = 0;
+    for (let row = 0; row < width; row++) {
+      for (let i = 0; i < row; i++) weights[row] -= factor[rowStart(row) + i] * weights[i];
+      weights[row] /= factor[rowStart(row) + row];
+      logDeterminant += 2 * Math.log(factor[rowStart(row) + row]);
     }
-    if (!matrix.isSymmetric()) break;
-    const factors = new CholeskyDecomposition(matrix);
-    if (!factors.isPositiveDefinite()) continue;
-    const weights = factors.solve(Matrix.columnVector(pull)).to1DArray();
-    if (!weights.every(Number.isFinite)) continue;
-    const diagonal = factors.lowerTriangularMatrix.diag();
-    return { weights, logDeterminant: diagonal.reduce((sum, value) => sum + 2 * Math.log(value), 0) };
+    for (let row = width - 1; row >= 0; row--) {
+      weights[row] /= factor[rowStart(row) + row];
+      for (let i = 0; i < row; i++) weights[i] -= factor[rowStart(row) + i] * weights[row];
+    }
+    if (weights.every(Number.isFinite)) return { weights, logDeterminant };
   }
   return { weights: zeros(width), logDeterminant: 0 };
 }

@@ -1,8 +1,9 @@
 import type { Feature } from '../features/catalog.js';
 import type { Summary } from '../features/summary.js';
 import type { InputCatalog } from './inputs/inputs.js';
+import { peerFinder } from './inputs/peers.js';
 import { logit, sigmoid } from './logistic.js';
-import type { LogisticModel } from './online/learner.js';
+import type { LogisticModel } from './online/model.js';
 import { explain, type Reason, riskOf } from './online/score.js';
 
 export interface Explanation {
@@ -20,9 +21,10 @@ export interface RiskModel {
 /** An input that the config no longer has is unknown, so a model goes on serving until the next is learned. */
 export function logisticRiskModel(model: LogisticModel, catalog: InputCatalog): RiskModel {
   const inputs = catalog.named(model.inputNames);
+  const peersOf = peerFinder(model.peers, inputs.inputs, catalog.attributes);
   return {
-    risk: (summary) => riskOf(model, inputs.rowOf(summary)),
-    explain: (summary) => explain(model, inputs, summary),
+    risk: (summary) => riskOf(model, inputs.rowOf(summary), peersOf(summary.attributes)),
+    explain: (summary) => explain(model, inputs, summary, peersOf(summary.attributes)),
   };
 }
 

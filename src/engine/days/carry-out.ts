@@ -37,7 +37,8 @@ export async function carryOut(
   const { scoring } = situation;
   const { store, logger, observer, identity } = context;
   const change = lease.fence(new Change()).expect('meta', 'scoring', stored.bytes);
-  const readsCohorts = learnsSomething(plan) || (plan.overdueDay !== null && changesRisks(situation, plan));
+  const needsLaterRows = plan.overdueDay !== null || context.scorers.current.needsPeers;
+  const readsCohorts = learnsSomething(plan) || (needsLaterRows && changesRisks(situation, plan));
   const lessons = readsCohorts ? await learnCohorts(context, change, scoring, plan, keepAlive) : null;
   putProgress(change, situation.progress, lessons?.progress ?? plan.progress);
   if (changesRisks(situation, plan)) {

@@ -1,11 +1,13 @@
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS } from '../../core/business/targets.js';
-import type { AttributeValue } from '../../core/events/entry.js';
 import type { Summary } from '../../core/features/summary.js';
-import { chooseValues, type Holders, isValue, LEAST_USERS } from '../../core/model/inputs/attributes.js';
+import { inputNameOf, isValue } from '../../core/model/inputs/attributes.js';
 import type { InputCatalog } from '../../core/model/inputs/inputs.js';
+import { type Peer, type Peers, peerFinder, peersOf } from '../../core/model/inputs/peers.js';
+import type { Input } from '../../core/model/inputs/shapes.js';
 import { interceptFor, logit } from '../../core/model/logistic.js';
-import type { Cohort, LogisticModel } from '../../core/model/online/learner.js';
+import type { Cohort } from '../../core/model/online/learner.js';
+import type { LogisticModel } from '../../core/model/online/model.js';
 import type { RiskModel } from '../../core/model/risk-model.js';
 import { hashText } from '../../support/hash.js';
 import type { Label } from '../context.js';
@@ -14,17 +16,21 @@ import type { ErasedGroup } from '../records/erased.js';
 /** More would cost memory and time, and teach next to nothing. */
 const MAX_NEGATIVES = 100_000;
 
-interface Row extends Label {
+interface Row extends Label, Peer {
   /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
   draw: number;
-  at: number;
-  attributes: Summary['attributes'];
-  /** For a row that is the mean of some erased users: how many, and their means by name. */
-  erased?: { users: number; means: Map<string, number> };
+  /** For a row that is the mean of some erased users: their means by name. */
+  erased?: Map<string, number>;
   challengerLogOdds: number;
 }
 
 const byUser = (a: Row, b: Row): number => (a.userId < b.userId ? -1 : 1);
+
+/** Of an input for an attribute's value, or one that the config no longer has. */
+function unstoredValue({ attributes, erased }: Row, { name, attribute }: Input): number {
+  if (erased) return erased.get(name) ?? NaN;
+  return attribute?.value === undefined ? NaN : +isValue(attributes[attribute.index], attribute.value);
+}
 
 /** Gives a column's unknown values the median of the known ones, or else `fallback`. */
 function fillUnknown(inputs: Float32Array, column: number, width: number, fallback: number): void {
@@ -41,6 +47,7 @@ export class CohortBuilder {
   private negatives = 0;
   private rate = 1;
   private readonly width: number;
+  private knownPeers: Peers | null = null;
 
   constructor(
     private readonly day: number,
@@ -48,7 +55,7 @@ export class CohortBuilder {
     private readonly challenger: RiskModel | null,
     private readonly maxNegatives = MAX_NEGATIVES,
   ) {
-    this.width = inputs.names.length;
+    this.width = inputs.all.names.length;
   }
 
   add({ userId, day, labels }: Label, summarize: () => Summary | null): void {
@@ -56,9 +63,10 @@ export class CohortBuilder {
     const summary = draw < this.rate ? summarize() : null;
     if (!summary) return;
     const at = this.makeRoom();
-    this.inputs.write(summary, this.values, at);
+    this.inputs.all.write(summary, this.values, at);
     const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary)) : 0;
-    this.rows.push({ userId, day, labels, draw, at, attributes: summary.attributes, challengerLogOdds });
+    const weight = draw < 0 ? 1 : 1 / this.rate;
+    this.rows.push({ userId, day, labels, draw, at, weight, attributes: summary.attributes, challengerLogOdds });
     if (draw >= 0) this.negatives++;
     while (this.negatives > this.maxNegatives) this.halveRate();
   }
@@ -68,8 +76,7 @@ export class CohortBuilder {
     const known = sums.length === names.length ? names : [];
     const means = new Map(known.map((input, i) => [input, (sums[i] ?? NaN) / users]));
     const at = this.makeRoom();
-    for (const [i, input] of this.inputs.names.entries()) this.values[at + i] = means.get(input) ?? NaN;
-    const erased = { users, means };
+    for (const [i, input] of this.inputs.all.names.entries()) this.values[at + i] = means.get(input) ?? NaN;
     this.rows.push({
       userId: `\0${name}`,
       day: this.day,
@@ -77,7 +84,8 @@ export class CohortBuilder {
       draw: -1,
       at,
       attributes: [],
-      erased,
+      weight: users,
+      erased: means,
       challengerLogOdds: 0,
     });
   }
@@ -100,11 +108,8 @@ export class CohortBuilder {
     for (const [i, row] of this.rows.entries()) {
       this.values.copyWithin(i * this.width, row.at, row.at + this.width);
       row.at = i * this.width;
+      if (row.draw >= 0) row.weight = 1 / this.rate;
     }
-  }
-
-  private weightOf({ draw, erased }: Row): number {
-    return draw < 0 ? (erased?.users ?? 1) : 1 / this.rate;
   }
 
   /** What must be added to the challenger's log-odds for its mean risk over this cohort to be `rate`. */
@@ -114,57 +119,73 @@ export class CohortBuilder {
     const scores = Float64Array.from(rows, (row) => row.challengerLogOdds);
     return interceptFor(
       scores,
-      rows.map((row) => this.weightOf(row)),
+      rows.map((row) => row.weight),
       rate,
     );
   }
 
-  /** The inputs to learn from this cohort, given those so far: any that enough users have, and attributes' common values. */
-  chooseInputs(target: Target, had: string[]): string[] {
-    const { names, attributes } = this.inputs;
-    const rows = this.rows.filter(({ labels }) => labels[target] !== null);
-    const isKnown = (column: number): boolean => {
-      let lacking = Math.min(LEAST_USERS, rows.length);
-      for (let i = 0; i < rows.length && lacking > 0; i++)
-        if (!Number.isNaN(this.values[rows[i].at + column])) lacking--;
-      return lacking === 0;
-    };
-    const valueNames = attributes.flatMap((attribute, index) => {
-      const holders = new Map<AttributeValue | null, Holders>();
-      for (const row of rows) {
-        if (row.erased) continue;
-        const held = holders.get(row.attributes[index]) ?? { rows: 0, users: 0 };
-        holders.set(row.attributes[index], { rows: held.rows + 1, users: held.users + this.weightOf(row) });
-      }
-      return chooseValues(attribute, holders, had, attributes.length);
+  rowsOf(target: Target): { rows: Row[]; values: Float32Array } {
+    return { rows: this.rows.filter(({ labels }) => labels[target] !== null), values: this.values };
+  }
+
+  /** To be asked once every user has been added. */
+  peers(): Peers {
+    const { all, attributes } = this.inputs;
+    const columns = all.inputs.flatMap(({ againstPeers }, column) => (againstPeers ? column : []));
+    const inputNames = columns.map((column) => all.names[column]);
+    this.knownPeers ??= peersOf(this.rows.filter(({ erased }) => !erased).sort(byUser), this.values, {
+      inputNames,
+      columns,
+      attributes,
     });
-    return [...names.filter((name, column) => had.includes(name) || isKnown(column)), ...valueNames];
+    return this.knownPeers;
+  }
+
+  /** What to take off each row's inputs. Erased users are compared with each group by the share of them that it had. */
+  private peerMeans(inputs: Input[]): (row: Row) => Float32Array {
+    const peers = inputs.some(({ againstPeers }) => againstPeers) ? this.peers() : undefined;
+    const find = peerFinder(peers, inputs, this.inputs.attributes);
+    return ({ attributes, erased }) => {
+      if (!erased || !peers?.attribute) return find(attributes).means;
+      const everyone = find([]).means;
+      let mixed = everyone;
+      for (const { value } of peers.groups) {
+        const share = erased.get(inputNameOf(peers.attribute, value)) ?? 0;
+        const { means } = find(this.inputs.attributes.map(() => value));
+        mixed = mixed.map((mean, i) => mean + share * (means[i] - everyone[i]));
+      }
+      return mixed;
+    };
   }
 
   /** An input that nobody in the cohort has is as it typically was for the `past` model. */
   build(target: Target, names = this.inputs.names, past?: LogisticModel): Cohort {
-    const rows = this.rows.filter(({ labels }) => labels[target] !== null).sort(byUser);
+    const rows = this.rowsOf(target).rows.sort(byUser);
+    const { inputs: wanted } = this.inputs.named(names);
     const width = names.length;
+    const places = names.map((name) => this.inputs.all.names.indexOf(name));
+    const meansFor = this.peerMeans(wanted);
     const inputs = new Float32Array(rows.length * width);
-    for (const [column, { name, attribute }] of this.inputs.named(names).inputs.entries()) {
-      const stored = this.inputs.names.indexOf(name);
-      let hasUnknown = false;
-      for (let i = 0; i < rows.length; i++) {
-        const { at, attributes, erased } = rows[i];
-        let value = stored >= 0 ? this.values[at + stored] : (erased?.means.get(name) ?? NaN);
-        if (attribute?.value !== undefined && !erased) value = +isValue(attributes[attribute.index], attribute.value);
+    const hasUnknown = new Uint8Array(width);
+    for (const [i, row] of rows.entries()) {
+      const means = meansFor(row);
+      for (let column = 0; column < width; column++) {
+        const value =
+          (places[column] >= 0 ? this.values[row.at + places[column]] : unstoredValue(row, wanted[column])) -
+          means[column];
         inputs[i * width + column] = value;
-        hasUnknown ||= Number.isNaN(value);
+        if (Number.isNaN(value)) hasUnknown[column] = 1;
       }
-      if (hasUnknown) fillUnknown(inputs, column, width, past?.typical[past.inputNames.indexOf(name)] ?? 0);
     }
-    const labels = Uint8Array.from(rows, (row) => (row.labels[target] ? 1 : 0));
+    for (const [column, name] of names.entries())
+      if (hasUnknown[column]) fillUnknown(inputs, column, width, past?.typical[past.inputNames.indexOf(name)] ?? 0);
     return {
       day: this.day,
       size: rows.length,
       inputs,
-      labels,
-      weights: Float32Array.from(rows, (row) => this.weightOf(row)),
+      labels: Uint8Array.from(rows, (row) => (row.labels[target] ? 1 : 0)),
+      weights: Float32Array.from(rows, (row) => row.weight),
+      merged: Uint8Array.from(rows, (row) => (row.erased ? 1 : 0)),
     };
   }
 }

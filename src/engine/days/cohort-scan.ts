@@ -1,17 +1,22 @@
+import { isInAudience, perTarget } from '../../core/business/targets.js';
 import type { Calendar } from '../../core/profile/calendar.js';
 import { labelsOf } from '../../core/profile/status.js';
+import { hashText } from '../../support/hash.js';
 import { midnightOf } from '../../support/time.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { addToResult, type CohortResult, emptyResult, mergeResults } from '../records/cohort-result.js';
 import { readErased } from '../records/erased.js';
 import { observedOn } from '../records/observations.js';
-import { decodeUser, isUser } from '../records/user-record.js';
+import { decodeUser, isUser, type UserRecord } from '../records/user-record.js';
 import { isObservedOn, modelSummary } from '../users/summaries.js';
 import { CohortBuilder } from './cohort-builder.js';
 
 /** Each can take tens of megabytes. */
 const COHORTS_IN_A_SCAN = 8;
+/** Enough for a day's means. */
+const USERS_OF_TODAY = 5000;
+const PANEL_SEED = 0x70656572;
 
 export interface ScannedCohort {
   result: CohortResult;
@@ -30,6 +35,50 @@ export interface CohortScan {
   keepAlive(): Promise<void>;
 }
 
+async function readUsers(
+  { store, rules }: Context,
+  shard: number,
+  table: 'roster' | 'users',
+  { keepAlive }: CohortScan,
+  visit: (userId: string, record: UserRecord) => void,
+  isWanted: (userId: string) => boolean = () => true,
+): Promise<void> {
+  for await (const page of store.keys(shard, table)) {
+    const userIds = page.filter(isWanted);
+    const values = userIds.length > 0 ? await store.read(shard, 'users', userIds) : [];
+    for (const [i, bytes] of values.entries()) {
+      const record = bytes && decodeUser(bytes, rules);
+      if (record && isUser(record)) visit(userIds[i], record);
+    }
+    await keepAlive();
+  }
+}
+
+/**
+ * The users of the midnight that is being closed, with no outcomes. Where there are about `expectedUsers`, and that is
+ * many, it reads a share of them: the same ones from day to day, so that chance does not move the means.
+ */
+export async function scanToday(
+  context: Context,
+  day: number,
+  expectedUsers: number,
+  scan: CohortScan,
+): Promise<CohortBuilder> {
+  const rows = new CohortBuilder(day, context.inputs, null);
+  const isWanted = (userId: string): boolean =>
+    (hashText(userId, PANEL_SEED) / 2 ** 32) * expectedUsers < USERS_OF_TODAY;
+  const addUser = (userId: string, { profile }: UserRecord): void => {
+    const summary =
+      isObservedOn(context, profile, day, scan.calendar) &&
+      modelSummary(context, profile, midnightOf(day), scan.calendar);
+    if (!summary) return;
+    const labels = perTarget((target) => (isInAudience(target, summary.paid) ? false : null));
+    rows.add({ userId, day, labels }, () => summary);
+  };
+  await forEachShard(context.shards, (shard) => readUsers(context, shard, 'roster', scan, addUser, isWanted));
+  return rows;
+}
+
 /**
  * Reads and labels the cohorts of some days. Who belongs to one follows from the profiles, so events that came after
  * its midnight count as if they had come in time. It writes nothing, so a crash costs nothing.
@@ -42,10 +91,7 @@ async function scanTogether(context: Context, days: number[], scan: CohortScan):
     rows: new CohortBuilder(day, inputs, scorers.current.models.challenger),
     erasedEarly: 0,
   }));
-  const addUser = (userId: string, bytes: Buffer): void => {
-    const record = decodeUser(bytes, context.rules);
-    if (!isUser(record)) return;
-    const { profile, observations } = record;
+  const addUser = (userId: string, { profile, observations }: UserRecord): void => {
     for (const { result, rows } of cohorts) {
       const { day } = result;
       if (!isObservedOn(context, profile, day, calendar)) continue;
@@ -56,11 +102,7 @@ async function scanTogether(context: Context, days: number[], scan: CohortScan):
     }
   };
   await forEachShard(context.shards, async (shard) => {
-    for await (const userIds of store.keys(shard, days[0] > scan.lastDueCohort ? 'roster' : 'users')) {
-      for (const [i, bytes] of (await store.read(shard, 'users', userIds)).entries())
-        if (bytes) addUser(userIds[i], bytes);
-      await scan.keepAlive();
-    }
+    await readUsers(context, shard, days[0] > scan.lastDueCohort ? 'roster' : 'users', scan, addUser);
     // After the users, so that one who is erased meanwhile is not missed.
     for (const [i, { value: erased }] of (await readErased(store, shard, days)).entries()) {
       if (!erased) continue;

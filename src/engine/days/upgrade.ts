@@ -4,7 +4,8 @@ import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { IDENTITY_KEY, type Identity, STORE_FORMAT } from '../records/identity.js';
 import { type LabelProgress, putProgress, readProgress, startingAfter } from '../records/label-progress.js';
-import { NOTHING_LEARNED, putLearning, putScoring, readScoring } from '../records/scoring.js';
+import { NOTHING_LEARNED, putLearning } from '../records/learning.js';
+import { putScoring, readScoring } from '../records/scoring.js';
 import { editShard } from '../users/shard-edit.js';
 import { HISTORY_DAYS } from './plan.js';
 
@@ -42,7 +43,7 @@ async function carryOverLearning({ store, identity, retainedDays, time }: Contex
 }
 
 /**
- * Brings an older store up to date. Format 3 only added to format 2, and its user records are written as they change.
+ * Brings an older store up to date. Later formats only added to format 2, and user records are written as they change.
  * It is safe to interrupt, and events may be applied meanwhile.
  */
 export async function upgradeStore(context: Context, keepAlive: () => Promise<void>): Promise<void> {

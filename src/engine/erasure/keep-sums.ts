@@ -7,8 +7,8 @@ import { DAY_MS, dayOf, holdsDay, midnightOf } from '../../support/time.js';
 import { addToResult, emptyResult } from '../records/cohort-result.js';
 import { type ErasedGroup, type ErasedSums, readErased } from '../records/erased.js';
 import { readProgress } from '../records/label-progress.js';
+import { readCoreLearning } from '../records/learning.js';
 import { observedOn } from '../records/observations.js';
-import { readLearning } from '../records/scoring.js';
 import type { UserRecord } from '../records/user-record.js';
 import { readClock } from '../time/clock.js';
 import type { ShardEdit } from '../users/shard-edit.js';
@@ -40,7 +40,7 @@ export async function keepSums(edit: ShardEdit, { profile, observations }: UserR
     readProgress(store),
     edit.scorer(),
     readClock(store),
-    readLearning(store),
+    readCoreLearning(store),
   ]);
   const present = presentFor(context, profile, clock?.now ?? null);
   const cancelledAt = cancellationAt(profile, present);
@@ -67,7 +67,7 @@ export async function keepSums(edit: ShardEdit, { profile, observations }: UserR
 
   // Only values that a model has are common enough to name nobody.
   const learned = TARGETS.flatMap((target) => learning[target]?.model.inputNames ?? []);
-  const inputs = context.inputs.named([...new Set([...context.inputs.names, ...learned])]);
+  const inputs = context.inputs.named([...new Set([...context.inputs.all.names, ...learned])]);
   for (const [i, { value, bytes }] of (await readErased(store, shard, days)).entries()) {
     const day = days[i];
     const summary = modelSummary(context, profile, midnightOf(day), calendar);

@@ -2,12 +2,14 @@ import { z } from 'zod';
 import { CHURN_KINDS } from '../../core/business/definitions.js';
 import { perTarget, TARGETS } from '../../core/business/targets.js';
 import type { InputCatalog } from '../../core/model/inputs/inputs.js';
-import { learnerStateSchema, logisticModelSchema } from '../../core/model/online/learner.js';
+import { learnerStateSchema } from '../../core/model/online/learner.js';
+import { logisticModelSchema } from '../../core/model/online/model.js';
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
 import type { Identity } from '../records/identity.js';
 
 export const MODEL_FILE_FORMAT = 'churnstream-model';
-export const MODEL_FILE_VERSION = 1;
+/** Version 1 had no trees, peers or extended learners. */
+export const MODEL_FILE_VERSION = 2;
 
 export const modelFileSchema = z
   .object({

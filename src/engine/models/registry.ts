@@ -7,19 +7,15 @@ import { ChurnstreamError } from '../../support/errors.js';
 import { isoDate, isoTime } from '../../support/time.js';
 import type { Identity } from '../records/identity.js';
 import { putProgress, readProgress, startingAfter } from '../records/label-progress.js';
+import { putLearning, readLearning } from '../records/learning.js';
+import { NOTHING_SCORED, putScoring, readScoring, type Scoring } from '../records/scoring.js';
 import {
-  NOTHING_SCORED,
-  putLearning,
-  putScoring,
   putVersion,
-  readLearning,
-  readScoring,
   readVersionBody,
   readVersionInfos,
-  type Scoring,
   type VersionBody,
   type VersionInfo,
-} from '../records/scoring.js';
+} from '../records/versions.js';
 import {
   formatOf,
   MODEL_FILE_FORMAT,

@@ -3,15 +3,18 @@ import { isInAudience, perTarget, SIDE_TARGETS, TARGETS } from '../../core/busin
 import type { Feature } from '../../core/features/catalog.js';
 import type { Summary } from '../../core/features/summary.js';
 import type { InputCatalog } from '../../core/model/inputs/inputs.js';
-import type { LogisticModel } from '../../core/model/online/learner.js';
+import type { Peers } from '../../core/model/inputs/peers.js';
+import type { LogisticModel } from '../../core/model/online/model.js';
 import { logisticRiskModel, type RiskModel, workbenchRiskModel } from '../../core/model/risk-model.js';
 import { Calendar } from '../../core/profile/calendar.js';
 import type { Store } from '../../store/store.js';
 import { dayOf, dayOfDate } from '../../support/time.js';
+import { readPeers } from '../records/learning.js';
 import type { RecordedRisks } from '../records/observations.js';
-import { NOTHING_SCORED, readScoring, readVersionBody, readVersionInfos, type Scoring } from '../records/scoring.js';
+import { NOTHING_SCORED, readScoring, type Scoring } from '../records/scoring.js';
 import type { Risks } from '../records/user-record.js';
 import { NO_RISKS } from '../records/user-record.js';
+import { readVersionBody, readVersionInfos } from '../records/versions.js';
 
 interface DatedModel extends RiskModel {
   /** The last day of observations that it learned from, if that is known. */
@@ -27,6 +30,8 @@ export class Scorer {
   /** The version that gives the churn risk. */
   readonly version: number | null;
   readonly hasModel: boolean;
+  /** Whether a model compares users with their peers, who must then be read each day. */
+  readonly needsPeers: boolean;
   readonly calendar: Calendar;
 
   constructor(
@@ -35,6 +40,7 @@ export class Scorer {
   ) {
     this.version = models.churn ? (scoring.pinned ?? scoring.online) : null;
     this.hasModel = TARGETS.some((target) => models[target] !== null);
+    this.needsPeers = Object.values(models).some((model) => model?.logistic?.peers);
     this.calendar = new Calendar(scoring.gaps);
   }
 
@@ -97,8 +103,9 @@ export class ScorerCache {
     const source = bytes?.toString() ?? '';
     if (source === this.loadedFrom) return this.current;
     const scoring = value ?? NOTHING_SCORED;
-    const online = await this.modelsOf(scoring.online, scoring, scoring.levelShifts);
-    const pinned = await this.modelsOf(scoring.pinned, scoring);
+    const peers = await readPeers(this.store, scoring.day);
+    const online = await this.modelsOf(scoring.online, scoring, peers, scoring.levelShifts);
+    const pinned = await this.modelsOf(scoring.pinned, scoring, peers);
     const challengerVersion = scoring.challenger?.version ?? null;
     const challenger = challengerVersion === scoring.pinned ? pinned : await this.modelsOf(challengerVersion, scoring);
     const models = {
@@ -114,6 +121,7 @@ export class ScorerCache {
   private async modelsOf(
     version: number | null,
     { offsets }: Scoring,
+    peers?: Peers,
     shifts = NOTHING_SCORED.levelShifts,
   ): Promise<Record<Target, DatedModel | null>> {
     if (version === null) return perTarget(() => null);
@@ -133,6 +141,7 @@ export class ScorerCache {
     return perTarget((target) => {
       if (!body?.[target]) return null;
       const logistic = { ...body[target], intercept: body[target].intercept + shifts[target] };
+      logistic.peers &&= peers ?? logistic.peers;
       return { ...dated(logisticRiskModel(logistic, this.inputs)), logistic };
     });
   }

@@ -7,10 +7,12 @@ import { weightsOf } from '../../core/model/online/score.js';
 import { isoDate } from '../../support/time.js';
 import type { Engine } from '../engine.js';
 import type { CohortResult } from '../records/cohort-result.js';
+import { readCoreLearning } from '../records/learning.js';
 import { riskSchema } from '../records/messages.js';
 import type { Series } from '../records/observations.js';
 import { servedSeries } from '../records/observations.js';
-import { readCohorts, readLearning, readVersionInfos, versionInfoSchema } from '../records/scoring.js';
+import { readCohorts } from '../records/scoring.js';
+import { readVersionInfos, versionInfoSchema } from '../records/versions.js';
 import { learningStatusSchema, viewLearning } from './learning-status.js';
 import { warmUpOf } from './user.js';
 
@@ -18,7 +20,9 @@ const weightsSchema = z.object({
   intercept: z.number().nullable(),
   weights: z
     .record(z.string(), z.number())
-    .describe('Log-odds for each unit of an input. Empty for a workbench model.'),
+    .describe(
+      'Log-odds for each unit of an input. `(trees)` is the sum of shallow trees over the others. Empty for a workbench model.',
+    ),
   unscoredReason: z.string().nullable().describe('Why there is no model yet'),
   quality: qualitySchema.describe('Of the risks recorded at the time, over the latest labelled days'),
 });
@@ -68,7 +72,7 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
   const scorer = await context.scorers.refresh();
   const { version, scoring } = scorer;
   const [learning, [info]] = await Promise.all([
-    readLearning(store),
+    readCoreLearning(store),
     readVersionInfos(store, version === null ? [] : [version]),
   ]);
   const cohorts = await readCohorts(store, learning);

@@ -1,7 +1,8 @@
-import { readJson, toBytes } from '../../store/json.js';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { fromBytes, readJson, toBytes } from '../../store/json.js';
 import { type Change, CONTROL, type Store } from '../../store/store.js';
 import type { DayRange } from '../../support/time.js';
-import type { Learners } from './scoring.js';
+import type { Learners } from './learning.js';
 
 export const BLIND_CAUSES = ['no_traffic', 'no_cancellations', 'declared_outage'] as const;
 export type BlindCause = (typeof BLIND_CAUSES)[number];
@@ -90,8 +91,12 @@ export function startingAfter(progress: LabelProgress, lastCohort: number): Labe
   return { ...progress, fixedUpTo, learned: [], checkpoints: [] };
 }
 
+/** Compressed, since a dozen are kept and each can take megabytes. */
 export const putCheckpoint = (change: Change, day: number, learners: Learners): Change =>
-  change.put('meta', checkpointKey(day), toBytes(learners));
+  change.put('meta', checkpointKey(day), gzipSync(toBytes(learners), { level: 1 }));
 
-export const readCheckpoint = async (store: Store, day: number): Promise<Learners | null> =>
-  (await readJson<Learners>(store, CONTROL, 'meta', checkpointKey(day))).value;
+export async function readCheckpoint(store: Store, day: number): Promise<Learners | null> {
+  const [bytes] = await store.read(CONTROL, 'meta', [checkpointKey(day)]);
+  // Before format 4 they were plain JSON.
+  return fromBytes<Learners>(bytes && bytes.toString('latin1', 0, 1) !== '{' ? gunzipSync(bytes) : bytes);
+}

@@ -1,12 +1,10 @@
-import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
 import { perTarget } from '../../core/business/targets.js';
-import type { LearnerState, LogisticModel } from '../../core/model/online/learner.js';
 import type { TrafficGap } from '../../core/profile/calendar.js';
 import { fromBytes, readJson, type Stored, toBytes } from '../../store/json.js';
 import { type Change, CONTROL, type Store } from '../../store/store.js';
 import type { CohortResult } from './cohort-result.js';
-import { timeSchema } from './messages.js';
+import type { Learning } from './learning.js';
 
 /** Which models score, and for which day. Small, because every worker reads it often. */
 export interface Scoring {
@@ -36,26 +34,6 @@ export interface Scoring {
   /** How often the clock has gone back. */
   reopenings: number;
 }
-
-export type Learners = Record<Target, LearnerState | null>;
-
-/** What only the learner and the model report need. */
-export interface Learning extends Learners {
-  /** The days of the cohorts behind the rolling quality, oldest first. */
-  cohortDays: number[];
-}
-
-export const versionInfoSchema = z.object({
-  version: z.int(),
-  kind: z.enum(['logistic', 'workbench']),
-  origin: z.enum(['learned', 'imported']),
-  createdAt: timeSchema,
-  cohort: z.iso.date().nullable().describe('The last day of observations it learned from'),
-});
-export type VersionInfo = z.infer<typeof versionInfoSchema>;
-
-export type VersionBody =
-  ({ kind: 'logistic' } & Record<Target, LogisticModel | null>) | { kind: 'workbench'; saved: unknown };
 
 export const NOTHING_SCORED: Scoring = {
   revision: 0,
@@ -96,16 +74,6 @@ export function putScoring(change: Change, previous: Stored<Scoring>, updates: P
   return change.expect('meta', 'scoring', previous.bytes).put('meta', 'scoring', toBytes(next));
 }
 
-export const NOTHING_LEARNED: Learning = { ...perTarget(() => null), cohortDays: [] };
-
-export async function readLearning(store: Store): Promise<Learning> {
-  const { value } = await readJson<Learning>(store, CONTROL, 'meta', 'learning');
-  return value ?? NOTHING_LEARNED;
-}
-
-export const putLearning = (change: Change, learning: Learning): Change =>
-  change.put('meta', 'learning', toBytes(learning));
-
 /** How many cohorts the rolling quality covers. */
 export const ROLLING_COHORTS = 28;
 const cohortKey = (day: number): string => `cohort:${day}`;
@@ -123,23 +91,4 @@ export function putCohorts(change: Change, cohortDays: number[], firstDay: numbe
 export async function readCohorts(store: Store, { cohortDays }: Learning): Promise<CohortResult[]> {
   const values = await store.read(CONTROL, 'meta', cohortDays.map(cohortKey));
   return values.flatMap((bytes) => fromBytes<CohortResult>(bytes) ?? []);
-}
-
-export function putVersion(change: Change, info: VersionInfo, body: VersionBody): Change {
-  return change
-    .put('models', `info:${info.version}`, toBytes(info))
-    .put('models', `body:${info.version}`, toBytes(body));
-}
-
-export async function readVersionInfos(store: Store, versions: number[]): Promise<VersionInfo[]> {
-  const values = await store.read(
-    CONTROL,
-    'models',
-    versions.map((version) => `info:${version}`),
-  );
-  return values.flatMap((bytes) => fromBytes<VersionInfo>(bytes) ?? []);
-}
-
-export async function readVersionBody(store: Store, version: number | null): Promise<VersionBody | null> {
-  return version === null ? null : (await readJson<VersionBody>(store, CONTROL, 'models', `body:${version}`)).value;
 }

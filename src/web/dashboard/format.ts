@@ -36,6 +36,7 @@ export const inWords = (name: string): string => name.charAt(0).toUpperCase() + 
 
 /** As `inWords`, but the value in an input such as `plan=pro_plus` is somebody's text, and stays as it is. */
 export function inputInWords(input: string): string {
+  if (input === '(trees)') return 'Shallow trees over the other inputs';
   const [, attribute, value] = /^(\w+)=(.*)$/s.exec(input) ?? [];
   if (attribute === undefined) return inWords(input);
   return `${inWords(attribute)} is ${value === '' ? 'not known' : `“${value}”`}`;

@@ -6,7 +6,7 @@ import { simulate } from '../../../src/analysis/simulator/simulate.js';
 import { Engine } from '../../../src/engine/engine.js';
 import { viewOverview } from '../../../src/engine/queries/overview.js';
 import { rankingQuerySchema, viewRanking } from '../../../src/engine/queries/ranking.js';
-import { readLearning } from '../../../src/engine/records/scoring.js';
+import { readLearning } from '../../../src/engine/records/learning.js';
 import { cliPath, runCli, startCli } from '../../support/cli.js';
 import { at } from '../../support/events.js';
 import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';

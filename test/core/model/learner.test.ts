@@ -16,7 +16,8 @@ describe('learning', () => {
       for (const [i, truth] of [1, -0.5, 0].entries()) expect(Math.abs(model.weights[i] - truth)).toBeLessThan(0.15);
       const later = cohortOf(99, 30_000);
       const tally = emptyQualityTally();
-      for (const [row, label] of later.labels.entries()) addOutcome(tally, riskOf(model, later.inputs, row * 3), label);
+      for (const [row, label] of later.labels.entries())
+        addOutcome(tally, riskOf(model, later.inputs.subarray(row * 3)), label);
       const { meanRisk, baseRate, calibration } = qualityOf(tally, 0.1);
       expect(Math.abs(meanRisk / baseRate - 1)).toBeLessThan(0.1);
       expect(Math.abs(calibration.at(-1).meanRisk / calibration.at(-1).rate - 1)).toBeLessThan(0.15);
@@ -135,7 +136,7 @@ describe('state', () => {
 
   it('is refused when damaged or newer', () => {
     expect(learnerStateSchema.safeParse({ ...trained, recent: { ...trained.recent, sums: [] } }).success).toBe(false);
-    expect(() => learnAll([cohortOf(20, 10)], {}, { ...trained, format: 2 })).toThrow(/Upgrade churnstream/);
+    expect(() => learnAll([cohortOf(20, 10)], {}, { ...trained, format: 3 })).toThrow(/Upgrade churnstream/);
   });
 });
 

@@ -10,7 +10,7 @@ import { fold } from '../../../src/core/profile/fold.js';
 import { emptyProfile } from '../../../src/core/profile/profile.js';
 import { at, event } from '../../support/events.js';
 
-const inputs = inputsOf(SPARKIFY, { useGender: false });
+const inputs = inputsOf(SPARKIFY, { useGender: false, horizonDays: 7 });
 
 function summaryOf(events: Event[], asOf = at(10), definitions = SPARKIFY) {
   const [profile, rules] = [emptyProfile(), compileRules(definitions)];
@@ -83,7 +83,7 @@ it('reads nearly the same at the last event as at the next midnight', () => {
 it('ignores gender unless asked', () => {
   const [female, male] = ['F', 'M'].map((gender) => summaryOf(listener(3, { gender })));
   expect(rowOf(female)).toEqual(rowOf(male));
-  const withGender = inputsOf(SPARKIFY, { useGender: true });
+  const withGender = inputsOf(SPARKIFY, { useGender: true, horizonDays: 7 });
   expect(rowOf(female, withGender)).not.toEqual(rowOf(male, withGender));
 });
 
@@ -94,7 +94,7 @@ it("follows another app's definitions, with a distinct name for each input", () 
     ratios: [{ name: 'lessons_share', numerator: 'lessons', denominator: 'events', meaning: 'Share' }],
     windowsDays: [14],
   };
-  const custom = inputsOf(definitions, { useGender: false });
+  const custom = inputsOf(definitions, { useGender: false, horizonDays: 7 });
   expect(new Set(custom.names).size).toBe(custom.names.length);
   expect(custom.names).toContain('events_per_day_14d');
   const [learner, idler] = ['Lesson', 'Home'].map((page) =>

@@ -27,7 +27,7 @@ export function learnAll(
   const options = {
     inputNames: NAMES,
     horizonDays,
-    settings: { classWeight: 'balanced', forgetting: 'auto', ...settings } as const,
+    settings: { classWeight: 'balanced', forgetting: 'auto', modelShape: 'auto', ...settings } as const,
   };
   return cohorts.reduce((state, cohort) => learn(state, cohort, options), from) as LearnerState;
 }

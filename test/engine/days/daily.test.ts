@@ -10,7 +10,7 @@ import type { Label } from '../../../src/engine/context.js';
 import { CohortBuilder } from '../../../src/engine/days/cohort-builder.js';
 import { viewModel } from '../../../src/engine/queries/model-report.js';
 import { viewHistory } from '../../../src/engine/queries/user.js';
-import { readLearning } from '../../../src/engine/records/scoring.js';
+import { readLearning } from '../../../src/engine/records/learning.js';
 import { Change, CONTROL } from '../../../src/store/store.js';
 import { seededRandom } from '../../../src/support/random.js';
 import { dayOf } from '../../../src/support/time.js';
@@ -165,7 +165,7 @@ describe('a very large cohort', () => {
       return summarize(profile.ledger, at(days), rules);
     });
     const build = (order: number[]) => {
-      const builder = new CohortBuilder(1, inputsOf(SPARKIFY, { useGender: false }), null, 500);
+      const builder = new CohortBuilder(1, inputsOf(SPARKIFY, { useGender: false, horizonDays: 7 }), null, 500);
       for (const i of order)
         builder.add({ userId: `u${i}`, day: 1, labels: { churn: i < 100, downgrade: null } }, () => summaries[i % 3]);
       return builder.build('churn');

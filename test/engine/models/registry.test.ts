@@ -66,7 +66,7 @@ describe('model versions', () => {
     await fresh.replay(between(30, 40));
     expect(await viewModel(fresh.engine)).toMatchObject({ version: 3, unscoredReason: null });
 
-    await expect(fresh.engine.models.import({ ...file, version: 2 })).rejects.toMatchObject({ code: 'newer_format' });
+    await expect(fresh.engine.models.import({ ...file, version: 3 })).rejects.toMatchObject({ code: 'newer_format' });
     await expect(fresh.engine.models.import({ ...file, horizonDays: 14 })).rejects.toThrow(/14 days ahead/);
     await expect(fresh.engine.models.import({ ...file, churn: { ...file.churn, weights: [null] } })).rejects.toThrow(
       /damaged at churn/,

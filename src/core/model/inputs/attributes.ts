@@ -23,7 +23,7 @@ export function numberInput(name: string, index: number): Input {
   return { ...attributeInput(name, { name, index }, read), figureOf };
 }
 
-const inputNameOf = (attribute: string, value: AttributeValue | null): string => `${attribute}=${value ?? ''}`;
+export const inputNameOf = (attribute: string, value: AttributeValue | null): string => `${attribute}=${value ?? ''}`;
 
 /** The input of a name such as `plan=basic`, or `plan=` for having no plan. Null for any other name. */
 export function valueInput(inputName: string, attributes: string[]): Input | null {

@@ -17,7 +17,7 @@ const TREND_PRIOR = { events: 30, sessions: 1, ratio: 10 };
 const NEW_FOR_DAYS = 30;
 
 /** A history begins with an event, which overstates its rate. One more day makes up for that. */
-const lifetimeDays: Read = ({ lifetime }) => lifetime.exposureDays + 1;
+export const lifetimeDays: Read = ({ lifetime }) => lifetime.exposureDays + 1;
 const recentDays: Read = ({ windows: [recent], lifetime }) =>
   lifetime.exposureDays > recent.exposureDays ? Math.max(1, recent.exposureDays) : lifetime.exposureDays + 1;
 
@@ -94,10 +94,15 @@ function ratioInputs({ name, unit }: Measure, above: Measure, below: Measure, wi
   ];
 }
 
-const daysSilent: Read = ({ asOf, lastTs }) => Math.max(0, asOf - lastTs) / DAY_MS;
+export const daysSilent: Read = ({ asOf, lastTs }) => Math.max(0, asOf - lastTs) / DAY_MS;
 const daysRegistered: Read = ({ asOf, registration, firstTs }) =>
   Math.max(0, asOf - (registration ?? firstTs)) / DAY_MS;
 const eventsPerDay: Read = (s) => s.lifetime.counts[EVENTS_SLOT] / lifetimeDays(s);
+
+/** Anything under a day reads the same, so a score made at an event agrees with the one made at midnight. */
+export const SILENCE = logged('days_since_last_event', 'silence', 'days since the last event', 0, daysSilent, (s) =>
+  Math.max(1, daysSilent(s)),
+);
 
 const USER_INPUTS: Input[] = [
   logged(
@@ -107,10 +112,7 @@ const USER_INPUTS: Input[] = [
     FLOOR.hours,
     ({ lifetime }) => lifetime.sessionMs / HOUR_MS / Math.max(1, lifetime.sessions),
   ),
-  // Anything under a day reads the same, so a score made at an event agrees with the one made at midnight.
-  logged('days_since_last_event', 'silence', 'days since the last event', 0, daysSilent, (s) =>
-    Math.max(1, daysSilent(s)),
-  ),
+  SILENCE,
   {
     // Not the time since the first event: in a young log, that mostly says how long the log is.
     name: 'newness',
@@ -143,20 +145,25 @@ const GENDER_INPUTS = [
 
 const LEFT_BEFORE = flag('left_before', 'returns', ['has never left', 'has left before'], (s) => s.returns > 0);
 
-/** Rates, shares and trends. Totals are left out, because they mostly say how long a user has been watched. */
-export function listInputs(definitions: Definitions, useGender: boolean): Input[] {
+/** How many of a counter's events are done to the user, and not by them. */
+export function passivityOf({ counters, passiveEvents }: Definitions, name: string): 'none' | 'some' | 'all' {
+  const events = counters.find((counter) => counter.name === name)?.events ?? [];
+  const passive = events.filter((pattern) => passiveEvents.some((other) => eventOf(other) === eventOf(pattern))).length;
+  return passive === 0 ? 'none' : passive < events.length ? 'some' : 'all';
+}
+
+/** The core inputs: rates, shares and trends. Totals are left out, because they mostly say how long a user has been watched. */
+export function coreInputs(definitions: Definitions, useGender: boolean): Input[] {
   const [windowDays] = definitions.windowsDays;
   const totals = totalsOf(definitions);
   const isActivity = ({ name }: Measure): boolean => ['events', 'sessions', 'active_days'].includes(name);
   const isAmount = ({ name }: Measure): boolean =>
     definitions.counters.some((c) => c.name === name && c.sum !== undefined);
-  const passiveNames = definitions.passiveEvents.map(eventOf);
   const counterInputs = (total: Measure): Input[] => {
-    const events = definitions.counters.find(({ name }) => name === total.name)?.events ?? [];
-    const passive = events.filter((pattern) => passiveNames.includes(eventOf(pattern))).length;
+    const passive = passivityOf(definitions, total.name);
     return [
-      ...(passive > 0 && passive === events.length ? [] : [shareInput(total, isAmount(total))]),
-      ...(passive > 0 ? passiveInputs(total, definitions.windowsDays) : []),
+      ...(passive === 'all' ? [] : [shareInput(total, isAmount(total))]),
+      ...(passive === 'none' ? [] : passiveInputs(total, definitions.windowsDays)),
     ];
   };
   const measures = new Map(measuresOf(definitions).map((measure) => [measure.name, measure]));

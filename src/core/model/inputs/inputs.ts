@@ -1,7 +1,9 @@
 import type { Definitions } from '../../business/definitions.js';
 import type { Summary } from '../../features/summary.js';
 import { valueInput } from './attributes.js';
-import { listInputs } from './catalog.js';
+import { coreInputs } from './catalog.js';
+import { habitInputs } from './habits.js';
+import { renewalInputs } from './renewals.js';
 import { type Input, logged } from './shapes.js';
 
 export interface ModelInputs {
@@ -15,15 +17,17 @@ export interface ModelInputs {
   rowOf(summary: Summary): Float32Array;
 }
 
-/** The inputs that follow from a config. A model names those that it uses, and adds some for attributes' values. */
+/** The core inputs that follow from a config. A model names those that it uses, and adds some for attributes' values. */
 export interface InputCatalog extends ModelInputs {
+  /** The core inputs, and after them those that only an extended model has. */
+  all: ModelInputs;
   attributes: string[];
   has(name: string): boolean;
   named(names: string[]): ModelInputs;
 }
 
 /** Inputs are logarithms, so only absurd figures reach this. */
-const LIMIT = 15;
+export const LIMIT = 15;
 const REMEMBERED_LISTS = 16;
 
 function modelInputsOf(inputs: Input[]): ModelInputs {
@@ -51,10 +55,15 @@ function modelInputsOf(inputs: Input[]): ModelInputs {
 
 const unknownInput = (name: string): Input => logged(name, name, name, 0, () => NaN);
 
-export function inputsOf(definitions: Definitions, { useGender }: { useGender: boolean }): InputCatalog {
+export function inputsOf(
+  definitions: Definitions,
+  { useGender, horizonDays }: { useGender: boolean; horizonDays: number },
+): InputCatalog {
   const { attributes } = definitions;
   const byName = new Map<string, Input>();
-  for (const input of listInputs(definitions, useGender)) {
+  const core = coreInputs(definitions, useGender);
+  const renewals = definitions.canReturn ? renewalInputs(horizonDays) : [];
+  for (const input of [...core, ...renewals, ...habitInputs(definitions)]) {
     let { name } = input;
     // An app's own ratio or attribute may have the name of a built-in input.
     while (byName.has(name)) name += '_';
@@ -63,7 +72,8 @@ export function inputsOf(definitions: Definitions, { useGender }: { useGender: b
   const find = (name: string): Input | null => byName.get(name) ?? valueInput(name, attributes);
   const lists = new Map<string, ModelInputs>();
   return {
-    ...modelInputsOf([...byName.values()]),
+    ...modelInputsOf([...byName.values()].slice(0, core.length)),
+    all: modelInputsOf([...byName.values()]),
     attributes,
     has: (name) => find(name) !== null,
     named(names) {

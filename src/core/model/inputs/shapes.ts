@@ -14,6 +14,8 @@ export interface Input {
   figureOf(input: number): number;
   /** Begins with a capital, or with the figure. */
   describe(figure: string, typical: string): string;
+  /** The model sees it less the mean of the user's peers that day. `read` gives the user's own. */
+  againstPeers?: true;
   /** For an input made from an attribute. With `value`, it says whether the user has that one. */
   attribute?: { name: string; index: number; value?: AttributeValue | null };
 }
@@ -43,6 +45,8 @@ export function logged(
     describe: followedBy(unit),
   };
 }
+
+export const againstPeers = (input: Input): Input => ({ ...input, name: `${input.name}_vs_peers`, againstPeers: true });
 
 /** The logarithm of a recent count over what the user's own history would predict. */
 export function trend(name: string, subject: string, what: string, prior: number, actual: Read, expected: Read): Input {

@@ -10,11 +10,16 @@ export interface Cohort {
   labels: Uint8Array;
   /** How many users each row stands for. */
   weights: Float32Array;
+  /** 1 for a row that is the mean of some erased users. */
+  merged?: Uint8Array;
 }
 
 /** The rows that a cohort is learned from. Their weights add up to the cohort's, class by class. */
 export interface Sample extends LogisticData {
+  day: number;
+  inputs: Float64Array;
   weights: Float64Array;
+  merged: Uint8Array;
   positives: number;
   negatives: number;
 }
@@ -43,7 +48,7 @@ function thin(rows: number[], weights: Float32Array, limit: number, day: number)
  * Keeps the positives and enough negatives: beyond a few for each positive they add cost and almost no information.
  * Rows are sorted by their content, so the order they came in changes nothing. A row that is not finite is left out.
  */
-export function sampleOf({ day, size, inputs, labels, weights }: Cohort, width: number): Sample {
+export function sampleOf({ day, size, inputs, labels, weights, merged }: Cohort, width: number): Sample {
   const blend = zeros(width).map((_, i) => 1 / Math.sqrt(i + 2));
   const keys = new Float64Array(size);
   const byLabel: number[][] = [[], []];
@@ -61,6 +66,8 @@ export function sampleOf({ day, size, inputs, labels, weights }: Cohort, width: 
   });
   const totalOf = (rows: number[]): number => rows.reduce((sum, row) => sum + weights[row], 0);
   return {
+    day,
+    merged: Uint8Array.from(picks, ([row]) => merged?.[row] ?? 0),
     inputs: picked,
     width,
     labels: new Uint8Array(picks.length).fill(1, 0, positives.length),

@@ -1,10 +1,15 @@
 import { z } from 'zod';
 import type { Summary } from '../../features/summary.js';
+import { type PackedTrees, packTrees } from '../batch/trees/packed.js';
+import { addShapleyValues } from '../batch/trees/shapley.js';
+import type { Tree } from '../batch/trees/tree.js';
 import type { ModelInputs } from '../inputs/inputs.js';
+import type { PeerGroup } from '../inputs/peers.js';
 import type { Input } from '../inputs/shapes.js';
 import { sigmoid } from '../logistic.js';
 import { dot } from '../quadratic.js';
-import type { LogisticModel } from './learner.js';
+import type { LogisticModel } from './model.js';
+import type { Sample } from './sample.js';
 
 const figure = z.union([z.number(), z.string(), z.null()]);
 
@@ -17,13 +22,35 @@ export const reasonSchema = z.object({
 });
 export type Reason = z.infer<typeof reasonSchema>;
 
-/** The probability for the row that begins at `at`, strictly between 0 and 1. An unknown input counts as typical. */
-export function riskOf({ intercept, weights, typical }: LogisticModel, inputs: Float32Array, at = 0): number {
-  let sum = 0;
-  for (let i = 0; i < weights.length; i++)
-    sum += weights[i] * (Number.isNaN(inputs[at + i]) ? typical[i] : inputs[at + i]);
-  return sigmoid(intercept + sum);
+const packed = new WeakMap<Tree[], PackedTrees>();
+
+/** The log-odds less the intercept, of the row that begins at `at`. Every value of it is known. */
+function scoreOf({ weights, treeInput }: LogisticModel, values: Float64Array, at = 0): number {
+  if (!treeInput) return dot(weights, values, at);
+  const { weight, trees } = treeInput;
+  if (!packed.has(trees)) packed.set(trees, packTrees(trees));
+  return dot(weights, values, at) + weight * (packed.get(trees) as PackedTrees)(values, at);
 }
+
+export const scoresBy = (model: LogisticModel, { inputs, width, labels }: Sample): Float64Array =>
+  new Float64Array(labels.length).map((_, row) => scoreOf(model, inputs, row * width));
+
+/** Allocating a row would take as long as scoring it. */
+let seen = new Float64Array(0);
+
+/** A user's own inputs as the model sees them, valid until the next call. An unknown input counts as typical. */
+function seenBy({ typical }: LogisticModel, own: Float32Array, peers?: PeerGroup): Float64Array {
+  if (seen.length < typical.length) seen = new Float64Array(typical.length);
+  for (let i = 0; i < typical.length; i++) {
+    const value = peers ? Math.fround(own[i] - peers.means[i]) : own[i];
+    seen[i] = Number.isNaN(value) ? typical[i] : value;
+  }
+  return seen;
+}
+
+/** Strictly between 0 and 1. */
+export const riskOf = (model: LogisticModel, own: Float32Array, peers?: PeerGroup): number =>
+  sigmoid(model.intercept + scoreOf(model, seenBy(model, own, peers)));
 
 const tidy = (figure: number): number => (figure > 1e-5 ? Math.min(figure, Number.MAX_SAFE_INTEGER) : 0);
 
@@ -45,10 +72,11 @@ function clearestOf(members: number[], pushes: number[], total: number): number 
 
 type Telling = Pick<Reason, 'text' | 'value' | 'typical'>;
 
-function tellFigure(input: Input, typicalInput: number, summary: Summary): Telling {
+function tellFigure(input: Input, typicalInput: number, summary: Summary, among?: string | null): Telling {
   const value = tidy(input.figure(summary));
   const typical = tidy(input.figureOf(typicalInput));
-  return { text: input.describe(shown(value), shown(typical)), value, typical };
+  const text = input.describe(shown(value), shown(typical));
+  return { text: among && input.againstPeers ? `${text} where ${among}` : text, value, typical };
 }
 
 /** Typical is the value that most users have, or else the median number. Text may have neither. */
@@ -71,9 +99,13 @@ export function explain(
   model: LogisticModel,
   { names, inputs, subjects, rowOf }: ModelInputs,
   summary: Summary,
+  peers?: PeerGroup,
 ): { baseline: number; reasons: Reason[] } {
-  const row = rowOf(summary);
-  const pushes = model.weights.map((weight, i) => weight * (row[i] - model.typical[i]) || 0);
+  const row = seenBy(model, rowOf(summary), peers);
+  const typicalRow = Float64Array.from(model.typical);
+  const pushes = model.weights.map((weight, i) => weight * (row[i] - typicalRow[i]) || 0);
+  const { weight = 0, trees = [] } = model.treeInput ?? {};
+  for (const tree of trees) addShapleyValues(tree, row, typicalRow, weight, pushes);
   const reasons: Reason[] = [];
   for (const members of subjects) {
     let contribution = 0;
@@ -85,16 +117,20 @@ export function explain(
           members.map((member) => ({ input: inputs[member], typical: model.typical[member] })),
           summary,
         )
-      : tellFigure(inputs[chosen], model.typical[chosen], summary);
+      : tellFigure(inputs[chosen], model.typical[chosen] + (peers?.means[chosen] ?? 0), summary, peers?.condition);
     reasons.push({ feature: names[chosen], ...telling, contribution });
   }
   reasons.sort((a, b) => b.contribution - a.contribution);
-  return { baseline: model.intercept + dot(model.weights, model.typical), reasons };
+  return { baseline: model.intercept + scoreOf(model, typicalRow), reasons };
 }
 
-export function weightsOf({ intercept, inputNames, weights }: LogisticModel): {
+/** No input of a config can have this name. */
+const TREE_INPUT = '(trees)';
+
+export function weightsOf({ intercept, inputNames, weights, treeInput }: LogisticModel): {
   intercept: number;
   weights: Record<string, number>;
 } {
-  return { intercept, weights: Object.fromEntries(inputNames.map((name, i) => [name, weights[i]])) };
+  const named = Object.fromEntries(inputNames.map((name, i) => [name, weights[i]]));
+  return { intercept, weights: { ...named, ...(treeInput && { [TREE_INPUT]: treeInput.weight }) } };
 }

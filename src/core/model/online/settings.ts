@@ -17,6 +17,12 @@ export const learnerSettings = {
     default: 'auto',
     help: 'how fast the model forgets old days: auto, none or a half-life such as 30d',
   },
+  modelShape: {
+    schema: z.enum(['auto', 'linear'], 'expected auto or linear'),
+    argument: 'SHAPE',
+    default: 'auto',
+    help: 'auto lets shallow trees become an input once they have proved their worth; linear never does',
+  },
   useGender: { schema: onOff, default: false, help: 'let the model use gender as an input' },
 } satisfies SettingGroup;
 

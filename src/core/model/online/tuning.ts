@@ -35,8 +35,6 @@ const STRENGTHS = [2, 8, 32, 128];
 const USUAL_STRENGTH = 16;
 /** Of the logarithm of the strength, before there is any record. */
 const STRENGTH_VARIANCE = 0.75;
-/** Longest first. */
-const AUTO_HALF_LIVES_IN_HORIZONS = [16, 1, 0.2];
 const VERDICT_HALF_LIFE_IN_HORIZONS = 1;
 /** In nats. A sudden change makes bold candidates lose heavily, and without a limit they would need months to recover. */
 const MAX_ARREARS = 6;
@@ -62,19 +60,18 @@ export function fitsWidth({ memories, trials, gains }: Tuning, width: number): b
   );
 }
 
-function halfLivesOf(forgetting: LearnerSettings['forgetting'], horizonDays: number): (number | null)[] {
-  if (forgetting === 'auto') return AUTO_HALF_LIVES_IN_HORIZONS.map((horizons) => horizons * paceOf(horizonDays));
+/** `auto` gives those to try, in horizons. Null never forgets. */
+export function halfLivesOf(
+  forgetting: LearnerSettings['forgetting'],
+  horizonDays: number,
+  auto: number[],
+): (number | null)[] {
+  if (forgetting === 'auto') return auto.map((horizons) => horizons * paceOf(horizonDays));
   return [forgetting === 'none' ? null : forgetting];
 }
 
-/** Tuning for this setting. When the setting has changed, every new memory starts from the longest old one. */
-export function tuningFor(
-  past: Tuning | undefined,
-  forgetting: LearnerSettings['forgetting'],
-  horizonDays: number,
-  width: number,
-): Tuning {
-  const halfLives = halfLivesOf(forgetting, horizonDays);
+/** Tuning for these half-lives. When they have changed, every new memory starts from the longest old one. */
+export function tuningFor(past: Tuning | undefined, halfLives: (number | null)[], width: number): Tuning {
   if (past && String(past.memories.map((memory) => memory.halfLifeDays)) === String(halfLives)) return past;
   const { cohorts, loss } = past?.memories[0] ?? { cohorts: 0, loss: flatQuadratic(width) };
   const memories = halfLives.map((halfLifeDays) => ({ halfLifeDays, cohorts, loss }));
@@ -87,6 +84,27 @@ export const firstPenalty = (scales: number[]): Quadratic =>
     flatQuadratic(scales.length),
     scales.map((scale) => USUAL_STRENGTH * scale),
   );
+
+/** Drops the trials that no later cohort will judge. Over a long horizon, not every day's is kept. */
+export function withTrial<Trial extends { day: number }>(past: Trial[], trial: Trial, horizonDays: number): Trial[] {
+  const trials = past.slice(
+    Math.max(
+      0,
+      past.findLastIndex(({ day }) => day <= trial.day - horizonDays),
+    ),
+  );
+  return trial.day - (trials.at(-1)?.day ?? -Infinity) >= horizonDays / MAX_TRIALS ? [...trials, trial] : trials;
+}
+
+export const withinArrears = (gains: number[], nats: number): number[] =>
+  gains.map((gain) => Math.max(gain, Math.max(...gains) - nats));
+
+/** Probabilities, from log-odds. */
+export function chancesFrom(merits: number[]): number[] {
+  const odds = merits.map((merit) => Math.exp(merit - Math.max(...merits)));
+  const total = odds.reduce((sum, value) => sum + value);
+  return odds.map((value) => value / total);
+}
 
 interface CohortEvidence {
   daysSinceLast: number;
@@ -111,17 +129,14 @@ export function tune(past: Tuning, evidence: CohortEvidence): { tuning: Tuning; 
     if (due < 0) return gain;
     return kept * gain - valueAt(loss, past.trials[due].weights[candidate]) / horizonDays;
   });
-  const floor = Math.max(...earned) - MAX_ARREARS;
-  const gains = earned.map((gain) => Math.max(gain, floor));
+  const gains = withinArrears(earned, MAX_ARREARS);
   const memories = past.memories.map((memory) => {
     const share = Math.max(LEAST_KEPT, fadeOver(daysSinceLast, memory.halfLifeDays));
     return { ...memory, cohorts: share * memory.cohorts + 1, loss: mixQuadratics(memory.loss, share, loss, 1) };
   });
   const candidates = memories.flatMap((memory) => candidatesOf(memory, evidence));
-  const trials = past.trials.slice(Math.max(0, due));
-  if (day - (trials.at(-1)?.day ?? -Infinity) >= horizonDays / MAX_TRIALS) {
-    trials.push({ day, weights: candidates.map(({ weights }) => weights.map((w) => +w.toPrecision(TRIAL_DIGITS))) });
-  }
+  const weights = candidates.map((candidate) => candidate.weights.map((weight) => +weight.toPrecision(TRIAL_DIGITS)));
+  const trials = withTrial(past.trials, { day, weights }, horizonDays);
   return { tuning: { memories, day, trials, gains }, blend: blendOf(candidates, meritsOf(memories, gains, evidence)) };
 }
 
@@ -148,12 +163,10 @@ function meritsOf(memories: Memory[], gains: number[], { horizonDays, scales }: 
 
 /** Averages the candidates by how probable they are, which is steadier than picking the best. */
 function blendOf(candidates: Blend[], merits: number[]): Blend {
-  const best = Math.max(...merits);
-  const odds = merits.map((merit) => Math.exp(merit - best));
-  const total = odds.reduce((sum, value) => sum + value);
+  const chances = chancesFrom(merits);
   const weights = candidates.reduce(
-    (sum, candidate, i) => mix(sum, 1, candidate.weights, odds[i] / total),
+    (sum, candidate, i) => mix(sum, 1, candidate.weights, chances[i]),
     zeros(candidates[0].weights.length),
   );
-  return { ...candidates[merits.indexOf(best)], weights };
+  return { ...candidates[merits.indexOf(Math.max(...merits))], weights };
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { modelFileSchema } from '../../../engine/models/model-file.js';
 import { type ModelReport, modelReportSchema, viewModel } from '../../../engine/queries/model-report.js';
 import { MAX_PAGE } from '../../../engine/queries/ranking.js';
-import { versionInfoSchema } from '../../../engine/records/scoring.js';
+import { versionInfoSchema } from '../../../engine/records/versions.js';
 import { defineRoute, json, parseInput, parseJson, type Services } from '../route.js';
 
 const versionSchema = z.coerce.number().int().min(1);

@@ -1,7 +1,7 @@
 import type { Feature } from '../../../core/features/catalog.js';
 import type { Overview } from '../../../engine/queries/overview.js';
 import type { PipelineStatus } from '../../../engine/queries/pipeline-status.js';
-import type { VersionInfo } from '../../../engine/records/scoring.js';
+import type { VersionInfo } from '../../../engine/records/versions.js';
 
 export type OverviewReply = Overview & { simulated: boolean; pipeline: PipelineStatus };
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { logLoss } from '../../../evaluation/losses.js';
 import { sigmoid } from '../../logistic.js';
-import { churnShare, type Examples } from '../examples.js';
+import { churnShare } from '../examples.js';
 import { mean } from '../statistics.js';
 import { binColumns } from '../trees/bins.js';
-import { type GrowOptions, growTree, sampleOf } from '../trees/grow.js';
+import { type BoostingParameters, boostedTrees } from '../trees/boosting.js';
 import { MAX_DEPTH, MAX_TREES, sumOfTrees, type Tree, treeSchema, treeValue } from '../trees/tree.js';
 import { weightSchema } from '../weight-schema.js';
 import type { Family } from './family.js';
@@ -12,25 +12,6 @@ import { logOddsOfShare } from './tree.js';
 
 /** Rounds without a better validation loss before a fold's fit stops. */
 const PATIENCE = 40;
-
-/** The risks of a set of rows, kept current as trees are added. `known` spares the walk for rows where it is not NaN. */
-function runningRisks(
-  { rows }: Examples,
-  start: number,
-  known?: Float64Array,
-): { risks: Float64Array; add(tree: Tree): void } {
-  const logOdds = new Float64Array(rows.length).fill(start);
-  const risks = logOdds.map(sigmoid);
-  return {
-    risks,
-    add(tree) {
-      for (let row = 0; row < rows.length; row++) {
-        logOdds[row] += known && !Number.isNaN(known[row]) ? known[row] : treeValue(tree, rows[row]);
-        risks[row] = sigmoid(logOdds[row]);
-      }
-    },
-  };
-}
 
 export const boost: Family<{ start: number; trees: Tree[] }> = {
   classWeighted: false,
@@ -45,38 +26,20 @@ export const boost: Family<{ start: number; trees: Tree[] }> = {
     columnShare: { tries: [0.4], min: 0, max: 1 },
   },
   fit(examples, params, { random, validation }) {
-    const { labels, weights } = examples;
-    const columns = binColumns(examples);
+    const { rows, labels, weights } = examples;
     const start = logOddsOfShare(churnShare(examples));
-    const results = new Float64Array(labels.length);
-    const options: GrowOptions = {
-      maxDepth: params.depth,
-      minLeafRows: params.minLeaf,
-      columnShare: params.columnShare,
-      l2: params.l2,
-      splitCost: 0,
-      valueOf: ({ target, weight }) => (params.rate * target) / (weight + params.l2),
-      results,
-    };
-    const training = runningRisks(examples, start, results);
-    const heldOut = validation && runningRisks(validation, start);
-    const gradients = new Float64Array(labels.length);
-    const curvatures = new Float64Array(labels.length);
+    const logOdds = new Float64Array(rows.length).fill(start);
+    const subsample = { share: params.rowShare, rows };
+    const data = { columns: binColumns(examples), labels, weights, logOdds, subsample };
+    const growing = boostedTrees(data, params as BoostingParameters, random);
+    const heldOut = new Float64Array(validation?.rows.length ?? 0).fill(start);
     const trees: Tree[] = [];
     let best = { loss: Infinity, rounds: 0 };
     while (trees.length < params.trees && trees.length - best.rounds < PATIENCE) {
-      for (let row = 0; row < labels.length; row++) {
-        const risk = training.risks[row];
-        gradients[row] = weights[row] * (labels[row] - risk);
-        curvatures[row] = weights[row] * risk * (1 - risk);
-      }
-      const sample = sampleOf(gradients, curvatures, () => Number(random() < params.rowShare));
-      results.fill(NaN);
-      const tree = growTree(columns, sample, options, random);
+      const tree = growing.next().value;
       trees.push(tree);
-      training.add(tree);
-      heldOut?.add(tree);
-      const loss = heldOut ? (logLoss(heldOut.risks, validation.labels, validation.weights) ?? 0) : 0;
+      for (const [at, row] of validation?.rows.entries() ?? []) heldOut[at] += treeValue(tree, row);
+      const loss = validation ? (logLoss(heldOut.map(sigmoid), validation.labels, validation.weights) ?? 0) : 0;
       if (loss <= best.loss) best = { loss, rounds: trees.length };
     }
     return { start, trees: trees.slice(0, best.rounds) };

@@ -26,10 +26,13 @@ function goesLeft(test: number, value: number, bound: number): boolean {
   return test === EQUALS ? value === bound : Number.isNaN(value);
 }
 
-export function treeValue({ tests, columns, values, rights }: Tree, row: Row): number {
+export const childOf = ({ tests, columns, values, rights }: Tree, node: number, row: Row): number =>
+  goesLeft(tests[node], row[columns[node]], values[node]) ? node + 1 : rights[node];
+
+export function treeValue(tree: Tree, row: Row): number {
   let node = 0;
-  while (tests[node] !== LEAF) node = goesLeft(tests[node], row[columns[node]], values[node]) ? node + 1 : rights[node];
-  return values[node];
+  while (tree.tests[node] !== LEAF) node = childOf(tree, node, row);
+  return tree.values[node];
 }
 
 export function sumOfTrees(trees: Tree[], row: Row): number {
