@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { rocAuc } from '../../../src/core/evaluation/ranking.js';
 import { sigmoid } from '../../../src/core/model/logistic.js';
 import { learn, learnerStateSchema, levelShiftsFor, modelOf } from '../../../src/core/model/online/learner.js';
+import { emptyShareOf, NO_MOVES } from '../../../src/core/model/online/moves.js';
 import { boostingDataOf, EMPTY_RESERVOIR, withCohort } from '../../../src/core/model/online/reservoir.js';
 import { sampleOf } from '../../../src/core/model/online/sample.js';
 import { riskOf } from '../../../src/core/model/online/score.js';
@@ -131,13 +132,29 @@ it.each([
     return cohortOf(day, (row) => straight(row) + followed * move, { size: 2000, move });
   };
   const state = learnAll(daysOf(20, on), { modelShape: 'linear' });
-  const { emptyShareOfMove } = state.extended.blend;
+  const emptyShareOfMove = emptyShareOf(state.extended.moves);
   expect(emptyShareOfMove).toBeGreaterThanOrEqual(least);
   expect(emptyShareOfMove).toBeLessThanOrEqual(most);
   const today = on(20);
   const model = modelOf(state);
   const shifted = { ...model, intercept: model.intercept + levelShiftsFor(state, { overdue: null, today }).today };
   expect(meanOf(risksOf(shifted, today)) / meanOf([...today.labels])).toBeCloseTo(1, 0.3);
+});
+
+it('takes out most of the drift of an input that grows with the date, also where passing moves are real', () => {
+  const on = (day, size = 2000) =>
+    cohortOf(day, (row) => straight(row) + Math.sin(day), { size, move: Math.sin(day) + day / 10 });
+  let [state, forecast, uncorrected, outcomes] = [learnAll(daysOf(30, on), { modelShape: 'linear' }), 0, 0, 0];
+  for (let day = 30; day < 42; day++) {
+    state = learnAll([on(day)], { modelShape: 'linear' }, state);
+    const today = on(day + 2);
+    forecast += meanOf(risksOf(modelOf(state), today));
+    uncorrected += meanOf(risksOf(modelOf({ ...state, extended: { ...state.extended, moves: NO_MOVES } }), today));
+    outcomes += meanOf([...today.labels]);
+  }
+  expect(emptyShareOf(state.extended.moves)).toBeLessThan(0.25);
+  expect(uncorrected / outcomes).toBeGreaterThan(1.4);
+  expect(Math.abs(forecast / outcomes - 1)).toBeLessThan(0.2);
 });
 
 describe('the rows kept for trees', () => {

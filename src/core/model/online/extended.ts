@@ -11,11 +11,12 @@ import {
   linearStateSchema,
 } from './linear.js';
 import type { LogisticModel } from './model.js';
+import { lastingMove, movesSchema, NO_MOVES, withMove } from './moves.js';
 import { meansOf } from './population.js';
 import { rearrange } from './rearrange.js';
-import { emptyShareOfMove, type Forecast, NO_RECORD, recordSchema, sharesOf, withVerdict } from './record.js';
 import type { Sample } from './sample.js';
 import { scoresBy } from './score.js';
+import { EXTENDED_ALONE, gainsSchema, NO_GAINS, sharesOf, sharesSchema, withVerdict } from './shares.js';
 import { withTrial } from './tuning.js';
 
 /**
@@ -35,25 +36,26 @@ export const extendedStateSchema = z
     forests: forestsSchema.optional(),
     /** The trees' mean score in the latest cohort, and how far it lies above that over the recent ones. */
     treeLevel: z.object({ latest: z.number(), lag: z.number() }),
-    /** Both linear models as of earlier days, oldest first, waiting for a cohort that can judge them. */
+    /** The model as of earlier days, oldest first, waiting for a cohort that can judge them. */
     trials: z.array(
       z.object({
         day: z.number(),
         core: weightsSchema,
         extended: weightsSchema,
+        shares: sharesSchema,
         intercept: z.number(),
         baseRate: z.number(),
       }),
     ),
-    record: recordSchema,
+    gains: gainsSchema,
+    moves: movesSchema,
     /** Null while the core model serves alone. */
     blend: z
       .object({
-        shares: z.tuple([z.number(), z.number(), z.number()]),
+        shares: sharesSchema,
         intercept: z.number(),
         /** The one at which the latest cohort's mean risk is the base rate. */
         latestIntercept: z.number(),
-        emptyShareOfMove: z.number(),
       })
       .nullable(),
   })
@@ -72,7 +74,7 @@ const placesOf = (inputNames: string[], among: string[]): number[] => inputNames
 
 /** The three parts as one logistic model, or null while the core one serves alone. */
 export function extendedModelOf(
-  { linear: { model }, forests, blend }: Pick<ExtendedState, 'linear' | 'forests' | 'blend'>,
+  { linear: { model }, forests, blend, moves }: Pick<ExtendedState, 'linear' | 'forests' | 'blend' | 'moves'>,
   core: LogisticModel,
 ): LogisticModel | null {
   if (!blend) return null;
@@ -86,7 +88,7 @@ export function extendedModelOf(
   );
   const forest = weight > 0 ? forests?.grown.at(-1) : undefined;
   const treeInput = forest && { weight, trees: treesFor(forest, inputNames) };
-  return { ...model, weights, intercept: blend.intercept, ...(treeInput && { treeInput }) };
+  return { ...model, weights, intercept: blend.intercept - lastingMove(moves), ...(treeInput && { treeInput }) };
 }
 
 /** Over the real users. */
@@ -100,15 +102,25 @@ function meanOf(scores: Float64Array, { weights, merged }: Sample): number {
   return total > 0 ? sum / total : 0;
 }
 
-/** Where the trees can say nothing, as before there were any or of a mean of erased users, the linear score stands in. */
-function forecastOf(trial: Trial, forest: Forest | undefined, lesson: Lesson): Forecast {
+/** Judges the model of a horizon ago on a cohort. */
+function judged(
+  { gains, moves, forests }: ExtendedState,
+  trial: Trial,
+  lesson: Lesson,
+): Pick<ExtendedState, 'gains' | 'moves'> {
   const { sample } = lesson;
+  const forest = forests?.grown.findLast(({ day }) => day <= trial.day);
   const [core, extended] = [trial.core, trial.extended].map((weights) => scoresOf(sample, weights));
-  const trees = forest ? scoresOfForest(forest, lesson) : extended;
-  const offset = meanOf(trees, sample) - meanOf(extended, sample);
+  // Where trees can say nothing, as before there are any or of a mean of erased users, the linear score stands in.
+  const ofForest = forest ? scoresOfForest(forest, lesson) : extended;
+  const offset = meanOf(ofForest, sample) - meanOf(extended, sample);
+  const trees = ofForest.map((score, row) => (sample.merged[row] ? extended[row] + offset : score));
+  const logOdds = core.map((score, row) => trial.intercept + dot(trial.shares, [score, extended[row], trees[row]]));
+  // The trees that it had may have been dropped since, and its intercept means nothing without them.
+  const hasLevel = forest !== undefined || trial.shares[2] === 0;
   return {
-    ...trial,
-    scores: [core, extended, trees.map((score, row) => (sample.merged[row] ? extended[row] + offset : score))],
+    gains: withVerdict(gains, [core, extended, trees], lesson),
+    moves: hasLevel ? withMove(moves, logOdds, trial.baseRate, lesson) : moves,
   };
 }
 
@@ -128,12 +140,16 @@ function treeLevelOf(
 }
 
 /** Calibrated as a linear model is: recent users' mean risk is their true rate. */
-function blendOf(state: Omit<ExtendedState, 'blend'>, core: LogisticModel, sample: Sample): ExtendedState['blend'] {
-  const { linear, forests, record, treeLevel } = state;
-  const shares = sharesOf(record, (forests?.grown.length ?? 0) > 0);
+function blendOf(
+  state: Omit<ExtendedState, 'blend' | 'trials'>,
+  core: LogisticModel,
+  sample: Sample,
+): ExtendedState['blend'] {
+  const { linear, forests, gains, treeLevel } = state;
+  const shares = sharesOf(gains, (forests?.grown.length ?? 0) > 0);
   if (!shares) return null;
-  const blend = { shares, intercept: 0, latestIntercept: 0, emptyShareOfMove: emptyShareOfMove(record) };
-  const model = extendedModelOf({ linear, forests, blend }, core) as LogisticModel;
+  const blend = { shares, intercept: 0, latestIntercept: 0 };
+  const model = extendedModelOf({ ...state, blend }, core) as LogisticModel;
   const latestIntercept = interceptFor(scoresBy(model, sample), sample.weights, model.baseRate);
   const lag =
     dot(model.weights, mix(meansOf(linear.recent), 1, meansOf(linear.latest), -1)) + shares[2] * treeLevel.lag;
@@ -162,28 +178,21 @@ export function learnExtended(
     extended: rearrange(trial.extended, places),
   }));
 
-  let record = past?.record ?? NO_RECORD;
   const due = waiting.findLast((trial) => trial.day <= day - horizonDays);
-  const dueForest = past?.forests?.grown.findLast((forest) => forest.day <= day - horizonDays);
-  if (due) record = withVerdict(record, forecastOf(due, dueForest, lesson), lesson);
+  const { gains, moves } = past && due ? judged(past, due, lesson) : (past ?? { gains: NO_GAINS, moves: NO_MOVES });
 
   const linear = learnLinear(past?.linear ?? null, sample, options, HALF_LIVES);
-  const forests = settings.modelShape === 'linear' ? undefined : tendForests(past?.forests, lesson);
-  const { weights: extended, intercept, baseRate } = linear.model;
-  const trial = {
+  const forests = settings.modelShape === 'linear' ? undefined : tendForests(past?.forests, lesson, due?.day ?? 0);
+  const learned = { linear, ...(forests && { forests }) };
+  const state = { ...learned, day, gains, moves, treeLevel: treeLevelOf(past, learned, lesson) };
+  const blend = blendOf(state, core, sample);
+  const trial: Trial = {
     day,
     core: rearrange(core.weights, placesOf(inputNames, core.inputNames)),
-    extended,
-    intercept,
-    baseRate,
+    extended: linear.model.weights,
+    shares: blend?.shares ?? EXTENDED_ALONE,
+    intercept: (blend ?? linear.model).intercept,
+    baseRate: linear.model.baseRate,
   };
-  const learned = { linear, ...(forests && { forests }) };
-  const state = {
-    ...learned,
-    day,
-    treeLevel: treeLevelOf(past, learned, lesson),
-    trials: withTrial(waiting, trial, horizonDays),
-    record,
-  };
-  return { ...state, blend: blendOf(state, core, sample) };
+  return { ...state, blend, trials: withTrial(waiting, trial, horizonDays) };
 }

@@ -39,8 +39,15 @@ export function scoresOfForest(forest: Forest, { sample, options }: Lesson): Flo
   return new Float64Array(sample.labels.length).map((_, row) => sumAt(sample.inputs, row * sample.width));
 }
 
-/** Keeps some of a cohort's rows, and grows new trees on all that are kept when it is time, or an input has gone. */
-export function tendForests(past: Forests | undefined, { sample, options, day, daysSinceLast }: Lesson): Forests {
+/**
+ * Keeps some of a cohort's rows, and grows new trees on all that are kept when it is time, or an input has gone. The
+ * trees that were in use from `firstTrialDay` on have yet to be judged.
+ */
+export function tendForests(
+  past: Forests | undefined,
+  { sample, options, day, daysSinceLast }: Lesson,
+  firstTrialDay: number,
+): Forests {
   const { inputNames, horizonDays, settings } = options;
   const [halfLifeDays] = halfLivesOf(settings.forgetting, horizonDays, [HALF_LIFE_IN_HORIZONS]);
   // A half-life of a day and a pause of years would round to nothing.
@@ -50,7 +57,7 @@ export function tendForests(past: Forests | undefined, { sample, options, day, d
   const grown = all.slice(
     Math.max(
       0,
-      all.findLastIndex((forest) => forest.day <= day - horizonDays),
+      all.findLastIndex((forest) => forest.day <= firstTrialDay),
     ),
   );
   const last = grown.at(-1);

@@ -4,6 +4,7 @@ import { interceptFor } from '../logistic.js';
 import { extendedModelOf, extendedStateSchema, learnExtended } from './extended.js';
 import { calibratedIntercept, type HalfLives, type LearnerOptions, learnLinear, linearStateSchema } from './linear.js';
 import type { LogisticModel } from './model.js';
+import { emptyShareOf } from './moves.js';
 import { type Cohort, sampleOf } from './sample.js';
 import { scoresBy } from './score.js';
 
@@ -70,10 +71,11 @@ export function levelShiftsFor(state: LearnerState, cohorts: LaterCohorts): Reco
       ? calibratedIntercept(sample, model.weights, state.latest, state.recent)
       : interceptFor(scoresBy(model, sample), sample.weights, model.baseRate);
   };
-  const blend = model === state.model ? null : state.extended?.blend;
-  const [overdue, today] = [interceptOf(cohorts.overdue), blend ? interceptOf(cohorts.today) : null];
-  if (overdue !== null) shifts.overdue = overdue - (blend?.latestIntercept ?? model.intercept);
-  if (blend && today !== null) shifts.today = blend.emptyShareOfMove * (today - model.intercept - shifts.overdue);
+  const extended = model === state.model ? undefined : state.extended;
+  const [overdue, today] = [interceptOf(cohorts.overdue), extended ? interceptOf(cohorts.today) : null];
+  if (overdue !== null) shifts.overdue = overdue - (extended?.blend?.latestIntercept ?? model.intercept);
+  if (extended && today !== null)
+    shifts.today = emptyShareOf(extended.moves) * (today - model.intercept - shifts.overdue);
   return shifts;
 }
 
