@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { rocAuc } from '../../../src/core/evaluation/ranking.js';
 import { sigmoid } from '../../../src/core/model/logistic.js';
 import { learn, learnerStateSchema, levelShiftsFor, modelOf } from '../../../src/core/model/online/learner.js';
-import { emptyShareOf, NO_MOVES } from '../../../src/core/model/online/moves.js';
+import { emptyShareOfMoves } from '../../../src/core/model/online/level.js';
 import { boostingDataOf, EMPTY_RESERVOIR, withCohort } from '../../../src/core/model/online/reservoir.js';
 import { sampleOf } from '../../../src/core/model/online/sample.js';
 import { riskOf } from '../../../src/core/model/online/score.js';
@@ -132,7 +132,7 @@ it.each([
     return cohortOf(day, (row) => straight(row) + followed * move, { size: 2000, move });
   };
   const state = learnAll(daysOf(20, on), { modelShape: 'linear' });
-  const emptyShareOfMove = emptyShareOf(state.extended.moves);
+  const emptyShareOfMove = emptyShareOfMoves(state.extended.level);
   expect(emptyShareOfMove).toBeGreaterThanOrEqual(least);
   expect(emptyShareOfMove).toBeLessThanOrEqual(most);
   const today = on(20);
@@ -141,20 +141,22 @@ it.each([
   expect(meanOf(risksOf(shifted, today)) / meanOf([...today.labels])).toBeCloseTo(1, 0.3);
 });
 
-it('takes out most of the drift of an input that grows with the date, also where passing moves are real', () => {
-  const on = (day, size = 2000) =>
-    cohortOf(day, (row) => straight(row) + Math.sin(day), { size, move: Math.sin(day) + day / 10 });
-  let [state, forecast, uncorrected, outcomes] = [learnAll(daysOf(30, on), { modelShape: 'linear' }), 0, 0, 0];
-  for (let day = 30; day < 42; day++) {
+it.each([
+  [
+    'an input grows with the date',
+    (day) => cohortOf(day, (row) => straight(row) + Math.sin(day), { move: Math.sin(day) + day / 10 }),
+  ],
+  ['waves come unannounced', (day) => cohortOf(day, (row) => straight(row) - 1 + (day % 12 < 2 ? 2.5 : 0))],
+])('has the true rate in the long run when %s', (_, on) => {
+  let [state, foreseen, outcomes] = [learnAll(daysOf(36, on), { modelShape: 'linear' }), 0, 0];
+  for (let day = 36; day < 60; day++) {
     state = learnAll([on(day)], { modelShape: 'linear' }, state);
-    const today = on(day + 2);
-    forecast += meanOf(risksOf(modelOf(state), today));
-    uncorrected += meanOf(risksOf(modelOf({ ...state, extended: { ...state.extended, moves: NO_MOVES } }), today));
+    const [model, today] = [modelOf(state), on(day + 2)];
+    const intercept = model.intercept + levelShiftsFor(state, { overdue: null, today }).today;
+    foreseen += meanOf(risksOf({ ...model, intercept }, today));
     outcomes += meanOf([...today.labels]);
   }
-  expect(emptyShareOf(state.extended.moves)).toBeLessThan(0.25);
-  expect(uncorrected / outcomes).toBeGreaterThan(1.4);
-  expect(Math.abs(forecast / outcomes - 1)).toBeLessThan(0.2);
+  expect(Math.abs(foreseen / outcomes - 1)).toBeLessThan(0.1);
 });
 
 describe('the rows kept for trees', () => {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { interceptFor, scoresOf } from '../logistic.js';
 import { dot, mix } from '../quadratic.js';
 import { type Forest, forestsSchema, scoresOfForest, tendForests, treesFor } from './forest.js';
+import { levelRecordSchema, NO_LEVEL_RECORD, shortfallOf, withLevelVerdict } from './level.js';
 import {
   daysBetween,
   type HalfLives,
@@ -11,7 +12,6 @@ import {
   linearStateSchema,
 } from './linear.js';
 import type { LogisticModel } from './model.js';
-import { lastingMove, movesSchema, NO_MOVES, withMove } from './moves.js';
 import { meansOf } from './population.js';
 import { rearrange } from './rearrange.js';
 import type { Sample } from './sample.js';
@@ -48,7 +48,7 @@ export const extendedStateSchema = z
       }),
     ),
     gains: gainsSchema,
-    moves: movesSchema,
+    level: levelRecordSchema,
     /** Null while the core model serves alone. */
     blend: z
       .object({
@@ -74,7 +74,7 @@ const placesOf = (inputNames: string[], among: string[]): number[] => inputNames
 
 /** The three parts as one logistic model, or null while the core one serves alone. */
 export function extendedModelOf(
-  { linear: { model }, forests, blend, moves }: Pick<ExtendedState, 'linear' | 'forests' | 'blend' | 'moves'>,
+  { linear: { model }, forests, blend, level }: Pick<ExtendedState, 'linear' | 'forests' | 'blend' | 'level'>,
   core: LogisticModel,
 ): LogisticModel | null {
   if (!blend) return null;
@@ -88,7 +88,7 @@ export function extendedModelOf(
   );
   const forest = weight > 0 ? forests?.grown.at(-1) : undefined;
   const treeInput = forest && { weight, trees: treesFor(forest, inputNames) };
-  return { ...model, weights, intercept: blend.intercept - lastingMove(moves), ...(treeInput && { treeInput }) };
+  return { ...model, weights, intercept: blend.intercept + shortfallOf(level), ...(treeInput && { treeInput }) };
 }
 
 /** Over the real users. */
@@ -104,10 +104,10 @@ function meanOf(scores: Float64Array, { weights, merged }: Sample): number {
 
 /** Judges the model of a horizon ago on a cohort. */
 function judged(
-  { gains, moves, forests }: ExtendedState,
+  { gains, level, forests }: ExtendedState,
   trial: Trial,
   lesson: Lesson,
-): Pick<ExtendedState, 'gains' | 'moves'> {
+): Pick<ExtendedState, 'gains' | 'level'> {
   const { sample } = lesson;
   const forest = forests?.grown.findLast(({ day }) => day <= trial.day);
   const [core, extended] = [trial.core, trial.extended].map((weights) => scoresOf(sample, weights));
@@ -120,7 +120,7 @@ function judged(
   const hasLevel = forest !== undefined || trial.shares[2] === 0;
   return {
     gains: withVerdict(gains, [core, extended, trees], lesson),
-    moves: hasLevel ? withMove(moves, logOdds, trial.baseRate, lesson) : moves,
+    level: hasLevel ? withLevelVerdict(level, logOdds, trial.baseRate, lesson) : level,
   };
 }
 
@@ -179,12 +179,13 @@ export function learnExtended(
   }));
 
   const due = waiting.findLast((trial) => trial.day <= day - horizonDays);
-  const { gains, moves } = past && due ? judged(past, due, lesson) : (past ?? { gains: NO_GAINS, moves: NO_MOVES });
+  const { gains, level } =
+    past && due ? judged(past, due, lesson) : (past ?? { gains: NO_GAINS, level: NO_LEVEL_RECORD });
 
   const linear = learnLinear(past?.linear ?? null, sample, options, HALF_LIVES);
   const forests = settings.modelShape === 'linear' ? undefined : tendForests(past?.forests, lesson, due?.day ?? 0);
   const learned = { linear, ...(forests && { forests }) };
-  const state = { ...learned, day, gains, moves, treeLevel: treeLevelOf(past, learned, lesson) };
+  const state = { ...learned, day, gains, level, treeLevel: treeLevelOf(past, learned, lesson) };
   const blend = blendOf(state, core, sample);
   const trial: Trial = {
     day,

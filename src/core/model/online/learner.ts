@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { refuseNewerFormat } from '../../../support/errors.js';
 import { interceptFor } from '../logistic.js';
 import { extendedModelOf, extendedStateSchema, learnExtended } from './extended.js';
+import { emptyShareOfMoves } from './level.js';
 import { calibratedIntercept, type HalfLives, type LearnerOptions, learnLinear, linearStateSchema } from './linear.js';
 import type { LogisticModel } from './model.js';
-import { emptyShareOf } from './moves.js';
 import { type Cohort, sampleOf } from './sample.js';
 import { scoresBy } from './score.js';
 
@@ -74,8 +74,8 @@ export function levelShiftsFor(state: LearnerState, cohorts: LaterCohorts): Reco
   const extended = model === state.model ? undefined : state.extended;
   const [overdue, today] = [interceptOf(cohorts.overdue), extended ? interceptOf(cohorts.today) : null];
   if (overdue !== null) shifts.overdue = overdue - (extended?.blend?.latestIntercept ?? model.intercept);
-  if (extended && today !== null)
-    shifts.today = emptyShareOf(extended.moves) * (today - model.intercept - shifts.overdue);
+  if (extended?.blend && today !== null)
+    shifts.today = emptyShareOfMoves(extended.level) * (today - extended.blend.intercept - shifts.overdue);
   return shifts;
 }
 
