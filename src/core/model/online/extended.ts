@@ -45,6 +45,8 @@ export const extendedStateSchema = z
         shares: sharesSchema,
         intercept: z.number(),
         baseRate: z.number(),
+        /** The core model's own level, if it served alone. */
+        coreLevel: z.object({ intercept: z.number(), baseRate: z.number() }).nullable(),
       }),
     ),
     gains: gainsSchema,
@@ -116,11 +118,16 @@ function judged(
   const offset = meanOf(ofForest, sample) - meanOf(extended, sample);
   const trees = ofForest.map((score, row) => (sample.merged[row] ? extended[row] + offset : score));
   const logOdds = core.map((score, row) => trial.intercept + dot(trial.shares, [score, extended[row], trees[row]]));
+  const { coreLevel } = trial;
+  const byCore = coreLevel && {
+    logOdds: core.map((score) => score + coreLevel.intercept),
+    recentRate: coreLevel.baseRate,
+  };
   // The trees that it had may have been dropped since, and its intercept means nothing without them.
   const hasLevel = forest !== undefined || trial.shares[2] === 0;
   return {
     gains: withVerdict(gains, [core, extended, trees], lesson),
-    level: hasLevel ? withLevelVerdict(level, logOdds, trial.baseRate, lesson) : level,
+    level: hasLevel ? withLevelVerdict(level, { logOdds, recentRate: trial.baseRate }, byCore, lesson) : level,
   };
 }
 
@@ -194,6 +201,7 @@ export function learnExtended(
     shares: blend?.shares ?? EXTENDED_ALONE,
     intercept: (blend ?? linear.model).intercept,
     baseRate: linear.model.baseRate,
+    coreLevel: blend ? null : { intercept: core.intercept, baseRate: core.baseRate },
   };
   return { ...state, blend, trials: withTrial(waiting, trial, horizonDays) };
 }

@@ -14,7 +14,7 @@ const PRIOR_USERS = 50;
 /** How the mean risk of later cohorts compared with their rate and the recent one, as faded sums. */
 export const levelRecordSchema = z.object({
   users: z.number().nonnegative(),
-  /** The positives that the recent rate alone foresaw, and that the model did. */
+  /** The positives that the recent rate alone foresaw, and that the serving model did. */
   byRate: z.number().nonnegative(),
   foreseen: z.number().nonnegative(),
   /** To regress a cohort's error on its move. */
@@ -39,33 +39,38 @@ export function emptyShareOfMoves({ squares, products }: LevelRecord): number {
  * only trails the true one, so they have the same long-run mean, and it holds none of the luck of the latest outcomes.
  */
 export function shortfallOf({ users, byRate, foreseen }: LevelRecord): number {
-  const logOddsOf = (count: number): number =>
-    logit((Math.min(count, users) + PRIOR_USERS) / (users + 2 * PRIOR_USERS));
+  const logOddsOf = (count: number): number => logit((count + PRIOR_USERS) / (users + 2 * PRIOR_USERS));
   return logOddsOf(byRate) - logOddsOf(foreseen);
 }
 
-/** `logOdds` are what a model of a horizon ago says of the cohort's rows before either correction. */
+/** What a model of a horizon ago says of a cohort's rows, before either correction. */
+export interface Forecast {
+  logOdds: Float64Array;
+  recentRate: number;
+}
+
+/** `core` is given if that model served alone, and so without the corrections. */
 export function withLevelVerdict(
   past: LevelRecord,
-  logOdds: Float64Array,
-  recentRate: number,
+  extended: Forecast,
+  core: Forecast | null,
   lesson: Lesson,
 ): LevelRecord {
   const { weights, positives, negatives } = lesson.sample;
   const { horizonDays } = lesson.options;
   const users = positives + negatives;
-  const move = -interceptFor(logOdds, weights, recentRate);
-  const error = shortfallOf(past) - interceptFor(logOdds, weights, positives / users);
-  const emptyPart = emptyShareOfMoves(past) * move;
-  const foreseen = logOdds.reduce((sum, value, row) => sum + weights[row] * sigmoid(value - emptyPart), 0);
+  const move = -interceptFor(extended.logOdds, weights, extended.recentRate);
+  const error = shortfallOf(past) - interceptFor(extended.logOdds, weights, positives / users);
   // A cohort of one class has none.
   const precision = 1 / (1 / positives + 1 / negatives + WAVE_VARIANCE);
+  const [served, emptyPart] = core ? [core, 0] : [extended, emptyShareOfMoves(past) * move];
+  const foreseen = served.logOdds.reduce((sum, value, row) => sum + weights[row] * sigmoid(value - emptyPart), 0);
   const kept = fadeOver(lesson.daysSinceLast, HALF_LIFE_IN_HORIZONS * paceOf(horizonDays));
   // Each outcome is in as many cohorts as the horizon has days.
   const faded = (sum: number, latest: number): number => kept * sum + latest / horizonDays;
   return {
     users: faded(past.users, users),
-    byRate: faded(past.byRate, recentRate * users),
+    byRate: faded(past.byRate, served.recentRate * users),
     foreseen: faded(past.foreseen, foreseen),
     squares: faded(past.squares, precision * move ** 2),
     products: faded(past.products, precision * move * error),
