@@ -13,12 +13,19 @@ import { hashText } from '../../support/hash.js';
 import type { Label } from '../context.js';
 import type { ErasedGroup } from '../records/erased.js';
 
-/** More would cost memory and time, and teach next to nothing. */
-const MAX_NEGATIVES = 100_000;
+/** Of each class. More would cost memory and time, and teach next to nothing. */
+const MOST_ROWS = 25_000;
+
+/** The users with a positive label for any target, or those with none. */
+interface SampledClass {
+  rows: number;
+  rate: number;
+}
 
 interface Row extends Label, Peer {
-  /** Fixed for the user and day. A negative is kept if it is below the sampling rate; a positive has -1. */
+  /** Fixed for the user and day. The row is kept if it is below its class's rate. */
   draw: number;
+  sampledAs?: SampledClass;
   /** For a row that is the mean of some erased users: their means by name. */
   erased?: Map<string, number>;
   challengerLogOdds: number;
@@ -44,8 +51,7 @@ function fillUnknown(inputs: Float32Array, column: number, width: number, fallba
 export class CohortBuilder {
   private rows: Row[] = [];
   private values = new Float32Array(0);
-  private negatives = 0;
-  private rate = 1;
+  private readonly classes: SampledClass[] = [0, 1].map(() => ({ rows: 0, rate: 1 }));
   private readonly width: number;
   private knownPeers: Peers | null = null;
 
@@ -53,22 +59,33 @@ export class CohortBuilder {
     private readonly day: number,
     private readonly inputs: InputCatalog,
     private readonly challenger: RiskModel | null,
-    private readonly maxNegatives = MAX_NEGATIVES,
+    private readonly mostRows = MOST_ROWS,
   ) {
     this.width = inputs.all.names.length;
   }
 
   add({ userId, day, labels }: Label, summarize: () => Summary | null): void {
-    const draw = TARGETS.some((target) => labels[target]) ? -1 : hashText(userId, day) / 2 ** 32;
-    const summary = draw < this.rate ? summarize() : null;
+    const sampledAs = this.classes[+TARGETS.some((target) => labels[target])];
+    const draw = hashText(userId, day) / 2 ** 32;
+    const summary = draw < sampledAs.rate ? summarize() : null;
     if (!summary) return;
     const at = this.makeRoom();
     this.inputs.all.write(summary, this.values, at);
     const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary)) : 0;
-    const weight = draw < 0 ? 1 : 1 / this.rate;
-    this.rows.push({ userId, day, labels, draw, at, weight, attributes: summary.attributes, challengerLogOdds });
-    if (draw >= 0) this.negatives++;
-    while (this.negatives > this.maxNegatives) this.halveRate();
+    const weight = 1 / sampledAs.rate;
+    this.rows.push({
+      userId,
+      day,
+      labels,
+      draw,
+      sampledAs,
+      at,
+      weight,
+      attributes: summary.attributes,
+      challengerLogOdds,
+    });
+    sampledAs.rows++;
+    while (sampledAs.rows > this.mostRows) this.halveRate(sampledAs);
   }
 
   /** `name` only orders it among the rows. */
@@ -81,7 +98,7 @@ export class CohortBuilder {
       userId: `\0${name}`,
       day: this.day,
       labels,
-      draw: -1,
+      draw: 0,
       at,
       attributes: [],
       weight: users,
@@ -101,14 +118,14 @@ export class CohortBuilder {
     return at;
   }
 
-  private halveRate(): void {
-    this.rate /= 2;
-    this.rows = this.rows.filter(({ draw }) => draw < this.rate);
-    this.negatives = this.rows.filter(({ draw }) => draw >= 0).length;
+  private halveRate(halved: SampledClass): void {
+    halved.rate /= 2;
+    this.rows = this.rows.filter(({ draw, sampledAs }) => sampledAs !== halved || draw < halved.rate);
+    halved.rows = this.rows.filter(({ sampledAs }) => sampledAs === halved).length;
     for (const [i, row] of this.rows.entries()) {
       this.values.copyWithin(i * this.width, row.at, row.at + this.width);
       row.at = i * this.width;
-      if (row.draw >= 0) row.weight = 1 / this.rate;
+      if (row.sampledAs === halved) row.weight = 1 / halved.rate;
     }
   }
 

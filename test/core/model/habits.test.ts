@@ -37,8 +37,8 @@ describe('habits', () => {
       thumbs_up_30d: 20,
       thumbs_up_7d_vs_peers: 0,
       songs_3d_vs_peers: 3,
-      days_without_thumbs_up: 10.5,
-      days_without_songs: 0.5,
+      days_without_thumbs_up: 10,
+      days_without_songs: 0,
       days_without_errors: 30,
       active_days_vs_peers: 60,
     });
@@ -55,7 +55,7 @@ describe('habits', () => {
   it('do not count an outage as days without', () => {
     const calendar = new Calendar([{ firstDay: dayOf(at(60)), endDay: dayOf(at(70)), seen: 0 }]);
     const summary = summarize(profileOf(fading).ledger, at(70), rules, { calendar });
-    expect(figuresOf(summary)).toMatchObject({ days_without_thumbs_up: 10.5, songs_3d_vs_peers: 3 });
+    expect(figuresOf(summary)).toMatchObject({ days_without_thumbs_up: 10, songs_3d_vs_peers: 3 });
   });
 
   it('do not take rolled-up days for idle ones', () => {

@@ -157,17 +157,20 @@ describe('closing days', () => {
 });
 
 describe('a very large cohort', () => {
-  it('keeps every positive and a weighted sample of the rest, whatever the order', () => {
+  it('keeps all of a small class and a weighted sample of a large one, whatever the order', () => {
     const rules = compileRules(SPARKIFY);
     const summaries = [1, 2, 3].map((days) => {
       const profile = emptyProfile();
       fold(profile, event('a', at(0)), rules);
       return summarize(profile.ledger, at(days), rules);
     });
-    const build = (order: number[]) => {
+    const build = (order: number[], leavers = 100) => {
       const builder = new CohortBuilder(1, inputsOf(SPARKIFY, { useGender: false, horizonDays: 7 }), null, 500);
       for (const i of order)
-        builder.add({ userId: `u${i}`, day: 1, labels: { churn: i < 100, downgrade: null } }, () => summaries[i % 3]);
+        builder.add(
+          { userId: `u${i}`, day: 1, labels: { churn: i < leavers, downgrade: null } },
+          () => summaries[i % 3],
+        );
       return builder.build('churn');
     };
     const order = [...Array(5100).keys()];
@@ -176,5 +179,8 @@ describe('a very large cohort', () => {
     expect(cohort.size).toBeLessThanOrEqual(600);
     expect(cohort.labels.filter(Boolean)).toHaveLength(100);
     expect(cohort.weights.reduce((a, b) => a + b) / 5100).toBeCloseTo(1, 0.6);
+    const { size, labels, weights } = build(order, 4000);
+    expect(size).toBeLessThanOrEqual(1000);
+    expect(weights.reduce((sum, weight, row) => sum + weight * labels[row], 0) / 4000).toBeCloseTo(1, 0.6);
   });
 });

@@ -41,7 +41,9 @@ function rateInput(total: Total): Input {
 
 function absenceInput({ name, unit }: Total, slot: number, longestDays: number): Input {
   const days: Read = ({ recency }) => recency.daysWithout[slot];
-  const input = logged(`days_without_${name}`, name, '', 0, days, (s) => Math.max(1, days(s)));
+  // The time of day is not kept, so only whole days are told.
+  const wholeDays: Read = (s) => Math.floor(days(s));
+  const input = logged(`days_without_${name}`, name, '', 0, wholeDays, (s) => Math.max(1, days(s)));
   const open = (figure: string): string => (Number(figure) >= longestDays ? `${figure} or more` : figure);
   return {
     ...input,
