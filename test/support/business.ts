@@ -19,7 +19,8 @@ export class App {
   constructor(readonly driver: Driver) {}
 
   static async open(settings = {}, store = undefined) {
-    return new App(await Driver.open({ settings }, store));
+    // These businesses give trees nothing to find, and growing them would add minutes to the suite.
+    return new App(await Driver.open({ settings: { modelShape: 'linear', ...settings } }, store));
   }
 
   static async fed(records: PlainRecord[], pipeline: Pipeline = {}, settings = {}) {

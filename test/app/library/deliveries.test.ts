@@ -8,7 +8,7 @@ import { tempDir } from '../../support/files.js';
 const log = business({ users: 2000, days: 60, seed: 1, hazardOn: () => 0.005 });
 
 async function finalMeanRisk(pipeline: object) {
-  const churn = await openChurnstream({ data: tempDir(), shards: 2 });
+  const churn = await openChurnstream({ data: tempDir(), shards: 2, modelShape: 'linear' });
   await feedByDay(churn, log, START, pipeline);
   return meanRiskOf(churn).finally(churn.close);
 }
