@@ -13,7 +13,7 @@ export const EVENT_FIELDS = [
   'registration',
 ] as const;
 
-export const FORMATS = ['jsonl', 'json', 'csv', 'parquet'] as const;
+export const FORMATS = ['jsonl', 'json', 'csv', 'parquet', 'xlsx'] as const;
 export type Format = (typeof FORMATS)[number];
 export type DateOrder = 'dmy' | 'mdy';
 export type DecimalMark = 'point' | 'comma';
@@ -31,6 +31,8 @@ export type PageGuess = (fieldValue: (field: string) => unknown) => string | und
 export const SOURCE_KINDS = ['events', 'users', 'subscriptions', 'aliases'] as const;
 export type SourceKind = (typeof SOURCE_KINDS)[number];
 export const ID_KINDS = ['users', 'aliases'] as const;
+export const WEBHOOK_VENDORS = ['stripe', 'revenuecat', 'segment', 'rudderstack'] as const;
+export type WebhookVendor = (typeof WEBHOOK_VENDORS)[number];
 
 /** The name of an attribute among a mapping's fields. */
 export const attributeField = (name: string): string => `attributes.${name}`;
@@ -51,6 +53,10 @@ export interface Mapping {
   otherNames: [logged: string, defined: string][];
   guessPage: PageGuess | undefined;
   timeZone: string | undefined;
+  /** The names of a table's columns, for files that have no header. */
+  columns: string[] | undefined;
+  /** Who may post to it with their own kind of credentials. */
+  webhook: WebhookVendor | undefined;
 }
 
 export interface InputConfig extends Mapping, FileOptions {
@@ -65,13 +71,19 @@ export interface InputConfig extends Mapping, FileOptions {
   loadAsNew: boolean;
 }
 
-/** The first source that matches a file's base name, a topic or a request's `source`. Case and `.gz` do not matter. */
+/** The first source that matches a file's base name, a topic or a request's `source`. Case, `.gz` and `.zst` do not matter. */
 export function sourceFor({ sources }: InputConfig, name: string): Mapping | undefined {
   const matches = (glob: string): boolean =>
     glob === name ||
-    [name, name.replace(/\.gz$/i, '')].some((each) => picomatch.isMatch(each, glob, { dot: true, nocase: true }));
+    [name, name.replace(/\.(gz|zstd?)$/i, '')].some((each) =>
+      picomatch.isMatch(each, glob, { dot: true, nocase: true }),
+    );
   return sources.find(({ match }) => match !== null && matches(match));
 }
+
+/** Of a file's own name and those of the archives around it, the one that chooses its source. */
+export const originAmong = (config: InputConfig, names: string[]): string =>
+  names.find((name) => sourceFor(config, name)) ?? names[0];
 
 export const DEFAULT_MAX_RECORD_BYTES = 1 << 20;
 export const MAX_NESTING = 64;

@@ -37,6 +37,9 @@ function syntaxProblem(text: string): Problem {
 const hasByteOrderMark = (bytes: Buffer, at: number): boolean =>
   bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf;
 
+/** `element` is the record's own value, where it was one of a batch. */
+export type OnEntry = (entry: Entry, element?: unknown) => void;
+
 /** Turns each record into exactly one entry, and never throws. The caller sets `offset`. */
 export class EntryReader {
   readonly picker: FieldPicker;
@@ -57,6 +60,16 @@ export class EntryReader {
     const reader = this.bySource.get(source) ?? new EntryReader({ ...this.config, ...source });
     this.bySource.set(source, reader);
     return reader;
+  }
+
+  /** Reads a message or a line, which is one record or a batch of any number. */
+  readJson(bytes: Buffer, from: number, end: number, line: number, onEntry: OnEntry): void {
+    onEntry(this.fromJson(bytes, from, end, line));
+  }
+
+  /** The same for one that is already parsed. */
+  readValue(value: unknown, line: number, onEntry: OnEntry): void {
+    onEntry(this.fromValue(value, line));
   }
 
   /** Reads a Kafka message or a line, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */

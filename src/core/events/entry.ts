@@ -16,6 +16,9 @@ export const REJECTION_REASONS = [
   'too_many_sessions',
   'duplicate',
   'alias_conflict',
+  'no_schema_registry',
+  'unknown_schema',
+  'invalid_message',
 ] as const;
 
 export type RejectionReason = (typeof REJECTION_REASONS)[number];

@@ -46,16 +46,20 @@ async function readContent(name: string, content: Content, reader: EntryReader, 
   if (content.format === 'parquet') return readRows(content, reader, sink).then(() => form);
   let splitter: Splitter;
   if (content.format === 'csv') {
-    const layout = detectLayout(content.head);
+    const layout = detectLayout(content.head, reader.config.columns);
     form.titleLines = layout.titleLines;
     const rows = new EntryRows(name, reader, decimalMark ?? layout.decimalMark, (entry, asJson) =>
       sink.add(entry, sink.keepsJson ? Buffer.from(asJson()) : null),
     );
     splitter = new RowSplitter(layout, maxRecordBytes, rows);
   } else {
-    splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) =>
-      sink.add(reader.fromJson(bytes, start, end, line), sink.keepsJson ? bytes.subarray(start, end) : null),
-    );
+    const add = (entry: Entry): void => sink.add(entry, null);
+    splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) => {
+      if (!sink.keepsJson) return reader.readJson(bytes, start, end, line, add);
+      reader.readJson(bytes, start, end, line, (entry, element) =>
+        sink.add(entry, element === undefined ? bytes.subarray(start, end) : Buffer.from(jsonOf(element))),
+      );
+    });
   }
   for await (const chunk of content.chunks) {
     splitter.push(chunk);

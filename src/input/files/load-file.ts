@@ -86,7 +86,7 @@ export async function loadFile(file: InputFile, config: InputConfig, loading: Lo
   const form = await readEntries(file, reader, pass);
   const dateOrder = impliedDateOrder(reader);
   // Whoever reads the JSON later sees one record at a time, and has to be told the order.
-  if (dateOrder && file.path !== null && !loading.keepsJson) {
+  if (dateOrder && file.readsAgain && !loading.keepsJson) {
     const loaded = await loadFile(file, { ...config, dateOrder }, loading);
     const first = dateOrder === 'dmy' ? 'day' : 'month';
     loaded.report.warnings.push(`${file.name}: read dates ${first} first, since some can only be read that way.`);

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { summedFields } from '../../core/business/definitions.js';
 import { type Entry, NO_TIME } from '../../core/events/entry.js';
 import { EntryList } from '../../core/events/entry-list.js';
@@ -6,8 +5,8 @@ import type { Batch } from '../../engine/apply/batch.js';
 import { extentOf, type LogExtent } from '../../engine/time/log-extent.js';
 import { formatCount } from '../../support/format.js';
 import { dayOf, midnightOf } from '../../support/time.js';
-import { type InputConfig, sourceFor } from '../config.js';
-import { listFiles } from '../formats/files.js';
+import { type InputConfig, originAmong, sourceFor } from '../config.js';
+import { eachFile } from '../formats/files.js';
 import { EntryCodec } from './entry-codec.js';
 import { type FileReport, placeIn } from './file-report.js';
 import { type LoadedFile, type LoadTarget, loadFile, ROW_ORIGIN_BYTES } from './load-file.js';
@@ -82,8 +81,8 @@ export class SortedLog {
     const claimedBy = new Map<string, string>();
     const timelines: LoadedFile['timelines'][] = [];
     // Smallest first, so that a log is recognised as going on from an earlier copy that lies beside it.
-    for (const file of (await listFiles(paths)).sort((a, b) => a.bytes - b.bytes || 0)) {
-      const origin = basename(file.name);
+    for await (const file of eachFile(paths, 'smallest first')) {
+      const origin = originAmong(this.config, file.baseNames);
       const loaded = await loadFile(file, { ...this.config, ...sourceFor(this.config, origin) }, this.loading);
       const { pass, report, fingerprint } = loaded;
       const { ranges, lookalike } = await this.loading.manifest.place(file.name, fingerprint);

@@ -12,7 +12,7 @@ export function sampleLines(head: Buffer, count: number): string[] {
 }
 
 /** Tells the format from the content, since names lie. The first line may be a broken record, so more are looked at. */
-export function detectTextFormat(head: Buffer): Exclude<Format, 'parquet'> {
+export function detectTextFormat(head: Buffer): Exclude<Format, 'parquet' | 'xlsx'> {
   const lines = sampleLines(head, SAMPLE_LINES).map((line) => line.trim());
   const [first = '{}', second = ''] = lines.filter((line) => !COMMENT.test(line));
   const wholeObjects = lines.filter((line) => line.startsWith('{') && line.endsWith('}')).length;

@@ -1,5 +1,5 @@
 import { open, readdir, realpath, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import type { FileOptions, Format } from '../config.js';
@@ -9,6 +9,10 @@ import { detectTextFormat } from './detect.js';
 export interface InputFile {
   /** As messages call it. */
   name: string;
+  /** Its base name, then those of the archives that it lies in, innermost first. */
+  baseNames: string[];
+  /** Whether `read` may be called more than once. */
+  readsAgain: boolean;
   /** Null for a pipe or standard input, which can be read only once. */
   path: string | null;
   /** As stored. Infinity when unknown. */
@@ -19,8 +23,9 @@ export interface InputFile {
 
 export type Content =
   | { format: 'parquet'; rows(wanted: (column: string) => boolean): AsyncIterable<Record<string, unknown>[]> }
-  | ({ format: Exclude<Format, 'parquet'> } & Peeked);
+  | ({ format: Exclude<Format, 'parquet' | 'xlsx'> } & Peeked);
 
+const STREAMED = { readsAgain: false, path: null, bytes: Infinity };
 const CHUNK_BYTES = 1 << 18;
 /** Markers and checksums that Spark, Hadoop and desktops leave beside data, and a folder's own documentation. */
 const NOT_DATA = /^[._]|^~\$|\.crc$|\.md$|_\$folder\$$|^(readme|license)(\.txt)?$|^(thumbs\.db|desktop\.ini)$/i;
@@ -55,8 +60,9 @@ async function* readChunks(path: string): AsyncGenerator<Buffer> {
 async function filesAt(path: string, foldersSeen: Set<string>): Promise<InputFile[]> {
   const info = await stat(path).catch((error) => Promise.reject(cannotRead(path, error)));
   const read = (): Chunks => readChunks(path);
-  if (info.isFile()) return [{ name: path, path, bytes: info.size, read }];
-  if (!info.isDirectory()) return [{ name: path, path: null, bytes: Infinity, read }];
+  const named = { name: path, baseNames: [basename(path)], read };
+  if (info.isFile()) return [{ ...named, readsAgain: true, path, bytes: info.size }];
+  if (!info.isDirectory()) return [{ ...named, ...STREAMED }];
   const folder = await realpath(path);
   if (foldersSeen.has(folder)) return [];
   foldersSeen.add(folder);
@@ -72,10 +78,16 @@ export async function listFiles(paths: string[]): Promise<InputFile[]> {
   for (const [index, path] of paths.entries()) {
     if (path !== '-') files.push(await filesAt(path, new Set()));
     else if (paths.indexOf('-') === index)
-      files.push([{ name: 'standard input', path: null, bytes: Infinity, read: () => process.stdin }]);
+      files.push([{ name: 'standard input', baseNames: ['standard input'], ...STREAMED, read: () => process.stdin }]);
     if (files.at(-1)?.length === 0) throw new ChurnstreamError('bad_input', `The folder ${path} holds no data files`);
   }
   return files.flat();
+}
+
+/** Each file of data, which can be read until the next is asked for. */
+export async function* eachFile(paths: string[], order: 'by name' | 'smallest first'): AsyncGenerator<InputFile> {
+  const files = await listFiles(paths);
+  yield* order === 'by name' ? files : files.sort((a, b) => a.bytes - b.bytes || 0);
 }
 
 /** Undoes compression and encoding, and tells the format. */
@@ -93,6 +105,7 @@ export async function openContent(
     if (seekable) for await (const _ of plain.chunks) break;
     return { format: 'parquet', rows: (wanted) => readParquet(source, wanted, timeZone !== undefined) };
   }
+  if (inputFormat === 'xlsx') throw new ChurnstreamError('bad_input', `${file.name} is no workbook`);
   const text = await toUtf8(plain, encoding);
   return { format: inputFormat ?? detectTextFormat(text.head), ...text };
 }

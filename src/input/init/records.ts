@@ -37,7 +37,7 @@ function put(record: FlatRecord, path: string, value: unknown, depth = 0): FlatR
 export async function* readRecords(file: InputFile, options: FileOptions): AsyncGenerator<(FlatRecord | null)[]> {
   const content = await openContent(file, options);
   const flat = (value: unknown): FlatRecord | null => (isObject(value) ? put(new Map(), '', value) : null);
-  if (content.format === 'parquet') {
+  if ('rows' in content) {
     for await (const rows of content.rows(() => true)) {
       for (let at = 0; at < rows.length; at += PARQUET_BATCH) yield rows.slice(at, at + PARQUET_BATCH).map(flat);
     }

@@ -1,6 +1,6 @@
 import { counted, formatCount } from '../../support/format.js';
 import type { FileOptions } from '../config.js';
-import { cannotRead, listFiles } from '../formats/files.js';
+import { cannotRead, eachFile } from '../formats/files.js';
 import { PRESETS } from '../presets/presets.js';
 import { eventColumn, timeColumn, userColumn } from './columns.js';
 import { columnAt, recognise } from './known-logs.js';
@@ -37,7 +37,7 @@ export async function surveyFiles(paths: string[], options: SurveyOptions, doubt
   const room = { values: MAX_VALUES_KEPT };
   const [cutShort, empty]: string[][] = [[], []];
   let broken = 0;
-  for (const file of await listFiles(paths)) {
+  for await (const file of eachFile(paths, 'by name')) {
     let profile: Profile | undefined;
     try {
       for await (const batch of readRecords(file, options)) {

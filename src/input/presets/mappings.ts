@@ -1,7 +1,7 @@
 import { type Definitions, knownPages, summedFields } from '../../core/business/definitions.js';
 import { ROLE_LISTS, type RoleLists } from '../../core/business/patterns.js';
 import type { BusinessSettings, Place, SourceSettings } from '../business-settings.js';
-import { attributeField, EVENT_FIELDS, type Mapping, type SourceKind } from '../config.js';
+import { attributeField, EVENT_FIELDS, type Mapping, type SourceKind, WEBHOOK_VENDORS } from '../config.js';
 import { conditionField } from '../mapping/conditions.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { badSetting } from './custom-definitions.js';
@@ -89,5 +89,7 @@ export function mappingOf(definitions: Definitions, settings: BusinessSettings, 
     otherNames: [...otherNamesOf(definitions, settings.events), ...otherNamesOf(definitions, source?.events, at)],
     guessPage: PRESETS[source?.preset ?? settings.preset].guessPage,
     timeZone: source?.timeZone ?? settings.timeZone,
+    columns: undefined,
+    webhook: WEBHOOK_VENDORS.find((vendor) => vendor === (source?.preset ?? settings.preset)),
   };
 }

@@ -45,7 +45,7 @@ function tryDelimiter(lines: string[], delimiter: string) {
 }
 
 /** Finds the delimiter, the header and the decimal mark from the start of a file. */
-export function detectLayout(head: Buffer): Layout {
+export function detectLayout(head: Buffer, _columns?: string[]): Layout {
   const lines = sampleLines(head, SAMPLE_LINES);
   const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? '')?.[1];
   const tried = (declared ? [declared] : DELIMITERS).map((each) => tryDelimiter(lines.slice(declared ? 1 : 0), each));
