@@ -1,4 +1,6 @@
+import type { Definitions } from '../business/definitions.js';
 import { type Day, emptyDay, isActive, type SessionPart } from './profile.js';
+import { gapOf } from './sessions.js';
 
 /** Finds a day, or adds it in its place. */
 export function dayFor(days: Day[], day: number, slots: number): Day {
@@ -20,20 +22,18 @@ export function isActiveOn(days: Day[], day: number): boolean {
 export function addPart(
   { sessionParts }: Day,
   { id, start, end, events }: SessionPart,
-  gapMs: number,
+  definitions: Definitions,
   maxParts: number,
 ): boolean {
-  // One that bridges two parts extends one of them; reading joins the two.
+  const gapMs = gapOf(id, definitions);
   for (let i = sessionParts.length - 1; i >= 0; i--) {
     const part = sessionParts[i];
-    if (part.id !== id) continue;
-    // The gap for sessions with an id is at least a day, so within one day they never split.
-    if (id === null && (start > part.end + gapMs || end < part.start - gapMs)) continue;
+    if (part.id !== id || start > part.end + gapMs || end < part.start - gapMs) continue;
     part.events += events;
     if (end > part.end) part.end = end;
     if (start < part.start) {
       part.start = start;
-      moveIntoOrder(sessionParts, i);
+      moveIntoOrder(sessionParts, absorbBridged(sessionParts, i, gapMs));
     }
     return true;
   }
@@ -41,6 +41,22 @@ export function addPart(
   sessionParts.push({ id, start, end, events });
   moveIntoOrder(sessionParts, sessionParts.length - 1);
   return true;
+}
+
+/** Joins to a part the earlier ones that it now reaches, which then count as one towards the limit. Returns its place. */
+function absorbBridged(sessionParts: SessionPart[], index: number, gapMs: number): number {
+  const part = sessionParts[index];
+  let place = index;
+  for (let i = index - 1; i >= 0; i--) {
+    const { id, start, end, events } = sessionParts[i];
+    if (id !== part.id || part.start > end + gapMs) continue;
+    part.start = Math.min(part.start, start);
+    part.end = Math.max(part.end, end);
+    part.events += events;
+    sessionParts.splice(i, 1);
+    place--;
+  }
+  return place;
 }
 
 const precedes = (a: SessionPart, b: SessionPart): boolean =>

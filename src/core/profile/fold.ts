@@ -65,9 +65,7 @@ function addToDay({ archive, days }: Ledger, event: Event, effect: Effect, rules
   }
   const day = dayFor(days, dayNumber, rules.slots);
   if (isPassive(event)) day.lastPassiveTs = Math.max(day.lastPassiveTs, ts);
-  else if (
-    !addPart(day, { id: event.sessionId, start: ts, end: ts, events: 1 }, rules.definitions.sessionGapMs, maxParts)
-  )
+  else if (!addPart(day, { id: event.sessionId, start: ts, end: ts, events: 1 }, rules.definitions, maxParts))
     return false;
   addToTally(day, event, effect);
   if (event.gender !== null && event.gender !== day.gender && (day.gender === null || event.gender > day.gender))

@@ -49,7 +49,7 @@ function mergeLedger(into: Ledger, from: Ledger, rules: Rules): number[] {
     const day = dayFor(into.days, other.day, rules.slots);
     if (isActive(day) && isActive(other)) sharedDays.push(day.day);
     mergeTally(day, other);
-    for (const part of other.sessionParts) addPart(day, part, rules.definitions.sessionGapMs, Infinity);
+    for (const part of other.sessionParts) addPart(day, part, rules.definitions, Infinity);
   }
   return sharedDays;
 }

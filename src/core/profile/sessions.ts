@@ -2,9 +2,13 @@ import { midnightOf } from '../../support/time.js';
 import type { Definitions } from '../business/definitions.js';
 import type { Ledger, SessionPart } from './profile.js';
 
+/** The longest pause within a session. */
+export const gapOf = (id: SessionPart['id'], { sessionGapMs, sessionIdGapMs }: Definitions): number =>
+  id === null ? sessionGapMs : sessionIdGapMs;
+
 /** The last moment at which an event still continues the session. A pause of exactly one gap does. */
-export function openUntil({ id, end }: SessionPart, { sessionGapMs, sessionIdGapMs }: Definitions): number {
-  return end + (id === null ? sessionGapMs : sessionIdGapMs);
+export function openUntil({ id, end }: SessionPart, definitions: Definitions): number {
+  return end + gapOf(id, definitions);
 }
 
 /** With more sessions than this still open, looking them up by id is quicker than going through them. */

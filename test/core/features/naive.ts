@@ -25,10 +25,10 @@ type Action = Pick<Event, 'ts' | 'sessionId'>;
 export const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const dayOf = ({ ts }: Action) => Math.floor(ts / DAY);
 
-function sessionsOf(sorted: Action[]) {
+function sessionsOf(sorted: Action[], idGap: number) {
   const sessions: { id: Action['sessionId']; start: number; end: number }[] = [];
   for (const { sessionId: id, ts } of sorted) {
-    const open = sessions.find((session) => session.id === id && ts - session.end <= (id === null ? HOUR / 2 : DAY));
+    const open = sessions.find((session) => session.id === id && ts - session.end <= (id === null ? HOUR / 2 : idGap));
     if (open) open.end = ts;
     else sessions.push({ id, start: ts, end: ts });
   }
@@ -36,9 +36,9 @@ function sessionsOf(sorted: Action[]) {
 }
 
 /** The figures that every business has. */
-export function commonActivity(sorted: Action[], from: number) {
+export function commonActivity(sorted: Action[], from: number, idGap = DAY) {
   const events = sorted.filter(({ ts }) => ts >= from);
-  const sessions = sessionsOf(sorted).filter(({ end }) => end >= from);
+  const sessions = sessionsOf(sorted, idGap).filter(({ end }) => end >= from);
   const inSessions = sum(sessions.map(({ start, end }) => end - start));
   const whole = Math.max(...sessions.map(({ end }) => end)) - Math.min(...sessions.map(({ start }) => start));
   return {
@@ -69,9 +69,9 @@ export const rounded = (row: object | null) =>
     Object.entries(row).map(([name, value]) => [name, typeof value === 'number' ? +value.toFixed(6) : value]),
   );
 
-function activity(sorted: Event[], from: number) {
+function activity(sorted: Event[], from: number, idGap: number) {
   const events = sorted.filter(({ ts }) => ts >= from);
-  const common = commonActivity(sorted, from);
+  const common = commonActivity(sorted, from, idGap);
   const count = (page: string) => events.filter((event) => event.page === page).length;
   const perSession = (total: number) => (common.sessions > 0 ? total / common.sessions : null);
   return {
@@ -86,7 +86,7 @@ function activity(sorted: Event[], from: number) {
 }
 
 /** Null if the user has no event before `asOf`. */
-export function naiveFeatures(all: Event[], asOf: number): Record<string, number | string | null> | null {
+export function naiveFeatures(all: Event[], asOf: number, idGap = DAY): Record<string, number | string | null> | null {
   const events = all.filter(({ ts }) => ts < asOf).sort((a, b) => a.ts - b.ts || Number(a.paid) - Number(b.paid));
   if (events.length === 0) return null;
   const [first, last] = [events[0].ts, events[events.length - 1].ts];
@@ -99,7 +99,7 @@ export function naiveFeatures(all: Event[], asOf: number): Record<string, number
     .map(({ gender }) => gender);
   return {
     churned: Number(events.some(({ page }) => page === 'Cancellation Confirmation')),
-    ...overPeriods(asOf, (from) => activity(events, from)),
+    ...overPeriods(asOf, (from) => activity(events, from, idGap)),
     tenure_days: Math.max(0, last - (registered ?? first)) / DAY,
     days_to_first_event: registered === null ? null : Math.max(0, first - registered) / DAY,
     days_since_last_event: (asOf - last) / DAY,
