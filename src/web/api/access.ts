@@ -24,7 +24,7 @@ const UNFORGEABLE_HOST = /^(\d+\.\d+\.\d+\.\d+|\[[\da-f:.]+\]|([\w-]+\.)*localho
 const BEARER = /^Bearer +(\S+)$/i;
 
 // Digests have one length, so that the comparison does not give away the token's.
-const digestOf = (token: string): Buffer => createHash('sha256').update(token).digest();
+export const digestOf = (token: string): Buffer => createHash('sha256').update(token).digest();
 
 /** Browsers send a form or a plain POST to any origin without asking it first, but they do say where it came from. */
 function isFromOtherOrigin({ origin, host, 'sec-fetch-site': site }: IncomingHttpHeaders): boolean {
@@ -43,15 +43,17 @@ export function refuseOpenAccess({ host, readToken, writeToken, allowOpenAccess 
   );
 }
 
+export const tokensNeeded = ({ host, readToken, writeToken }: AccessSettings): Record<Access, boolean> => ({
+  read: Boolean(readToken || (writeToken && !isLoopback(host))),
+  write: Boolean(readToken || writeToken),
+});
+
 /** Decides who may read and write. Throws if the settings would leave the server open by accident. */
 export function createGate(settings: AccessSettings): Gate {
   refuseOpenAccess(settings);
-  const { host, readToken, writeToken, allowOpenAccess } = settings;
+  const { readToken, writeToken, allowOpenAccess } = settings;
   const [readDigest, writeDigest] = [readToken, writeToken].map((token) => (token ? digestOf(token) : null));
-  const needsToken = {
-    read: readDigest !== null || (writeDigest !== null && !isLoopback(host)),
-    write: readDigest !== null || writeDigest !== null,
-  };
+  const needsToken = tokensNeeded(settings);
 
   function rightsOf(authorization: string | undefined): Access | null {
     const token = authorization && BEARER.exec(authorization)?.[1];

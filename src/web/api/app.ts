@@ -9,12 +9,19 @@ import { ROUTES } from './api.js';
 import { DASHBOARD_ROUTES } from './dashboard.js';
 import { explain, refuseConnection, sendError } from './errors.js';
 import { parseInput, type Route, type Services } from './route.js';
+import type { WebhookGate } from './webhooks/gate.js';
+import { webhookHooks } from './webhooks/hooks.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** The route as the API description spells it. */
     template?: string;
   }
+}
+
+export interface Gates {
+  tokens: Gate;
+  webhooks: WebhookGate;
 }
 
 /** A form sends `minRisk=` for a field that was left blank. */
@@ -39,15 +46,16 @@ function mount(
   app: FastifyInstance,
   route: Route,
   services: Services,
-  gate: Gate,
+  gates: Gates,
   limit: onRequestHookHandler[],
 ): void {
-  const { method, path, access, params, query, headers } = route;
+  const { method, path, access, takesWebhooks, params, query, headers } = route;
   const admit: onRequestHookHandler = (request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff').header('cache-control', 'no-store');
     // The content decides how a body is read, whatever the client calls it.
     if (method !== 'GET') delete request.raw.headers['content-type'];
-    done((access === 'read' || access === 'write' ? gate(access, request.headers) : null) ?? undefined);
+    if (takesWebhooks || access === 'public' || access === 'probe') return done();
+    done(gates.tokens(access, request.headers) ?? undefined);
   };
   app.route({
     method,
@@ -55,6 +63,7 @@ function mount(
     config: { template: path },
     // Before the body is read, so that a refusal costs next to nothing.
     onRequest: access === 'probe' ? [admit] : [...limit, admit],
+    ...(takesWebhooks && webhookHooks(gates.webhooks, services.settings.maxBodyBytes)),
     handler: (request, reply) =>
       route.handle(services, {
         params: params && parseInput(params, request.params),
@@ -67,7 +76,7 @@ function mount(
 }
 
 /** Fastify gets no logger, because URLs hold user ids and headers hold tokens. */
-export async function buildApp(services: Services, gate: Gate, logger: Logger): Promise<FastifyInstance> {
+export async function buildApp(services: Services, gates: Gates, logger: Logger): Promise<FastifyInstance> {
   const fail = (error: unknown, _request: unknown, reply: FastifyReply): void => {
     // Hanging up on a client that is still sending would cost it the reply. Node discards the rest of the body.
     reply.removeHeader('connection');
@@ -91,7 +100,7 @@ export async function buildApp(services: Services, gate: Gate, logger: Logger): 
   });
 
   const limit = await limitRate(app, services.settings.rateLimit);
-  for (const route of [...ROUTES, ...DASHBOARD_ROUTES]) mount(app, route, services, gate, limit);
+  for (const route of [...ROUTES, ...DASHBOARD_ROUTES]) mount(app, route, services, gates, limit);
   // In a hook, so that the body of a request to nowhere is not kept.
   app.addHook('onRequest', (request, _reply, done) => {
     if (!request.is404) return done();

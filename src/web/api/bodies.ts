@@ -5,12 +5,13 @@ import type { FastifyRequest } from 'fastify';
 import type { Entry } from '../../core/events/entry.js';
 import { turnTaker } from '../../engine/thread-turns.js';
 import { peek, toUtf8 } from '../../input/containers/bytes.js';
-import type { EntryReader } from '../../input/entry-reader.js';
+import { type EntryReader, jsonOf } from '../../input/entry-reader.js';
 import { detectTextFormat, splitJson } from '../../input/formats/detect.js';
 import { feed } from '../../input/formats/lines.js';
 import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { bodyTooLarge } from './errors.js';
+import type { ContentIds } from './webhooks/content-ids.js';
 
 const LARGE_BODY_BYTES = 1 << 20;
 const SLICE_BYTES = 1 << 13;
@@ -65,22 +66,35 @@ export class BodyReader {
     return done;
   }
 
-  /** Reads one JSON object, a JSON array or JSON Lines, pausing often so that other requests are served meanwhile. */
-  async readEvents(body: Buffer, source?: string): Promise<{ entries: Entry[]; digest: string; match: string | null }> {
+  /**
+   * Reads one JSON object, a JSON array or JSON Lines, pausing often so that other requests are served meanwhile.
+   * With `ids`, every event gets an id.
+   */
+  async readEvents(
+    body: Buffer,
+    source?: string,
+    ids?: ContentIds,
+  ): Promise<{ entries: Entry[]; digest: string; match: string | null }> {
     const reader = this.reader.forSource(source);
     const { match } = reader.config;
     const { head, chunks } = await toUtf8(await peek(slicesOf(body)));
     const hash = createHash('sha256').update(match ?? '');
     const entries: Entry[] = [];
     let rejections = 0;
-    const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) => {
+    const add = (entry: Entry): void => {
       if (entries.length === MAX_RECORDS) throw tooMany(MAX_RECORDS, 'records', 'Send it in parts.');
-      const entry = reader.fromJson(bytes, start, end, line);
       if (entry.kind === 'rejected' && ++rejections > MAX_REJECTIONS)
-        throw tooMany(MAX_REJECTIONS, 'bad records', `At line ${line}: ${entry.message}`);
+        throw tooMany(MAX_REJECTIONS, 'bad records', `At line ${entry.line}: ${entry.message}`);
       entry.offset = entries.length;
       entries.push(entry);
-    });
+    };
+    const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) =>
+      reader.readJson(bytes, start, end, line, (entry, element) => {
+        if (ids && entry.kind === 'event')
+          entry.eventId ??= ids.next(element === undefined ? bytes.subarray(start, end) : jsonOf(element));
+        add(entry);
+      }),
+    );
 
     async function* inTurns(): AsyncGenerator<Buffer> {
       const shareThread = turnTaker();

@@ -1,8 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import { z } from 'zod';
+import { WEBHOOK_VENDORS } from '../../input/config.js';
 import type { ErrorCode } from '../../support/errors.js';
 import { errorSchema, STATUS_OF } from './errors.js';
 import type { Content, Route } from './route.js';
+import { secretFlagOf } from './webhooks/secrets.js';
+import { VENDORS } from './webhooks/vendors.js';
 
 type Direction = 'input' | 'output';
 
@@ -14,6 +17,25 @@ const SECURITY: Record<Route['access'], object[]> = {
   read: [{ readToken: [] }, { writeToken: [] }, {}],
   write: [{ writeToken: [] }, {}],
 };
+
+const WEBHOOK_SCHEMES: Record<string, object> = {};
+for (const vendor of WEBHOOK_VENDORS) {
+  const { title, signature, sendsSecret } = VENDORS[vendor];
+  const inHeader = (name: string, what: string) => ({
+    type: 'apiKey',
+    in: 'header',
+    name,
+    description: `${what} ${secretFlagOf(vendor)}. It lets in only posts to ${title}'s sources.`,
+  });
+  if (signature)
+    WEBHOOK_SCHEMES[`${vendor}Signature`] = inHeader(signature.header, `${signature.description}, keyed with`);
+  if (sendsSecret) WEBHOOK_SCHEMES[`${vendor}Secret`] = inHeader('Authorization', 'With or without Bearer, a value of');
+}
+
+const securityOf = ({ access, takesWebhooks }: Route): object[] => [
+  ...SECURITY[access],
+  ...(takesWebhooks ? Object.keys(WEBHOOK_SCHEMES).map((name) => ({ [name]: [] })) : []),
+];
 
 export function jsonSchemaOf(schema: z.ZodType, io: Direction): z.core.JSONSchema.BaseSchema {
   const { $schema: _dialect, ...converted } = z.toJSONSchema(schema, {
@@ -76,7 +98,7 @@ export function describeApi(routes: Route[], about: { version: string; descripti
     paths[route.path][route.method.toLowerCase()] = {
       operationId: route.name,
       summary: route.summary,
-      security: SECURITY[route.access],
+      security: securityOf(route),
       parameters: [
         ...parametersOf(route.params, 'path'),
         ...parametersOf(route.query, 'query'),
@@ -95,6 +117,7 @@ export function describeApi(routes: Route[], about: { version: string; descripti
       securitySchemes: {
         readToken: { type: 'http', scheme: 'bearer', description: 'The value of --read-token' },
         writeToken: { type: 'http', scheme: 'bearer', description: 'The value of --write-token. It reads too.' },
+        ...WEBHOOK_SCHEMES,
       },
     },
   };

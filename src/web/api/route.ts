@@ -39,6 +39,8 @@ export interface Route<Params = unknown, Query = unknown, Headers = unknown> {
   summary: string;
   /** A probe needs no token and is never rate-limited. */
   access: Access | 'public' | 'probe';
+  /** Vendors may call it too, each for its own `?source=`. `request.admission` says who did. */
+  takesWebhooks?: boolean;
   params?: z.ZodType<Params>;
   query?: z.ZodType<Query>;
   headers?: z.ZodType<Headers>;

@@ -12,6 +12,7 @@ import { createGate } from './access.js';
 import { buildApp } from './app.js';
 import { BodyReader } from './bodies.js';
 import type { ServerSettings } from './settings.js';
+import { WebhookGate } from './webhooks/gate.js';
 
 export { openApiDocument } from './api.js';
 
@@ -69,10 +70,11 @@ function drainerOf(server: Server): () => Promise<void> {
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { engine, reader, settings, logger, pipeline, registry = new Registry() } = options;
-  const gate = createGate(settings);
+  const tokens = createGate(settings);
+  const webhooks = new WebhookGate(tokens, settings, reader.config, logger);
   const bodies = new BodyReader(reader, settings.maxBodyBytes);
   const metrics = new Metrics(registry, engine, pipeline);
-  const app = await buildApp({ engine, settings, pipeline, bodies, metrics }, gate, logger);
+  const app = await buildApp({ engine, settings, pipeline, bodies, metrics }, { tokens, webhooks }, logger);
   const drain = drainerOf(app.server);
   // For `localhost`, Fastify would start a second server that could not be drained.
   const host = settings.host === 'localhost' ? '127.0.0.1' : settings.host;

@@ -1,6 +1,25 @@
-import { integer, onOff, type SettingGroup, type Settings, text } from '../../support/settings/setting.js';
+import {
+  durationMs,
+  integer,
+  listOf,
+  onOff,
+  type SettingGroup,
+  type Settings,
+  text,
+} from '../../support/settings/setting.js';
+import { SECOND_MS } from '../../support/time.js';
 
 const token = text.regex(/^[!-~]+$/, 'expected ASCII text without spaces').optional();
+
+/** Several, so that one can be replaced without a gap. */
+const webhookSecrets = (help: string, secret = text) => ({
+  schema: listOf(secret.trim().regex(/^(?!Bearer$)[ -~]+$/i, 'expected a secret in ASCII text'))
+    .refine((secrets) => secrets.length > 0, 'expected a secret')
+    .optional(),
+  argument: 'SECRETS',
+  help,
+  secret: true,
+});
 
 export const serverSettings = {
   host: {
@@ -16,6 +35,19 @@ export const serverSettings = {
     argument: 'TOKEN',
     help: 'Bearer token for events, erasure, models and dead letters; it reads too',
     secret: true,
+  },
+  stripeWebhookSecret: webhookSecrets(
+    "signing secrets of Stripe's webhooks, comma-separated",
+    text.regex(/^(?![prs]k_(live|test)_)/, "expected the endpoint's signing secret, whsec_..., and not an API key"),
+  ),
+  revenuecatWebhookSecret: webhookSecrets("Authorization values or signing secrets of RevenueCat's webhooks"),
+  segmentWebhookSecret: webhookSecrets("shared secrets of Segment's webhooks"),
+  rudderstackWebhookSecret: webhookSecrets("Authorization values of RudderStack's webhooks"),
+  signatureTolerance: {
+    schema: durationMs.refine((ms) => ms >= SECOND_MS, 'expected at least 1s'),
+    argument: 'DURATION',
+    default: '5m',
+    help: "how far from now the time in a webhook's signature may be",
   },
   allowOpenAccess: { schema: onOff, default: false, help: 'serve any address and host name without a token' },
   maxBodyBytes: {

@@ -64,8 +64,8 @@ const servers = [];
 afterAll(() => Promise.all(servers.map((server) => server.close())));
 
 /** A server on a free loopback port. The test plays the background work, through `engine` and `pipeline`. */
-export async function serve(flags = {}, { store = new MemoryStore(), start = startServer } = {}) {
-  const config = inputConfigOf(resolveSettings(inputSettings));
+export async function serve(flags = {}, { store = new MemoryStore(), start = startServer, input = {} } = {}) {
+  const config = inputConfigOf(resolveSettings(inputSettings, { flags: input }));
   const engine = await Engine.open(store, { definitions: config.definitions });
   const logs = [];
   const log = (details, message) => logs.push({ ...details, message });

@@ -7,6 +7,8 @@ import { sparkifyEventSchema } from '../../../input/mapping/event-schema.js';
 import { ChurnstreamError } from '../../../support/errors.js';
 import { errorSchema, sendError } from '../errors.js';
 import { defineRoute, json } from '../route.js';
+import { ContentIds } from '../webhooks/content-ids.js';
+import { MAX_SOURCE_LENGTH } from '../webhooks/hooks.js';
 
 const REJECTIONS_SHOWN = 20;
 const MAX_PAGE_CHARACTERS = 4 << 20;
@@ -30,11 +32,13 @@ const outcomeSchema = z
 
 const refusalSchema = errorSchema
   .extend(outcomeSchema.partial().shape)
-  .describe('Nothing could be used. The counts are there if the body held records.');
+  .describe('Nothing could be used. The counts are there if the body held records. A webhook gets 200 instead.');
 
 const unfinishedSchema = errorSchema
   .extend({ idempotencyKey: z.string().optional() })
-  .describe('The store went away. Send the same body again with this Idempotency-Key; nothing counts twice.');
+  .describe(
+    'The store went away. Send the same body again with this Idempotency-Key; nothing counts twice. A webhook needs no key.',
+  );
 
 const locate = ({ offset, line }: Entry): string => `request record ${offset + 1}, line ${line}`;
 
@@ -44,8 +48,13 @@ const postEvents = defineRoute({
   path: '/v1/events',
   summary: 'Store events: one JSON object, a JSON array or JSON Lines, plain or gzipped',
   access: 'write',
+  takesWebhooks: true,
   query: z.object({
-    source: z.string().max(256).optional().describe("Chooses among the config's sources, as a file's name does"),
+    source: z
+      .string()
+      .max(MAX_SOURCE_LENGTH)
+      .optional()
+      .describe("Chooses among the config's sources, as a file's name does"),
   }),
   headers: z.object({
     'idempotency-key': z.string().min(1).max(256).optional().describe('For a day, a repeat changes nothing'),
@@ -58,16 +67,17 @@ const postEvents = defineRoute({
   errors: ['conflict'],
   handle: ({ engine, bodies, pipeline }, { headers, query: { source }, request, reply }) =>
     bodies.use(request, async (body) => {
-      const { entries, digest, match } = await bodies.readEvents(body, source);
-      if (entries.length === 0) throw new ChurnstreamError('bad_input', 'The body holds no records');
+      const isWebhook = Boolean(request.admission?.vendor);
+      const { entries, digest, match } = await bodies.readEvents(
+        body,
+        source,
+        isWebhook ? new ContentIds() : undefined,
+      );
+      if (entries.length === 0 && !isWebhook) throw new ChurnstreamError('bad_input', 'The body holds no records');
       try {
-        const result = await engine.submit({
-          entries,
-          digest,
-          locate,
-          origin: source,
-          key: headers['idempotency-key'],
-        });
+        // A vendor's retry may have other bytes, so its events' ids make it count once, and never a key.
+        const key = isWebhook ? undefined : headers['idempotency-key'];
+        const result = await engine.submit({ entries, digest, locate, origin: source, key });
         pipeline.wake();
         const { applied, anonymous, rejected } = result;
         const rejections = result.rejections.slice(0, REJECTIONS_SHOWN);
@@ -79,13 +89,14 @@ const postEvents = defineRoute({
           rejections,
           ...(source !== undefined && { source: match }),
         };
-        // A duplicate is stored already, so a producer that sent it again has nothing to mend.
+        // A duplicate is stored already, so a producer that sent it again has nothing to mend. A vendor cannot mend
+        // anything: it would send a dead letter again for days.
         const fault = result.rejections.find(({ reason }) => reason !== 'duplicate');
-        if (applied + anonymous > 0 || !fault) return outcome;
+        if (applied + anonymous > 0 || !fault || isWebhook) return outcome;
         const message = `No record could be used. At ${fault.position}: ${fault.message}`;
         return sendError(reply, new ChurnstreamError('bad_input', message), outcome);
       } catch (error) {
-        if (!(error instanceof UnfinishedSubmissionError)) throw error;
+        if (isWebhook || !(error instanceof UnfinishedSubmissionError)) throw error;
         const message = `Some events may be stored. Send the same body again with this reply's Idempotency-Key. ${error.message}`;
         reply.header('idempotency-key', error.key);
         return sendError(reply, new ChurnstreamError(error.code, message), { idempotencyKey: error.key });
