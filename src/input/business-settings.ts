@@ -11,56 +11,10 @@ import {
   wholeDays,
 } from '../support/settings/setting.js';
 import { DAY_MS } from '../support/time.js';
-import { ID_KINDS, SOURCE_KINDS } from './config.js';
-import { conditionText } from './mapping/conditions.js';
+import { ID_KINDS, SOURCE_KINDS, WEBHOOK_VENDORS } from './config.js';
 import { isTimeZone } from './mapping/zones.js';
-
-function entryWith<Shape extends z.ZodRawShape>(shape: Shape) {
-  const expected = `expected the keys ${Object.keys(shape).join(', ')}`;
-  return z.strictObject(shape, {
-    error: (issue) => (issue.code === 'unrecognized_keys' ? `${issue.keys[0]} is not a key; ${expected}` : expected),
-  });
-}
-
-const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
-
-/** As a union, but a mistake is explained by the one form that the value has. */
-function objectOr<Whole, Plain>(whole: z.ZodType<Whole>, plain: z.ZodType<Plain>): z.ZodType<Whole | Plain> {
-  return z.unknown().transform((value, context) => {
-    const { data, error } = (isObject(value) ? whole : plain).safeParse(value);
-    for (const { message, path } of error?.issues ?? []) context.addIssue({ code: 'custom', message, path });
-    return data as Whole | Plain;
-  });
-}
-
-const oneOrMore = <Item>(item: z.ZodType<Item>, what: string) =>
-  z.preprocess(
-    (value) => (Array.isArray(value) ? value : [value]),
-    z.array(item).min(1, `expected at least one ${what}`),
-  );
-
-const name = z.string('expected a name').trim().min(1, 'expected a name');
-const scalar = z.union([z.string(), z.number(), z.boolean()], 'expected text, a number, true or false');
-
-const rule = entryWith({
-  event: name,
-  where: z
-    .record(name, oneOrMore(scalar.nullable().transform(conditionText), 'value'), 'expected paths and their values')
-    .optional(),
-}).transform(({ event, where = {} }) => (Object.keys(where).length > 0 ? { event, where } : event));
-const pattern = objectOr(rule, name);
-/** A flag has names with commas between them, or JSON. */
-const patterns = z.preprocess((value) => {
-  const parsed = typeof value === 'string' && /^\s*[[{]/.test(value) ? structured(z.unknown()).parse(value) : value;
-  return isObject(parsed) ? [parsed] : parsed;
-}, listOf(pattern));
-
-const paths = z.preprocess(
-  (value) => (typeof value === 'string' ? [value] : value),
-  z.array(name, 'expected a name or a list of names').min(1, 'expected at least one name'),
-);
-const place = objectOr(entryWith({ value: scalar }), paths);
-export type Place = z.output<typeof place>;
+import { PRESET_NAMES } from './presets/catalog.js';
+import { batchPlace, entryWith, ignoreRule, name, oneOrMore, pattern, patterns, place } from './setting-forms.js';
 
 const counter = entryWith({
   name,
@@ -71,13 +25,23 @@ const counter = entryWith({
 });
 const ratio = entryWith({ name, numerator: name, denominator: name, meaning: text.optional() });
 
+const zone = text.refine(isTimeZone, 'expected a zone such as Europe/Berlin');
+const distinctNames = listOf(name).refine((names) => new Set(names).size === names.length, 'expected no name twice');
+
 /** What a source may set for itself. */
 const own = {
-  preset: z.enum(['sparkify', 'eventsim', 'segment'], 'expected sparkify, eventsim or segment'),
+  preset: z.enum(PRESET_NAMES, `expected one of ${PRESET_NAMES.join(', ')}`),
   fields: structured(z.record(z.string(), place, 'expected fields and their paths, as in {"userId": "user.id"}')),
   events: structured(z.record(z.string(), name, 'expected names and what they stand for, as in {"play": "NextSong"}')),
   attributes: structured(z.record(z.string(), place, 'expected names and their paths, as in {"plan": "account.plan"}')),
-  timeZone: text.refine(isTimeZone, 'expected a zone such as Europe/Berlin'),
+  sumsIn: name,
+  columns: distinctNames,
+  batch: structured(batchPlace),
+  ignore: structured(z.array(ignoreRule, 'expected a list of conditions, as in [{"where": {"livemode": false}}]')),
+  duplicateKey: distinctNames,
+  webhook: z.enum(WEBHOOK_VENDORS, `expected one of ${WEBHOOK_VENDORS.join(', ')}`),
+  timeZone: zone,
+  epochZone: zone,
   churnEvents: patterns,
   exitEvents: patterns,
   downgradeEvents: patterns,
@@ -93,6 +57,7 @@ const source = entryWith({
   ...z.object(own).partial().shape,
 });
 export type SourceSettings = z.output<typeof source>;
+export const SOURCE_KEYS = Object.keys(own);
 
 const eventList = (help: string) => ({ schema: patterns.optional(), argument: 'EVENTS', help });
 
@@ -102,12 +67,34 @@ export const businessSettings = {
     schema: own.preset,
     argument: 'NAME',
     default: 'sparkify',
-    help: 'the field and event names to start from: sparkify, eventsim or segment',
+    help: `the settings to start from: ${PRESET_NAMES.join(', ')}`,
   },
   fields: {
     schema: own.fields.optional(),
     argument: 'JSON',
     help: 'where each field is in a record, as in {"userId": "user.id"}',
+  },
+  sumsIn: {
+    schema: own.sumsIn.optional(),
+    argument: 'PATH',
+    help: "the object that holds the fields that counters sum, such as an event's properties",
+  },
+  columns: { schema: own.columns.optional(), argument: 'NAMES', help: 'the columns of files that have no header' },
+  batch: { schema: own.batch.optional(), argument: 'PATH', help: 'where a body holds a list of records' },
+  ignore: {
+    schema: own.ignore.optional(),
+    argument: 'JSON',
+    help: 'records to count as anonymous, as in [{"where": {"livemode": false}}]',
+  },
+  duplicateKey: {
+    schema: own.duplicateKey.optional(),
+    argument: 'NAMES',
+    help: 'fields or paths that mark a duplicate together, as in ts,page,eventId',
+  },
+  webhook: {
+    schema: own.webhook.optional(),
+    argument: 'VENDOR',
+    help: `whose webhooks may post these records: ${WEBHOOK_VENDORS.join(', ')}`,
   },
   events: {
     schema: own.events.optional(),
@@ -167,6 +154,11 @@ export const businessSettings = {
     argument: 'ZONE',
     help: 'the zone of times that name none, such as Europe/Berlin (default: UTC)',
   },
+  epochZone: {
+    schema: own.epochZone.optional(),
+    argument: 'ZONE',
+    help: "the zone that events' epoch times were shifted to, as in older Mixpanel projects",
+  },
   windows: {
     schema: z
       .preprocess((value) => (typeof value === 'number' ? [value] : value), listOf(wholeDays))
@@ -182,10 +174,9 @@ export const businessSettings = {
     help: 'the pause that ends a session without an id',
   },
   sessionIdGap: {
-    schema: durationMs.refine((ms) => ms >= DAY_MS, 'expected at least 24h'),
+    schema: durationMs.refine((ms) => ms > 0, 'expected more than 0s').optional(),
     argument: 'DURATION',
-    default: '24h',
-    help: 'the pause that ends a session although its id goes on',
+    help: "the pause that ends a session although its id goes on (default: the preset's, or 24h)",
   },
 } satisfies SettingGroup;
 

@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 import type { Definitions } from '../core/business/definitions.js';
-import type { RoleLists } from '../core/business/patterns.js';
+import type { Conditions, RoleLists } from '../core/business/patterns.js';
 
 export const EVENT_FIELDS = [
   'ts',
@@ -23,10 +23,25 @@ export interface FileOptions {
   inputFormat?: Format;
   encoding?: string;
   decimalMark?: DecimalMark;
+  maxExpansion?: number;
+  maxArchiveFiles?: number;
 }
 
-/** Names the page of a record that has none. `fieldValue` gives a field's value, or null or undefined. */
-export type PageGuess = (fieldValue: (field: string) => unknown) => string | undefined;
+/** One way for a field to get its value: a dotted path, or a path or fixed value with conditions. */
+export type Choice =
+  | string
+  | (Conditions & {
+      path?: string;
+      value?: string | number | boolean;
+      /** Values that stand for none. */
+      none?: (string | null | { startsWith?: string; sameAs?: string })[];
+    });
+
+/** Where a body holds several records, and which of its keys hold for all of them. */
+export interface BatchPlace {
+  path: string;
+  shared: string[];
+}
 
 export const SOURCE_KINDS = ['events', 'users', 'subscriptions', 'aliases'] as const;
 export type SourceKind = (typeof SOURCE_KINDS)[number];
@@ -44,15 +59,20 @@ export interface Mapping {
   kind: SourceKind;
   /** Whose ids its records have. With `either`, billing's kind of record waits for an alias, and activity does not. */
   ids: (typeof ID_KINDS)[number] | 'either';
-  /** For each field, the dotted paths to look at. The first that has a value wins. */
-  fields: Record<string, string[]>;
-  /** The fields that have one value in every record. */
-  fixed: Record<string, unknown>;
+  preset: string;
+  /** For each field, where to look. The first choice that has a value wins. */
+  fields: Record<string, Choice[]>;
   lists: RoleLists;
   /** From an event's name in the log to its name in the definitions. */
   otherNames: [logged: string, defined: string][];
-  guessPage: PageGuess | undefined;
   timeZone: string | undefined;
+  /** The zone whose clock epoch times show, where a vendor has shifted them. */
+  epochZone: string | undefined;
+  batch: BatchPlace | undefined;
+  /** Records that belong to nobody, such as those of a vendor's test mode. */
+  ignore: (Conditions & { why?: string })[] | undefined;
+  /** The fields and paths that mark a duplicate together, where `eventId` alone does not. */
+  duplicateKey: string[] | undefined;
   /** The names of a table's columns, for files that have no header. */
   columns: string[] | undefined;
   /** Who may post to it with their own kind of credentials. */

@@ -1,26 +1,21 @@
 import type { Entry, Rejection } from '../core/events/entry.js';
 import { messageOf } from '../support/errors.js';
-import { type InputConfig, MAX_NESTING, type Mapping, sourceFor } from './config.js';
+import { type InputConfig, type Mapping, sourceFor } from './config.js';
 import { JsonScanner } from './formats/json/scanner.js';
+import { recordsOf } from './mapping/batches.js';
+import { conditionField } from './mapping/conditions.js';
 import { EntryBuilder } from './mapping/entry-builder.js';
 import { FieldPicker } from './mapping/field-picker.js';
+import { parseExactly, TOO_DEEP } from './mapping/nested.js';
 import { RowBuilder } from './mapping/row-builder.js';
-import { Problem } from './problem.js';
+import { jsonOf, Problem } from './problem.js';
+
+export { jsonOf };
 
 /** How much of an oversized record is kept for a person to recognise it by. */
 const OVERSIZED_SAMPLE_BYTES = 4096;
 
 const NOT_AN_OBJECT = new Problem('not_an_object', 'expected a JSON object with ts, userId and page');
-const TOO_DEEP = new Problem('nested_too_deeply', `the record is nested more than ${MAX_NESTING} levels deep`);
-
-/** JSON for any record. 64-bit numbers, which Parquet has, become text so that they lose no digit. */
-export function jsonOf(record: unknown): string {
-  try {
-    return JSON.stringify(record, (_, value) => (typeof value === 'bigint' ? String(value) : value)) ?? 'null';
-  } catch {
-    return 'null';
-  }
-}
 
 function syntaxProblem(text: string): Problem {
   let message = 'not valid JSON';
@@ -46,6 +41,8 @@ export class EntryReader {
   readonly builder: EntryBuilder;
   private readonly scanner: JsonScanner;
   private readonly bySource = new Map<Mapping, EntryReader>();
+  /** Whether the picker holds all the fields of the last record. */
+  private isPicked = false;
 
   constructor(readonly config: InputConfig) {
     this.picker = new FieldPicker(config);
@@ -64,32 +61,43 @@ export class EntryReader {
 
   /** Reads a message or a line, which is one record or a batch of any number. */
   readJson(bytes: Buffer, from: number, end: number, line: number, onEntry: OnEntry): void {
-    onEntry(this.fromJson(bytes, from, end, line));
+    const entry = this.fromJson(bytes, from, end, line);
+    if (!this.batchIn(entry)) onEntry(entry);
+    else this.readValue(parseExactly(bytes.toString('utf8', from, end).trim()), line, onEntry);
   }
 
   /** The same for one that is already parsed. */
   readValue(value: unknown, line: number, onEntry: OnEntry): void {
-    onEntry(this.fromValue(value, line));
+    const entry = this.fromValue(value, line);
+    const [elements, { batch, maxRecordBytes }] = [this.batchIn(entry), this.config];
+    const records = elements && batch && recordsOf(value as Record<string, unknown>, elements, batch, maxRecordBytes);
+    if (!records) onEntry(entry);
+    else if (records instanceof Problem) onEntry(this.reject(records, jsonOf(value), line));
+    else for (const record of records) onEntry(this.fromValue(record, line), record);
   }
 
-  /** Reads a Kafka message or a line, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */
+  /** Reads one record, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */
   fromJson(bytes: Buffer, from: number, end: number, line: number): Entry {
+    this.isPicked = false;
     if (end - from > this.config.maxRecordBytes) return this.oversized(bytes.subarray(from, end), line);
     const start = end - from >= 3 && hasByteOrderMark(bytes, from) ? from + 3 : from;
     const scanned = this.scanner.scan(bytes, start, end);
     if (scanned === 'needs_parse') this.picker.pick(JSON.parse(bytes.toString('utf8', start, end)));
-    const isRead = scanned === 'picked' || scanned === 'needs_parse';
-    const entry = isRead ? this.builder.build(line) : null;
+    this.isPicked = scanned === 'picked' || scanned === 'needs_parse';
+    const entry = this.isPicked ? this.builder.build(line) : null;
     if (entry && !(entry instanceof Problem)) return entry;
     const raw = bytes.toString('utf8', start, end);
+    const row = scanned === 'invalid' && this.rowIn(raw);
+    if (row) return this.fromValue(row, line);
     const problem =
       entry ?? (scanned === 'invalid' ? syntaxProblem(raw) : scanned === 'too_deep' ? TOO_DEEP : NOT_AN_OBJECT);
     return this.rejectPicked(problem, raw, line);
   }
 
-  /** Reads a record that is already parsed. */
+  /** Reads one record that is already parsed. */
   fromValue(value: unknown, line: number): Entry {
-    const entry = this.picker.pick(value) ? this.builder.build(line) : NOT_AN_OBJECT;
+    this.isPicked = this.picker.pick(value);
+    const entry = this.isPicked ? this.builder.build(line) : NOT_AN_OBJECT;
     return entry instanceof Problem ? this.rejectPicked(entry, jsonOf(value), line) : entry;
   }
 
@@ -110,6 +118,22 @@ export class EntryReader {
   /** How many events have had each page that the definitions do not know. */
   unknownPages(): Map<string, number> {
     return new Map(this.builder.pages.met().flatMap(({ name, known, count }) => (known ? [] : [[name, count]])));
+  }
+
+  /** The elements of the last record, if it is a batch rather than somebody's event or row. */
+  private batchIn({ kind }: Entry): unknown[] | null {
+    const { batch } = this.config;
+    if (kind === 'event' || kind === 'row' || !batch || !this.isPicked) return null;
+    const elements = this.picker.valueIn(conditionField(batch.path));
+    return Array.isArray(elements) ? elements : null;
+  }
+
+  /** A message may be one tab-separated row of the config's columns. */
+  private rowIn(text: string): Record<string, string> | null {
+    const { columns } = this.config;
+    const cells = columns && text.split('\t');
+    if (!cells || cells.length !== columns.length) return null;
+    return Object.fromEntries(columns.map((column, index) => [column, cells[index].trim()]));
   }
 
   private rejectPicked(problem: Problem, raw: string, line: number): Rejection {

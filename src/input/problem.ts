@@ -20,3 +20,12 @@ export function show(value: unknown): string {
 
 export const invalid = (reason: RejectionReason, field: string, value: unknown, complaint: string): Problem =>
   new Problem(reason, `${field} is ${show(value)}, ${complaint}`);
+
+/** JSON for any record. 64-bit numbers, which Parquet has, become text so that they lose no digit. */
+export function jsonOf(record: unknown): string {
+  try {
+    return JSON.stringify(record, (_, value) => (typeof value === 'bigint' ? String(value) : value)) ?? 'null';
+  } catch {
+    return 'null';
+  }
+}

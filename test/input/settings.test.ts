@@ -22,7 +22,7 @@ describe('input settings', () => {
   });
 
   it.each([
-    [{ preset: 'mixpanel' }, 'preset: expected sparkify, eventsim or segment'],
+    [{ preset: 'matomo' }, 'preset: expected one of sparkify, eventsim, segment'],
     [{ fields: { user: 'id' } }, 'fields.user: expected one of ts, userId'],
     [{ fields: { userId: 3 } }, 'fields.userId: expected a name or a list'],
     [{ events: { play: 'NextSnog' } }, 'events.play: expected one of'],
@@ -48,7 +48,7 @@ describe('input settings', () => {
     [{ sources: [{ match: 'a', renewalGrace: '1d' }] }, 'sources.0: renewalGrace is not a key'],
     [{ windows: '36h' }, 'windows.0: expected whole days'],
     [{ sessionGap: 30 }, 'sessionGap: expected a duration'],
-    [{ sessionIdGap: '2h' }, 'sessionIdGap: expected at least 24h'],
+    [{ sessionIdGap: '0s' }, 'sessionIdGap: expected more than 0s'],
     [{ encoding: 'klingon' }, 'encoding: expected an encoding'],
   ])('explain the mistake in %j', (values, message) => {
     expect(() => configOf(values)).toThrow(message);

@@ -78,7 +78,9 @@ export async function openChurnstream({
   return {
     async ingest(events, { idempotencyKey: key, source } = {}) {
       const sourceReader = reader.forSource(source);
-      const entries = Array.from(events, (event, i) => sourceReader.fromValue(event, i + 1));
+      const entries: Entry[] = [];
+      let line = 0;
+      for (const event of events) sourceReader.readValue(event, ++line, (entry) => entries.push(entry));
       const digest = key === undefined ? '' : digestOf(entries);
       const { applied, anonymous, rejected, rejections } = await engine.submit({
         entries,

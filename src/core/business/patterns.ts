@@ -1,23 +1,38 @@
 import { ROLE } from '../events/roles.js';
 
-/** An event name with conditions: every path must hold one of its values. Null stands for no value. */
-export interface EventRule {
-  event: string;
-  where: Record<string, (string | null)[]>;
+/** It holds if every path has one of its values. Null stands for no value. */
+export type ValuesByPath = Record<string, (string | null)[]>;
+
+export interface Conditions {
+  where?: ValuesByPath;
+  unless?: ValuesByPath;
 }
+
+export interface EventRule extends Conditions {
+  event: string;
+}
+
+/** Among passive events, it stands for all the events of its source. */
+export const EVERY_EVENT = '*';
 
 export type EventPattern = string | EventRule;
 
 export const eventOf = (pattern: EventPattern): string => (typeof pattern === 'string' ? pattern : pattern.event);
 
-/** The same for any two spellings of one pattern. */
-export function describePattern(pattern: EventPattern): string {
-  if (typeof pattern === 'string') return pattern;
-  const conditions = Object.entries(pattern.where).map(
-    ([path, values]) => `${path} is ${values.map(String).sort().join(' or ')}`,
-  );
-  return `${pattern.event} where ${conditions.sort().join(' and ')}`;
+export function describeConditions(conditions: Conditions): string {
+  return (['where', 'unless'] as const)
+    .flatMap((word) => {
+      const each = Object.entries(conditions[word] ?? {}).map(
+        ([path, values]) => `${path} is ${values.map(String).sort().join(' or ')}`,
+      );
+      return each.length > 0 ? `${word} ${each.sort().join(' and ')}` : [];
+    })
+    .join(' ');
 }
+
+/** The same for any two spellings of one pattern. */
+export const describePattern = (pattern: EventPattern): string =>
+  typeof pattern === 'string' ? pattern : `${pattern.event} ${describeConditions(pattern)}`;
 
 export type RoleList = keyof typeof ROLE;
 export type RoleLists = Record<RoleList, EventPattern[]>;

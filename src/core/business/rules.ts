@@ -47,7 +47,8 @@ export function compileRules(
     const counted = isPassive(event) ? [] : [EVENTS_SLOT];
     if (roles & ROLE.downgradeEvents) counted.push(DOWNGRADES_SLOT);
     const hiddenFromModel = (roles & hiddenRoles) !== 0;
-    const effect: Effect = { known: byPageAndRoles.has(page), hiddenFromModel, counted, summed: [] };
+    const known = byPageAndRoles.has(page) || isPassive(event);
+    const effect: Effect = { known, hiddenFromModel, counted, summed: [] };
     definitions.counters.forEach(({ name, events, sum }, index) => {
       if (!events.includes(page) && !details?.counters?.includes(name)) return;
       if (sum === undefined) counted.push(counterSlot(index));

@@ -1,14 +1,15 @@
-import { describePattern, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
+import { describePattern, EVERY_EVENT, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
 import type { Entry } from '../../core/events/entry.js';
 import { ROLE } from '../../core/events/roles.js';
 import { HOW_TO_JOIN_IDS, LEAST_OVERLAP } from '../../engine/users/findings.js';
 import { counted, formatCount } from '../../support/format.js';
 import type { BusinessSettings, SourceSettings } from '../business-settings.js';
 import { attributeField, type InputConfig } from '../config.js';
+import { pathsIn } from '../mapping/choices.js';
 import { conditionField } from '../mapping/conditions.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { ruleKeyOf } from '../mapping/pages.js';
-import { PRESETS } from '../presets/presets.js';
+import { presetNamed } from '../presets/presets.js';
 import { show } from '../problem.js';
 import type { FileReport } from './file-report.js';
 
@@ -26,12 +27,13 @@ function pathWarnings(at: string, own: BusinessSettings | SourceSettings, files:
   return stated.flatMap(({ key, field, place }) => {
     // A source that has a path of its own says nothing about this one.
     const readers = files.filter(({ mapping }) => mapping.fields[field] === place);
-    if (!Array.isArray(place) || readers.length === 0 || isFound(field, readers)) return [];
-    return `${at}${key} matches nothing: no record has ${place.map(show).join(' or ')}.`;
+    if (readers.length === 0 || pathsIn(place).length === 0 || isFound(field, readers)) return [];
+    return `${at}${key} matches nothing: no record has ${pathsIn(place).map(show).join(' or ')}.`;
   });
 }
 
 function patternWarning(key: string, pattern: EventPattern, files: FileReport[]): string[] {
+  if (eventOf(pattern) === EVERY_EVENT) return [];
   const pages = files
     .flatMap((file) => file.pages)
     .filter(({ name }) => normalizeKey(name) === normalizeKey(eventOf(pattern)));
@@ -39,7 +41,7 @@ function patternWarning(key: string, pattern: EventPattern, files: FileReport[])
   if (events === 0) return [`${key} matches nothing: no event is named ${show(eventOf(pattern))}.`];
   if (typeof pattern === 'string') return [];
   if (pages.some(({ rules }) => rules.some((rule) => rule.count > 0 && rule.key === ruleKeyOf(pattern)))) return [];
-  const absent = Object.keys(pattern.where).find((path) => !isFound(conditionField(path), files));
+  const absent = Object.keys(pattern.where ?? {}).find((path) => !isFound(conditionField(path), files));
   const why =
     absent === undefined
       ? `none of ${counted(events, 'such event')} has those values`
@@ -55,9 +57,10 @@ function ownWarnings(at: string, own: BusinessSettings | SourceSettings, files: 
 }
 
 function presetWarnings({ preset, presetCounters }: BusinessSettings, files: FileReport[]): string[] {
-  const ofPreset = PRESETS[preset].definitions.counters.flatMap(({ events }) => events.map(eventOf));
+  const ofPreset = (presetNamed(preset).counters ?? []).flatMap(({ events }) => events.map(eventOf));
   const pages = files.flatMap((file) => file.pages);
-  if (!presetCounters || pages.length === 0 || pages.some(({ name }) => ofPreset.includes(name))) return [];
+  if (!presetCounters || ofPreset.length * pages.length === 0 || pages.some(({ name }) => ofPreset.includes(name)))
+    return [];
   return [`No counter of the preset ${preset} matches anything. Set presetCounters: false to leave their columns out.`];
 }
 

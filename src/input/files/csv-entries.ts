@@ -15,18 +15,8 @@ interface Column {
   read(cell: string): unknown;
 }
 
-/** Warehouses export a nested value as JSON in one cell. */
-function nestedValue(cell: string): unknown {
-  try {
-    return cell.startsWith('{') ? JSON.parse(cell) : cell;
-  } catch {
-    return cell;
-  }
-}
-
 /** Undoes what is peculiar to CSV and its locale, so that the row reads the same when sent on as JSON. */
 function cellReader(key: Key, mark?: DecimalMark): Column['read'] {
-  if (key.children) return nestedValue;
   if (holds(key, 'time', 'amount')) return (cell) => plainNumber(cell, mark) ?? cell;
   if (holds(key, 'id'))
     return mark === 'comma' ? (cell) => cell.replace(/^(\d+),(0+|\d+E\+\d\d)$/, '$1.$2') : (cell) => cell;

@@ -1,9 +1,10 @@
 import { type Entry, NO_TIME, type Rejection } from '../../core/events/entry.js';
 import { ROLE } from '../../core/events/roles.js';
-import { formatCount } from '../../support/format.js';
+import { counted, formatCount } from '../../support/format.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
 import type { DateOrder, Format, Mapping } from '../config.js';
 import type { EntryReader } from '../entry-reader.js';
+import { fixedIn } from '../mapping/choices.js';
 import { USER_ID } from '../mapping/field-picker.js';
 import type { Page } from '../mapping/pages.js';
 import { ROUNDED_REMEDY } from '../mapping/times.js';
@@ -38,7 +39,7 @@ const TABLE_NEEDS: Partial<Record<Mapping['kind'], [field: string, without: stri
 };
 
 export const placeIn = ({ name, format }: Pick<FileReport, 'name' | 'format'>, line: number): string =>
-  `${name} ${format === 'parquet' ? 'row' : 'line'} ${line}`;
+  `${name} ${format === 'parquet' || format === 'xlsx' ? 'row' : 'line'} ${line}`;
 
 /** The order of day and month that the rest of a file shows, when some of its dates needed one. */
 export function impliedDateOrder({ builder: { times } }: EntryReader): DateOrder | undefined {
@@ -78,10 +79,10 @@ export class FileInspector {
 
   report(name: string, records: number, { format, titleLines }: FileForm, reader: EntryReader): FileReport {
     const { picker, builder, config } = reader;
-    const keysOf = (field: number): string[] =>
-      Object.hasOwn(config.fixed, picker.names[field])
-        ? [`always ${show(config.fixed[picker.names[field]])}`]
-        : picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path);
+    const keysOf = (field: number): string[] => [
+      ...picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path),
+      ...fixedIn(config.fields[picker.names[field]] ?? []),
+    ];
     const report: FileReport = {
       name,
       format,
@@ -107,6 +108,9 @@ export class FileInspector {
         `${placeIn(report, firstLine)}: ${firstMessage}. ${config.kind === 'events' ? 'Events' : 'Rows'} read without their ${field}: ${formatCount(count)}.`,
       );
     }
+    for (const { why, count } of builder.ignored)
+      if (count > 0)
+        warn(`${name}: ignored ${counted(count, 'record')} ${why}. They count as anonymous; see --ignore.`);
     if (this.usable > 0 && keysOf(USER_ID).length === 0) {
       const remedy = `Name the right one, as in --fields '{"userId": "..."}'`;
       warn(`${name} has no userId field, so all of it is anonymous. Its keys are ${describeKeys(report)}. ${remedy}.`);

@@ -1,6 +1,6 @@
 import { eventOf } from '../../core/business/patterns.js';
 import { normalizeKey } from '../mapping/keys.js';
-import { PRESETS } from '../presets/presets.js';
+import { presetNamed } from '../presets/presets.js';
 import { NAMES, named } from './columns.js';
 import { churnRulesOf, isAboutSubscription, isPassive, type Role, roleOf } from './event-roles.js';
 import { listed } from './names.js';
@@ -34,8 +34,8 @@ function silence(sources: Source[], doubts: string[]): Line {
 
 /** What the events mean. `countable` are those that give nothing away, the commonest first. */
 export function guessEventLists(sources: Source[], doubts: string[]) {
-  const described = sources.flatMap(({ known }) => (known?.describesEvents ? PRESETS[known.preset].definitions : []));
-  const presetChurns = described.flatMap((preset) => preset.churnEvents.map(eventOf));
+  const described = sources.flatMap(({ known }) => (known?.describesEvents ? presetNamed(known.preset) : []));
+  const presetChurns = described.flatMap((preset) => (preset.churnEvents ?? []).map(eventOf));
   const guessed = sources.filter(({ known }) => !known?.describesEvents);
   const events = guessed.flatMap((source) => source.events).sort((a, b) => b.count - a.count);
   const having = (role: Role): EventProfile[] => events.filter(({ name }) => roleOf(name) === role);
@@ -70,7 +70,7 @@ export function guessEventLists(sources: Source[], doubts: string[]) {
     'exitEvents',
     exits,
     'Named like steps towards cancelling, which the model must not see.',
-    described.flatMap((preset) => preset.exitEvents.map(eventOf)),
+    described.flatMap((preset) => (preset.exitEvents ?? []).map(eventOf)),
   );
   if (isPlain || churns.length > 0)
     list('startEvents', having('start'), 'Named like a start: a cancelled user is a subscriber again.');
@@ -78,7 +78,7 @@ export function guessEventLists(sources: Source[], doubts: string[]) {
     'downgradeEvents',
     having('downgrade'),
     'Named like a downgrade.',
-    described.flatMap((preset) => preset.downgradeEvents.map(eventOf)),
+    described.flatMap((preset) => (preset.downgradeEvents ?? []).map(eventOf)),
   );
   list('passiveEvents', guessed.flatMap(passiveEventsOf), 'Named like things done to users, so they are not activity.');
   if (hasPeriods) lines.push({ why: 'If a short gap between two periods is no churn, add: renewalGrace: 7d' });

@@ -1,9 +1,9 @@
 import { normalizeKey } from '../mapping/keys.js';
-import type { PRESETS } from '../presets/presets.js';
+import type { PresetName } from '../presets/catalog.js';
 import type { Column, Profile } from './profile.js';
 
 export interface KnownLog {
-  preset: keyof typeof PRESETS;
+  preset: PresetName;
   title: string;
   /** Whether the preset says what the events mean, or only where the fields are. */
   describesEvents: boolean;

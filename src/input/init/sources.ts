@@ -1,4 +1,5 @@
-import { PRESETS } from '../presets/presets.js';
+import { pathsIn } from '../mapping/choices.js';
+import { presetNamed } from '../presets/presets.js';
 import { NAMES, named, shareIds, timeColumn, userColumn } from './columns.js';
 import { isPassive, roleOf } from './event-roles.js';
 import { columnAt, type KnownLog, recognise } from './known-logs.js';
@@ -48,8 +49,17 @@ function classify(profile: Profile, knownUsers?: Column): Source {
   const base = { profile, kind: 'events' as const, events: [...profile.events.values()] };
   const known = recognise(profile);
   if (known) {
-    const fields = Object.entries(PRESETS[known.preset].fields).flatMap(([field, paths]) =>
-      ['ts', 'userId'].includes(field) ? [[field, paths.map((path) => columnAt(profile, path)).find(Boolean)]] : [],
+    const fields = Object.entries(presetNamed(known.preset).fields ?? {}).flatMap(([field, paths]) =>
+      ['ts', 'userId'].includes(field)
+        ? [
+            [
+              field,
+              pathsIn(paths)
+                .map((path) => columnAt(profile, path))
+                .find(Boolean),
+            ],
+          ]
+        : [],
     );
     return { ...base, known, why: known.title, fields: Object.fromEntries(fields) };
   }

@@ -1,7 +1,8 @@
 import { counted, formatCount } from '../../support/format.js';
 import type { FileOptions } from '../config.js';
 import { cannotRead, eachFile } from '../formats/files.js';
-import { PRESETS } from '../presets/presets.js';
+import { pathsIn } from '../mapping/choices.js';
+import { presetNamed } from '../presets/presets.js';
 import { eventColumn, timeColumn, userColumn } from './columns.js';
 import { columnAt, recognise } from './known-logs.js';
 import { listed, stemOf } from './names.js';
@@ -21,7 +22,9 @@ function shapeOf(file: string, firstRecords: FlatRecord[]): { key: string; event
   for (const record of firstRecords) sample.add(record);
   const known = recognise(sample);
   if (known) {
-    const eventPaths = PRESETS[known.preset].fields.page.map((path) => columnAt(sample, path)?.path ?? path);
+    const eventPaths = pathsIn(presetNamed(known.preset).fields?.page ?? []).map(
+      (path) => columnAt(sample, path)?.path ?? path,
+    );
     return { key: known.preset, eventPaths };
   }
   const event = eventColumn(sample);

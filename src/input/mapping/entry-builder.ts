@@ -1,4 +1,5 @@
 import { summedFields } from '../../core/business/definitions.js';
+import { describeConditions } from '../../core/business/patterns.js';
 import {
   type Anonymous,
   type Event,
@@ -11,6 +12,9 @@ import {
 import { ROLE } from '../../core/events/roles.js';
 import type { InputConfig } from '../config.js';
 import { Problem, show } from '../problem.js';
+import { pathsIn } from './choices.js';
+import { type Test, testOf } from './conditions.js';
+import { duplicateKeyReader } from './duplicate-key.js';
 import {
   EVENT_ID,
   FIRST_AMOUNT,
@@ -23,10 +27,13 @@ import {
   TS,
   USER_ID,
 } from './field-picker.js';
+import { TOO_DEEP } from './nested.js';
+import { isPlainNumber } from './numbers.js';
 import { isBlank, OptionalValues } from './optional-values.js';
 import { type Page, Pages } from './pages.js';
 import { TimeReader } from './times.js';
 import { isAmbiguousAmount, readAmount, readGender, readId, readPaid, readSessionId, ValueCache } from './values.js';
+import { zoneReader } from './zones.js';
 
 const OF_SUBSCRIPTIONS = ROLE.churnEvents | ROLE.startEvents;
 const OF_BILLING = OF_SUBSCRIPTIONS | ROLE.passiveEvents;
@@ -36,11 +43,16 @@ export class EntryBuilder {
   readonly pages: Pages;
   readonly times: TimeReader;
   readonly optional: OptionalValues;
+  /** For each rule of `ignore`, the records that have met it. */
+  readonly ignored: { why: string; holds: Test; count: number }[];
   private readonly userIds = new ValueCache((value) => readId('userId', value));
   private readonly sessionIds = new ValueCache(readSessionId);
   private readonly genders = new ValueCache(readGender);
   private readonly levels = new ValueCache((value) => readPaid(value, this.config.paidLevels));
   private readonly noAmounts: readonly number[];
+  private readonly duplicateKeyOf: ReturnType<typeof duplicateKeyReader> | undefined;
+  private readonly fromEpochZone: ReturnType<typeof zoneReader> | undefined;
+  private readonly pageAlias: number;
 
   constructor(
     protected readonly config: InputConfig,
@@ -50,14 +62,35 @@ export class EntryBuilder {
     this.optional = new OptionalValues(config, picker);
     this.times = new TimeReader(config.dateOrder, config.timeZone);
     this.noAmounts = summedFields(config.definitions).map(() => 0);
+    this.ignored = (config.ignore ?? []).map(({ why, ...conditions }) => ({
+      why: describeConditions(conditions) + (why ? ` (${why})` : ''),
+      holds: testOf(conditions, picker.names),
+      count: 0,
+    }));
+    this.duplicateKeyOf = config.duplicateKey && duplicateKeyReader(config.duplicateKey, picker);
+    this.fromEpochZone = config.epochZone === undefined ? undefined : zoneReader(config.epochZone);
+    this.pageAlias = picker.names.indexOf('pageAlias');
   }
 
   build(line: number): Event | TableRow | Anonymous | Problem {
+    const { values, fault } = this.picker;
+    if (fault?.problem === TOO_DEEP) return TOO_DEEP;
+    for (const rule of this.ignored) {
+      if (!rule.holds(values)) continue;
+      rule.count++;
+      return { kind: 'anonymous', offset: UNPLACED, line, ts: NO_TIME };
+    }
+    // What seems to be missing may lie in the text that could not be read.
+    const entry = fault && values[USER_ID] === undefined ? fault.problem : this.judge(line);
+    return fault && entry instanceof Problem && entry.reason === 'missing_field' ? fault.problem : entry;
+  }
+
+  protected judge(line: number): Event | TableRow | Anonymous | Problem {
     const { values } = this.picker;
     if (isBlank(values[TS])) return this.missing(TS);
-    const ts = this.times.read('ts', values[TS]);
+    const ts = this.time(values[TS]);
     if (typeof ts !== 'number') return ts;
-    const pageName = values[PAGE] ?? this.guessPage();
+    const pageName = this.pageName();
     if (isBlank(pageName)) return this.missing(PAGE);
     const userId = this.userId();
     if (userId === null)
@@ -90,13 +123,24 @@ export class EntryBuilder {
       page: page.name,
       roles,
       sessionId,
-      eventId,
+      eventId: this.duplicateKeyOf ? this.duplicateKeyOf({ ts, userId, page: page.name, sessionId, eventId }) : eventId,
       paid: this.optional.orNull('level', paid, line),
       gender,
       registration: this.optional.orNull('registration', registration, line),
       amounts,
       details: this.details(page, roles, subscriptionId ?? undefined, line),
     };
+  }
+
+  private time(value: unknown): number | Problem {
+    const ts = this.times.read('ts', value);
+    return this.fromEpochZone && typeof ts === 'number' && isPlainNumber(String(value)) ? this.fromEpochZone(ts) : ts;
+  }
+
+  private pageName(): unknown {
+    const { values } = this.picker;
+    const alias = this.pageAlias < 0 ? undefined : values[this.pageAlias];
+    return isBlank(alias) || this.pages.find(values[PAGE]).known ? values[PAGE] : alias;
   }
 
   private rolesOf(page: Page): number {
@@ -106,8 +150,9 @@ export class EntryBuilder {
   }
 
   private isPassive(pageName: unknown): boolean {
-    const page = this.config.lists.passiveEvents.length > 0 ? this.pages.find(pageName) : null;
-    return page !== null && (this.rolesOf(page) & ROLE.passiveEvents) !== 0;
+    return (
+      this.config.lists.passiveEvents.length > 0 && (this.rolesOf(this.pages.find(pageName)) & ROLE.passiveEvents) !== 0
+    );
   }
 
   private details(
@@ -146,10 +191,6 @@ export class EntryBuilder {
     return typeof value === 'number' && value > 0 && value === (value | 0) ? value | 0 : this.sessionIds.get(value);
   }
 
-  private guessPage(): string | undefined {
-    return this.config.guessPage?.((field) => this.picker.valueIn(field));
-  }
-
   /** One that makes no sense is lost. One that a setting would make clear is worth the dead letter. */
   private amounts(line: number): readonly number[] | Problem {
     const { values, names } = this.picker;
@@ -176,7 +217,7 @@ export class EntryBuilder {
   protected missing(field: number): Problem {
     const name = this.picker.names[field];
     if (this.picker.values[field] === null) return new Problem('missing_field', `${name} is empty`);
-    const paths = this.config.fields[name].map(show).join(' or ');
+    const paths = pathsIn(this.config.fields[name]).map(show).join(' or ');
     const remedy = `If the log calls it something else, say so in --fields '{"${name}": "..."}' or choose a --preset`;
     return new Problem('missing_field', `${name} is missing: there is no ${paths}. ${remedy}`);
   }

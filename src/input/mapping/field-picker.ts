@@ -1,6 +1,9 @@
 import { summedFields } from '../../core/business/definitions.js';
 import { EVENT_FIELDS, type InputConfig } from '../config.js';
+import { Problem } from '../problem.js';
+import { chooser, isPath } from './choices.js';
 import { normalizeKey } from './keys.js';
+import { heldIn, isPlainObject, nameOfPair, valueOfPair } from './nested.js';
 
 /** Positions in `FieldPicker.values`: `EVENT_FIELDS` in order, then the summed fields, then any others. */
 export const [TS, USER_ID, PAGE, SESSION_ID, EVENT_ID, LEVEL, GENDER, REGISTRATION, FIRST_AMOUNT] = Array.from(
@@ -25,58 +28,57 @@ export const holds = ({ targets }: Key, ...types: FieldType[]): boolean =>
 const MAX_REMEMBERED_KEYS = 2000;
 const MAX_REMEMBERED_KEY_LENGTH = 200;
 
+/** Where a key's value goes. A lower rank is preferred: an earlier path, and an exact spelling over a loose one. */
+interface Target {
+  /** The field's own position, or one past the fields where the value waits to be chosen. */
+  slot: number;
+  field: number;
+  rank: number;
+  type: FieldType;
+}
+
 /** A key as one log spells it, and what it is good for. */
 export interface Key {
   path: string;
-  /** The fields it fills. A lower rank is preferred: an earlier path, and an exact spelling over a loose one. */
-  targets: { field: number; rank: number; type: FieldType }[];
+  targets: Target[];
   /** The keys met inside it. Null when no field lies below it. */
   children: Map<string, Key> | null;
+  /** The places in it, if it is a list, that paths name. */
+  indexes: number[];
   remembered: boolean;
 }
-
-const isPlainObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
 /** Collects the fields that events need from one record after another, whatever their format. */
 export class FieldPicker {
   readonly names: string[];
   /** The current record's value for each field: undefined when it has no such key, null when that is empty. */
   readonly values: unknown[];
-  readonly root: Key = { path: '', targets: [], children: new Map(), remembered: true };
+  readonly root: Key = { path: '', targets: [], children: new Map(), indexes: [], remembered: true };
   /** Every key met so far. */
   readonly keys: Key[] = [];
+  /** Why JSON that the current record holds as text could not be entered. */
+  fault: { path: string; problem: Problem } | null = null;
   private readonly ranks: Int32Array;
-  /** What `values` holds before a record has been read. */
-  private readonly fixed: unknown[];
-  private readonly wanted: {
-    field: number;
-    rank: number;
-    type: FieldType;
-    path: string;
-    loose: string;
-    parents: string[];
-  }[];
+  private readonly wanted: (Target & { path: string; loose: string; parents: string[] })[] = [];
+  private readonly chosen: { field: number; choose(values: unknown[]): unknown }[] = [];
 
-  constructor({ fields, fixed, definitions }: Pick<InputConfig, 'fields' | 'fixed' | 'definitions'>) {
+  constructor({ fields, definitions }: Pick<InputConfig, 'fields' | 'definitions'>) {
     const summed = summedFields(definitions);
     this.names = [...new Set([...EVENT_FIELDS, ...summed, ...Object.keys(fields)])];
-    this.fixed = this.names.map((name) => (Object.hasOwn(fixed, name) ? fixed[name] : undefined));
-    this.values = this.fixed.slice();
-    this.ranks = new Int32Array(this.names.length);
-    this.wanted = this.names.flatMap((name, field) =>
-      (fields[name] ?? []).map((path, index) => {
+    let slots = this.names.length;
+    for (const [field, name] of this.names.entries()) {
+      const type = typeOf(name, summed.includes(name));
+      const want = (path: string, slot: number, rank: number): number => {
         const parents = [...path.matchAll(/\./g)].map((dot) => normalizeKey(path.slice(0, dot.index)));
-        return {
-          field,
-          rank: 2 * index,
-          type: typeOf(name, summed.includes(name)),
-          path,
-          loose: normalizeKey(path),
-          parents,
-        };
-      }),
-    );
+        this.wanted.push({ slot, field, rank, type, path, loose: normalizeKey(path), parents });
+        return slot;
+      };
+      const choices = fields[name] ?? [];
+      if (choices.every(isPath)) for (const [index, path] of choices.entries()) want(path, field, 2 * index);
+      else this.chosen.push({ field, choose: chooser(choices, this.names, (path) => want(path, slots++, 0)) });
+    }
+    this.values = Array.from({ length: slots });
+    this.ranks = new Int32Array(slots);
   }
 
   keyIn(parent: Key, name: string): Key {
@@ -84,12 +86,21 @@ export class FieldPicker {
     if (known) return known;
     const path = parent === this.root ? name : `${parent.path}.${name}`;
     const loose = normalizeKey(path);
+    const below = this.wanted.filter(({ parents }) => parents.includes(loose));
     const key: Key = {
       path,
       targets: this.wanted
         .filter((wanted) => wanted.loose === loose)
-        .map(({ field, rank, type, path: exact }) => ({ field, rank: rank + (exact === path ? 0 : 1), type })),
-      children: this.wanted.some(({ parents }) => parents.includes(loose)) ? new Map() : null,
+        .map(({ slot, field, rank, type, path: exact }) => ({
+          slot,
+          field,
+          rank: rank + (exact === path ? 0 : 1),
+          type,
+        })),
+      children: below.length > 0 ? new Map() : null,
+      indexes: below
+        .map(({ path: inner, parents }) => Number(inner.split('.')[parents.indexOf(loose) + 1]))
+        .filter(Number.isInteger),
       remembered: false,
     };
     // Useful keys have room of their own, so that a flood of others cannot shut them out.
@@ -102,8 +113,16 @@ export class FieldPicker {
     return key;
   }
 
+  /** Before a record's values are offered. */
   clear(): void {
-    for (let field = 0; field < this.values.length; field++) this.values[field] = this.fixed[field];
+    for (let slot = 0; slot < this.values.length; slot++) this.values[slot] = undefined;
+    this.fault = null;
+  }
+
+  /** After the last of them. */
+  choose(): void {
+    const { chosen, values } = this;
+    for (let i = 0; i < chosen.length; i++) values[chosen[i].field] = chosen[i].choose(values);
   }
 
   /** For the fields that have no fixed position. */
@@ -111,15 +130,17 @@ export class FieldPicker {
     return this.values[this.names.indexOf(name)];
   }
 
-  offer({ targets }: Key, value: unknown): void {
+  offer(key: Key, value: unknown): void {
+    if (key.children !== null && this.enter(key, value)) return;
     const { values, ranks } = this;
+    const { targets } = key;
     for (let i = 0; i < targets.length; i++) {
-      const { field, rank } = targets[i];
-      const held = values[field];
-      if (value === null || (typeof value === 'string' && value.length === 0)) values[field] = held ?? null;
-      else if (held === undefined || held === null || rank < ranks[field]) {
-        values[field] = value;
-        ranks[field] = rank;
+      const { slot, rank } = targets[i];
+      const held = values[slot];
+      if (value === null || (typeof value === 'string' && value.length === 0)) values[slot] = held ?? null;
+      else if (held === undefined || held === null || rank < ranks[slot]) {
+        values[slot] = value;
+        ranks[slot] = rank;
       }
     }
   }
@@ -127,16 +148,33 @@ export class FieldPicker {
   /** Takes the fields of a parsed record. False when it is no object. */
   pick(record: unknown): boolean {
     this.clear();
-    if (isPlainObject(record)) this.pickFrom(record, this.root);
-    return isPlainObject(record);
+    if (!isPlainObject(record)) return false;
+    this.enter(this.root, record);
+    this.choose();
+    return true;
   }
 
-  private pickFrom(object: Record<string, unknown>, parent: Key): void {
-    for (const name of Object.keys(object)) {
-      const key = this.keyIn(parent, name);
-      const value = object[name];
-      if (key.children && isPlainObject(value)) this.pickFrom(value, key);
-      else if (value !== undefined) this.offer(key, value);
+  /** Offers what lies in an object, a list, or either as JSON text. True for an object, which is no value itself. */
+  private enter(key: Key, written: unknown): boolean {
+    const value = typeof written === 'string' ? heldIn(key.path, written) : written;
+    if (value instanceof Problem) this.fault ??= { path: key.path, problem: value };
+    else if (Array.isArray(value)) this.enterList(key, value);
+    else if (isPlainObject(value)) {
+      for (const name of Object.keys(value))
+        if (value[name] !== undefined) this.offer(this.keyIn(key, name), value[name]);
+      return true;
+    }
+    return false;
+  }
+
+  private enterList(list: Key, items: unknown[]): void {
+    for (const index of list.indexes) if (index in items) this.offer(this.keyIn(list, String(index)), items[index]);
+    for (const item of items as Record<string, unknown>[]) {
+      const name = nameOfPair(item);
+      if (name === undefined) continue;
+      const key = this.keyIn(list, name);
+      if (key.children) this.enter(key, item.value);
+      if (key.children || key.targets.length > 0) this.offer(key, valueOfPair(item));
     }
   }
 }

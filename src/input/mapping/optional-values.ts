@@ -46,7 +46,10 @@ export class OptionalValues {
     return null;
   }
 
+  /** Call it once for each record: it also counts what could not be entered. */
   attributes(line: number): Attributes | undefined {
+    const { fault } = this.picker;
+    if (fault) this.orNull(fault.path, fault.problem, line);
     let attributes: Attributes | undefined;
     for (const { name, field, cache } of this.attributeFields) {
       const written = this.picker.values[field];

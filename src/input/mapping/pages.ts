@@ -1,6 +1,7 @@
 import { knownPages } from '../../core/business/definitions.js';
 import {
   describePattern,
+  EVERY_EVENT,
   type EventPattern,
   type EventRule,
   eventOf,
@@ -9,7 +10,7 @@ import {
 import { ROLE } from '../../core/events/roles.js';
 import { type InputConfig, MAX_PAGE_LENGTH } from '../config.js';
 import { invalid, Problem } from '../problem.js';
-import { conditionsOf } from './conditions.js';
+import { testOf } from './conditions.js';
 import { normalizeKey } from './keys.js';
 import { readText, ValueCache } from './values.js';
 
@@ -33,8 +34,6 @@ export interface Page {
   rules: PageRule[];
 }
 
-const newPage = (name: string, known: boolean): Page => ({ name, known, count: 0, roles: 0, rules: [] });
-
 export const ruleKeyOf = (rule: EventRule): string => describePattern({ ...rule, event: normalizeKey(rule.event) });
 
 /** Turns page names as logged into pages as defined, and keeps count of them. */
@@ -42,19 +41,23 @@ export class Pages {
   private readonly known = new Map<string, Page>();
   private readonly unknown = new Map<string, Page>();
   private readonly cache = new ValueCache((value) => this.lookUp(value));
+  /** Stands for every page. Its roles and rules, which can only be passive, are those that each starts with. */
+  private readonly every: Page = { name: EVERY_EVENT, known: false, count: 0, roles: 0, rules: [] };
 
   constructor(
     private readonly config: InputConfig,
     fieldNames: string[],
   ) {
-    const pages = knownPages(config.definitions).map((name) => newPage(name, true));
-    for (const page of pages) this.known.set(normalizeKey(page.name), page);
-    const add = (pattern: EventPattern, role: number, counter?: string): void => {
-      const page = this.known.get(normalizeKey(eventOf(pattern))) as Page;
+    const { passiveEvents } = config.lists;
+    const add = (pattern: EventPattern, role: number, counter?: string, to?: Page): void => {
+      const page = to ?? (this.known.get(normalizeKey(eventOf(pattern))) as Page);
       if (typeof pattern === 'string') page.roles |= role;
-      else
-        page.rules.push({ key: ruleKeyOf(pattern), holds: conditionsOf(pattern, fieldNames), role, counter, count: 0 });
+      else page.rules.push({ key: ruleKeyOf(pattern), holds: testOf(pattern, fieldNames), role, counter, count: 0 });
     };
+    for (const pattern of passiveEvents)
+      if (eventOf(pattern) === EVERY_EVENT) add(pattern, ROLE.passiveEvents, undefined, this.every);
+    const pages = knownPages(config.definitions).map((name) => this.newPage(name, true));
+    for (const page of pages) this.known.set(normalizeKey(page.name), page);
     for (const list of ROLE_LISTS) for (const pattern of config.lists[list]) add(pattern, ROLE[list]);
     for (const { name, events } of config.definitions.counters) for (const pattern of events) add(pattern, 0, name);
     for (const [logged, defined] of config.otherNames) {
@@ -67,13 +70,18 @@ export class Pages {
     return this.cache.get(value);
   }
 
-  /** Null for a value that names no known page. Unlike `read`, it remembers no new name. */
-  find(value: unknown): Page | null {
-    return typeof value === 'string' ? (this.known.get(normalizeKey(value)) ?? null) : null;
+  /** For its roles alone. Unlike `read`, it remembers no new name. */
+  find(value: unknown): Page {
+    return (typeof value === 'string' && this.known.get(normalizeKey(value))) || this.every;
   }
 
   met(): Page[] {
     return [...new Set(this.known.values()), ...this.unknown.values()].filter(({ count }) => count > 0);
+  }
+
+  private newPage(name: string, known: boolean): Page {
+    const { roles, rules } = this.every;
+    return { name, known: known || roles !== 0, count: 0, roles, rules: [...rules] };
   }
 
   private lookUp(value: unknown): Page | Problem {
@@ -87,7 +95,7 @@ export class Pages {
       const remedy = 'Check that fields.page names the kind of event, or raise --max-pages';
       return invalid('too_many_pages', 'page', value, `past the limit of ${maxPages} unknown page names. ${remedy}`);
     }
-    const added = newPage(name, false);
+    const added = this.newPage(name, false);
     this.unknown.set(name, added);
     return added;
   }

@@ -11,7 +11,7 @@ type Meaning = Pick<TableRow, 'ts'> & Partial<TableRow>;
 
 /** Judges the rows of a users, subscriptions or aliases table. */
 export class RowBuilder extends EntryBuilder {
-  override build(line: number): TableRow | Anonymous | Problem {
+  protected override judge(line: number): TableRow | Anonymous | Problem {
     const { kind, ids } = this.config;
     const userId = this.userId();
     if (userId === null) return { kind: 'anonymous', offset: UNPLACED, line, ts: NO_TIME };

@@ -1,12 +1,14 @@
-import { type Definitions, knownPages } from '../../core/business/definitions.js';
+import { type Definitions, OPTIONAL_PARTS } from '../../core/business/definitions.js';
 import { describePattern, type EventPattern, eventOf, perRoleList, ROLE_LISTS } from '../../core/business/patterns.js';
+import { SPARKIFY } from '../../core/business/sparkify.js';
 import { featuresOf } from '../../core/features/catalog.js';
 import { totalsOf } from '../../core/features/measures.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import type { BusinessSettings } from '../business-settings.js';
 import { EVENT_FIELDS } from '../config.js';
+import { isPath } from '../mapping/choices.js';
 import { normalizeKey } from '../mapping/keys.js';
-import { listsOf, PRESETS } from './presets.js';
+import { listsOf, type Preset, presetNamed } from './presets.js';
 
 const SNAKE_CASE = /^[a-z][a-z0-9]*(_[a-z0-9]+)*$/;
 const MAX_NAME_LENGTH = 64;
@@ -41,24 +43,25 @@ function speller(firstMet: string[]): (patterns: EventPattern[]) => EventPattern
   return (patterns) => [...new Map(patterns.map(spell).map((pattern) => [describePattern(pattern), pattern])).values()];
 }
 
+const namedIn = (settings: Preset): EventPattern[] => [
+  ...[...ROLE_LISTS, 'otherEvents' as const].flatMap((list) => settings[list] ?? []),
+  ...(settings.counters ?? []).flatMap(({ events }) => events),
+];
+
 /** Whether a config uses any of the keys that came after Sparkify's columns were the only ones. */
 function describesBusiness(own: BusinessSettings): boolean {
   const { churnOn, startEvents, passiveEvents, attributes, timeZone, renewalGrace, sources, fields = {} } = own;
-  const patterns = [
-    ...[...ROLE_LISTS, 'otherEvents' as const].flatMap((list) => own[list] ?? []),
-    ...(own.counters ?? []).flatMap(({ events }) => events),
-  ];
   return (
     (churnOn ?? startEvents ?? passiveEvents ?? attributes ?? timeZone ?? renewalGrace ?? sources) !== undefined ||
-    Object.entries(fields).some(([field, place]) => field === 'subscriptionId' || !Array.isArray(place)) ||
-    patterns.some((pattern) => typeof pattern !== 'string')
+    Object.entries(fields).some(([field, place]) => field === 'subscriptionId' || !place.every(isPath)) ||
+    namedIn(own).some((pattern) => typeof pattern !== 'string')
   );
 }
 
-/** A business that keeps nothing of its preset's counters has only the optional parts that its config names. */
-function partsOf(own: BusinessSettings, preset: Definitions): Definitions['parts'] {
-  if (own.presetCounters || !describesBusiness(own)) return preset.parts;
-  const everywhere = [own, ...(own.sources ?? [])];
+/** The optional parts that the config names, and its preset too unless the business keeps nothing of its counters. */
+function partsOf(own: BusinessSettings, preset: Preset): Definitions['parts'] {
+  const keepsPreset = own.presetCounters || !describesBusiness(own);
+  const everywhere = [own, ...(own.sources ?? []), ...(keepsPreset ? [preset] : [])];
   const maps = (field: string): boolean => everywhere.some(({ fields }) => fields?.[field] !== undefined);
   const downgrade = everywhere.some(({ downgradeEvents = [] }) => downgradeEvents.length > 0);
   const named = {
@@ -66,10 +69,29 @@ function partsOf(own: BusinessSettings, preset: Definitions): Definitions['parts
     gender: maps('gender'),
     downgrade,
   };
-  return preset.parts.filter((part) => named[part]);
+  return OPTIONAL_PARTS.filter((part) => named[part]);
 }
 
-function addRatios(definitions: Definitions, { ratios = [] }: BusinessSettings): void {
+function addCounters(definitions: Definitions, { counters = [] }: Preset, spell: ReturnType<typeof speller>): void {
+  for (const [index, { name, events, sum, unit, meaning }] of counters.entries()) {
+    checkName(`counters.${index}.name`, name, definitions);
+    if (EVENT_FIELDS.some((field) => field === sum)) {
+      throw badSetting(`counters.${index}.sum`, `expected a field that holds an amount; got "${sum}"`);
+    }
+    const hasRules = events.some((pattern) => typeof pattern !== 'string');
+    const described = events.map(describePattern).join(' or ');
+    const what = hasRules ? `the events ${described}` : `${described} events`;
+    definitions.counters.push({
+      name,
+      events: spell(events),
+      unit: unit ?? name.replaceAll('_', ' '),
+      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what}`,
+      ...(sum === undefined ? {} : { sum }),
+    });
+  }
+}
+
+function addRatios(definitions: Definitions, { ratios = [] }: Preset): void {
   const totals = totalsOf(definitions).map((total) => total.name);
   for (const [index, ratio] of ratios.entries()) {
     const { name, numerator, denominator, meaning = `${numerator} ÷ ${denominator}` } = ratio;
@@ -99,51 +121,35 @@ function addAttributes(definitions: Definitions, own: BusinessSettings): void {
   }
 }
 
-/** A preset's definitions with a team's own laid over them. */
+/** A preset's settings with a team's own laid over them. */
 export function definitionsOf(own: BusinessSettings): Definitions {
-  const preset = PRESETS[own.preset].definitions;
+  const preset = presetNamed(own.preset);
   const { sources = [] } = own;
-  const spell = speller(knownPages(preset));
+  const ofSources = sources.flatMap((source) => (source.preset ? presetNamed(source.preset) : []));
+  const spell = speller(namedIn(preset).map(eventOf));
   const everyLists = [listsOf(own), ...sources.map((source) => listsOf(own, source))];
   const lists = perRoleList((list) => spell(everyLists.flatMap((each) => each[list])));
-  const otherEvents = [
-    preset,
-    own,
-    ...sources,
-    ...sources.flatMap((s) => (s.preset ? PRESETS[s.preset].definitions : [])),
-  ];
+  const otherEvents = [preset, own, ...sources, ...ofSources].flatMap((each) => each.otherEvents ?? []);
+  const idGaps = [preset, ...ofSources].flatMap(({ sessionIdGap }) => sessionIdGap ?? []);
   const definitions: Definitions = {
-    churnOn: own.churnOn ?? preset.churnOn,
+    churnOn: own.churnOn ?? 'event',
     ...lists,
-    renewalGraceMs: own.renewalGrace ?? preset.renewalGraceMs,
+    renewalGraceMs: own.renewalGrace ?? 0,
     canReturn: lists.startEvents.length > 0 || sources.some(({ kind }) => kind === 'subscriptions'),
     parts: partsOf(own, preset),
     attributes: [],
     revenue: own.revenue ?? null,
-    otherEvents: spell(otherEvents.flatMap((each) => each.otherEvents ?? []).map(eventOf)).map(eventOf),
-    counters: own.presetCounters ? [...preset.counters] : [],
-    ratios: own.presetCounters ? [...preset.ratios] : [],
+    otherEvents: spell(otherEvents.map(eventOf)).map(eventOf),
+    counters: [],
+    ratios: [],
     windowsDays: [...new Set(own.windows)].sort((a, b) => a - b),
     sessionGapMs: own.sessionGap,
-    sessionIdGapMs: own.sessionIdGap,
+    sessionIdGapMs: own.sessionIdGap ?? Math.min(SPARKIFY.sessionIdGapMs, ...idGaps),
   };
-  for (const [index, { name, events, sum, unit, meaning }] of (own.counters ?? []).entries()) {
-    checkName(`counters.${index}.name`, name, definitions);
-    if (EVENT_FIELDS.some((field) => field === sum)) {
-      throw badSetting(`counters.${index}.sum`, `expected a field that holds an amount; got "${sum}"`);
-    }
-    const hasRules = events.some((pattern) => typeof pattern !== 'string');
-    const described = events.map(describePattern).join(' or ');
-    const what = hasRules ? `the events ${described}` : `${described} events`;
-    definitions.counters.push({
-      name,
-      events: spell(events),
-      unit: unit ?? name.replaceAll('_', ' '),
-      meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what}`,
-      ...(sum === undefined ? {} : { sum }),
-    });
+  for (const settings of own.presetCounters ? [preset, own] : [own]) {
+    addCounters(definitions, settings, spell);
+    addRatios(definitions, settings);
   }
-  addRatios(definitions, own);
   addAttributes(definitions, own);
   return definitions;
 }

@@ -1,14 +1,19 @@
 import { type Definitions, knownPages, summedFields } from '../../core/business/definitions.js';
 import { ROLE_LISTS, type RoleLists } from '../../core/business/patterns.js';
-import type { BusinessSettings, Place, SourceSettings } from '../business-settings.js';
-import { attributeField, EVENT_FIELDS, type Mapping, type SourceKind, WEBHOOK_VENDORS } from '../config.js';
-import { conditionField } from '../mapping/conditions.js';
+import type { BusinessSettings, SourceSettings } from '../business-settings.js';
+import { attributeField, type Choice, EVENT_FIELDS, type Mapping, type SourceKind } from '../config.js';
+import { pathsConsulted } from '../mapping/choices.js';
+import { conditionField, conditionPaths } from '../mapping/conditions.js';
+import { keyPaths } from '../mapping/duplicate-key.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { badSetting } from './custom-definitions.js';
-import { listsOf, PRESETS } from './presets.js';
+import { layersOf, listsOf } from './presets.js';
 
-type Places = Record<string, Place>;
+type Places = Record<string, Choice[]>;
+/** How a source's records are packed, and who sends them. */
+type Packing = Pick<Mapping, 'columns' | 'batch' | 'ignore' | 'duplicateKey' | 'webhook' | 'epochZone'>;
 
+const REQUIRED_FIELDS = ['ts', 'userId', 'page'];
 const TABLE_FIELDS: Record<Exclude<SourceKind, 'events'>, string[]> = {
   users: ['userId', 'ts'],
   subscriptions: ['userId', 'subscriptionId', 'start', 'end'],
@@ -23,25 +28,44 @@ function fieldPlaces(
 ): Places {
   const kind = source?.kind ?? 'events';
   const summed = summedFields(definitions);
-  const mappable = kind === 'events' ? [...EVENT_FIELDS, 'subscriptionId', ...summed] : TABLE_FIELDS[kind];
+  const mappable = kind === 'events' ? [...EVENT_FIELDS, 'subscriptionId', 'pageAlias', ...summed] : TABLE_FIELDS[kind];
   const stray = Object.keys((source ?? settings).fields ?? {}).find((field) => !mappable.includes(field));
   if (stray !== undefined) {
     const sums = kind === 'events' ? ', or a field that a counter sums' : '';
     throw badSetting(`${at}fields.${stray}`, `expected one of ${mappable.join(', ')}${sums}`);
   }
-  const preset = PRESETS[source?.preset ?? settings.preset];
-  const places: Places = {
-    ...Object.fromEntries(summed.map((field) => [field, preset.pathsOfSum(field)])),
-    ...PRESETS[settings.preset].fields,
-    ...settings.fields,
-    ...(source?.preset && preset.fields),
-    ...source?.fields,
+  const sumsIn = ownLayers(settings, source).findLast((layer) => layer.sumsIn)?.sumsIn;
+  const places: Places = Object.assign(
+    Object.fromEntries(summed.map((field) => [field, sumsIn ? [`${sumsIn}.${field}`, field] : [field]])),
+    ...layersOf(settings, source).map(({ fields }) => fields),
+  );
+  const isLeftOut = (field: string): boolean =>
+    ['level', 'gender'].includes(field) && !definitions.parts.some((part) => part === field);
+  return Object.fromEntries(
+    mappable
+      .filter((field) => kind !== 'events' || REQUIRED_FIELDS.includes(field) || (places[field] && !isLeftOut(field)))
+      .map((field) => [field, places[field] ?? [field]]),
+  );
+}
+
+/** A table, or a source with a preset of its own, is not packed as the top level's records are. */
+function ownLayers(settings: BusinessSettings, source?: SourceSettings) {
+  const layers = layersOf(settings, source);
+  return source?.preset || (source?.kind ?? 'events') !== 'events' ? layers.slice(2) : layers;
+}
+
+function packingOf(settings: BusinessSettings, source?: SourceSettings): Packing {
+  const layers = ownLayers(settings, source);
+  const last = <Key extends keyof Packing>(key: Key) => layers.findLast((layer) => layer[key])?.[key] as Packing[Key];
+  const filled = (names?: string[]) => (names?.length ? names : undefined);
+  return {
+    columns: filled(last('columns')),
+    batch: last('batch'),
+    ignore: last('ignore'),
+    duplicateKey: filled(last('duplicateKey')),
+    webhook: last('webhook'),
+    epochZone: last('epochZone'),
   };
-  if (kind !== 'events') return Object.fromEntries(mappable.map((field) => [field, places[field] ?? [field]]));
-  const unwanted = (['level', 'gender'] as const).filter((part) => !definitions.parts.includes(part));
-  for (const field of unwanted) delete places[field];
-  if (unwanted.length > 0 && !preset.guessPage && !summed.includes('length')) delete places.length;
-  return places;
 }
 
 function attributePlaces(settings: BusinessSettings, source?: SourceSettings): Places {
@@ -50,10 +74,9 @@ function attributePlaces(settings: BusinessSettings, source?: SourceSettings): P
   return Object.fromEntries(places.map(([name, place]) => [attributeField(name), place]));
 }
 
-function conditionPlaces({ counters }: Definitions, lists: RoleLists): Places {
+function rulePaths({ counters }: Definitions, lists: RoleLists): string[] {
   const patterns = [...ROLE_LISTS.flatMap((list) => lists[list]), ...counters.flatMap(({ events }) => events)];
-  const paths = patterns.flatMap((pattern) => (typeof pattern === 'string' ? [] : Object.keys(pattern.where)));
-  return Object.fromEntries(paths.map((path) => [conditionField(path), [path]]));
+  return patterns.flatMap((pattern) => (typeof pattern === 'string' ? [] : conditionPaths(pattern)));
 }
 
 function otherNamesOf(definitions: Definitions, events: Record<string, string> = {}, at = ''): Mapping['otherNames'] {
@@ -73,23 +96,26 @@ export function mappingOf(definitions: Definitions, settings: BusinessSettings, 
   const unfit = [...ROLE_LISTS, 'otherEvents', 'events'].find((key) => kind !== 'events' && key in (source ?? {}));
   if (unfit) throw badSetting(at + unfit, `a source of kind ${kind} has no events`);
   const lists = listsOf(settings, source);
-  const places = Object.entries({
-    ...fieldPlaces(definitions, settings, source, at),
-    ...attributePlaces(settings, source),
-    ...(kind === 'events' && conditionPlaces(definitions, lists)),
-  });
+  const packing = packingOf(settings, source);
+  const places = { ...fieldPlaces(definitions, settings, source, at), ...attributePlaces(settings, source) };
+  const consulted = [
+    ...(kind === 'events' ? rulePaths(definitions, lists) : []),
+    ...Object.values(places).flat().flatMap(pathsConsulted),
+    ...(packing.ignore ?? []).flatMap(conditionPaths),
+    ...keyPaths(packing.duplicateKey),
+    ...(packing.batch ? [packing.batch.path] : []),
+  ];
+  const timeZone = layersOf(settings, source).findLast((layer) => layer.timeZone)?.timeZone;
   const mayMeetAliases = source && settings.sources?.some((other) => other.kind === 'aliases');
   return {
     match: source?.match ?? null,
     kind,
     ids: source?.ids ?? (mayMeetAliases ? 'either' : 'users'),
-    fields: Object.fromEntries(places.map(([field, place]) => [field, Array.isArray(place) ? place : []])),
-    fixed: Object.fromEntries(places.flatMap(([field, place]) => (Array.isArray(place) ? [] : [[field, place.value]]))),
+    preset: source?.preset ?? settings.preset,
+    fields: { ...places, ...Object.fromEntries(consulted.map((path) => [conditionField(path), [path]])) },
     lists,
     otherNames: [...otherNamesOf(definitions, settings.events), ...otherNamesOf(definitions, source?.events, at)],
-    guessPage: PRESETS[source?.preset ?? settings.preset].guessPage,
-    timeZone: source?.timeZone ?? settings.timeZone,
-    columns: undefined,
-    webhook: WEBHOOK_VENDORS.find((vendor) => vendor === (source?.preset ?? settings.preset)),
+    timeZone: timeZone === 'UTC' ? undefined : timeZone,
+    ...packing,
   };
 }

@@ -8,9 +8,12 @@ import { runCli } from '../../support/cli.js';
 import { parseCsv, tempDir, tempFolder } from '../../support/files.js';
 import { hasPublicData, publicData } from '../../support/public-data.js';
 
-const CASES = [
+const CASES = hasPublicData ? readdirSync(publicData('..', 'cases')).filter((name) => !name.endsWith('.md')) : [];
+/** Those that are plain CSV and JSON Lines, which an app could hand over as objects. */
+const PLAIN_CASES = [
   ...['billing-runs-later', 'cancellation-list', 'churn-by-property', 'emails-are-not-activity', 'resubscribe'],
   ...['second-subscription', 'subscription-future-end', 'subscription-table', 'time-zone-dst', 'users-table'],
+  ...['mixpanel-export', 'revenuecat-webhooks', 'segment-batch', 'stripe-webhooks'],
 ];
 
 const textOf = (...path: string[]) => readFileSync(join(...path), 'utf8');
@@ -31,12 +34,14 @@ async function expectTable(folder: string, from: string[]) {
   expect(rounded).toEqual(expected);
 }
 
-describe.runIf(hasPublicData).concurrent.each(CASES)('the case %s', (name) => {
-  const folder = publicData('..', 'cases', name);
+describe.runIf(hasPublicData).concurrent('the case', () => {
+  it.each(CASES)('%s passes from its files', (name) => {
+    const folder = publicData('..', 'cases', name);
+    return expectTable(folder, [join(folder, 'input')]);
+  });
 
-  it('passes from its files', () => expectTable(folder, [join(folder, 'input')]));
-
-  it('passes from a store that an app filled', async () => {
+  it.each(PLAIN_CASES)('%s passes from a store that an app filled', async (name) => {
+    const folder = publicData('..', 'cases', name);
     const { asOf: _, ...config } = parse(textOf(folder, 'config.yaml'));
     const data = tempDir();
     const churn = await openChurnstream({ ...config, data });
@@ -48,7 +53,9 @@ describe.runIf(hasPublicData).concurrent.each(CASES)('the case %s', (name) => {
             .trim()
             .split('\n')
             .map((line) => JSON.parse(line));
-      expect(await churn.ingest(records, { source })).toMatchObject({ applied: records.length });
+      const { applied, rejections } = await churn.ingest(records, { source });
+      expect(applied).toBeGreaterThan(0);
+      expect(rejections.filter(({ reason }) => reason !== 'duplicate')).toEqual([]);
     }
     await churn.catchUp();
     await churn.close();

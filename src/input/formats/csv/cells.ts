@@ -37,6 +37,19 @@ export function splitCells(row: string, delimiter: string): Cells {
   return escaped === 'malformed' ? cells : escaped;
 }
 
+/**
+ * Splits a row of a table with `width` columns. Tab-separated files often quote nothing, so there a quote is only a
+ * character if the row fits no other way. In the last cell it may open a cell of several lines, unless `isOneLine`.
+ */
+export function splitRow(row: string, delimiter: string, width: number, isOneLine = false): Cells {
+  const cells = splitCells(row, delimiter);
+  if (delimiter !== '\t' || (typeof cells !== 'string' && cells.length >= width)) return cells;
+  const plain = row.split(delimiter).map((cell) => cell.trim());
+  return plain.length === width && (isOneLine || !plain[width - 1].startsWith('"')) ? plain : cells;
+}
+
+export const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
+
 const MISSING = new Set(['', 'NULL', 'null', '\\N', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', '<NA>']);
 
 /** How databases, R, pandas and spreadsheets write that a cell has no value. */

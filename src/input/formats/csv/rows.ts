@@ -1,6 +1,6 @@
 import { Problem } from '../../problem.js';
 import { type Splitter, splitLines } from '../lines.js';
-import { splitCells } from './cells.js';
+import { filledWidth, splitCells, splitRow } from './cells.js';
 import type { Layout } from './layout.js';
 
 export interface RowSink {
@@ -22,8 +22,6 @@ const BAD_QUOTE = new Problem(
   'a quote is not closed, or text follows it. Write a quote inside a cell as ""',
 );
 
-const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
-
 /**
  * Splits CSV into rows. It is not csv-parse because a stray quote must cost only its own line: when the lines that it
  * swallows do not add up to a proper row, they are read again on their own.
@@ -31,7 +29,7 @@ const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => c
 export class RowSplitter implements Splitter {
   private readonly lines: Splitter;
   private titleLinesLeft: number;
-  private columns: string[] | null = null;
+  private columns: string[] | null;
   /** The lines of a row whose quoted cell is still open. */
   private held: Line[] = [];
   private heldLength = 0;
@@ -42,6 +40,8 @@ export class RowSplitter implements Splitter {
     private readonly sink: RowSink,
   ) {
     this.titleLinesLeft = layout.titleLines;
+    this.columns = layout.columns ?? null;
+    if (layout.columns) sink.header(layout.columns, 0);
     this.lines = splitLines(maxBytes, (bytes, start, end, number) => {
       if (end - start <= maxBytes) this.take({ text: bytes.toString('utf8', start, end), number });
       else {
@@ -65,7 +65,8 @@ export class RowSplitter implements Splitter {
     else if (line.text.trim() === '' || line.text === '\x1a') return;
     else if (this.titleLinesLeft > 0) this.titleLinesLeft--;
     else {
-      const cells = splitCells(line.text, this.layout.delimiter);
+      const { delimiter, columns } = this.layout;
+      const cells = splitRow(line.text, delimiter, this.columns?.length ?? 0, columns !== undefined);
       if (cells === 'open') [this.held, this.heldLength] = [[line], line.text.length];
       else if (cells === 'malformed') this.sink.broken(BAD_QUOTE, line.text, line.number);
       else this.emit(cells, line);
@@ -106,7 +107,8 @@ export class RowSplitter implements Splitter {
       this.columns = cells.slice(0, filledWidth(cells));
       sink.header(this.columns, number);
     } else if (!this.fits(cells)) {
-      const message = `the row has ${cells.length} cells, but the header has ${columns.length}. Check its delimiters and quotes`;
+      const named = this.layout.columns ? 'the setting columns' : 'the header';
+      const message = `the row has ${cells.length} cells, but ${named} has ${columns.length}. Check its delimiters and quotes`;
       sink.broken(new Problem('invalid_csv', message), text, number);
     }
     // Files joined with `cat` repeat their header.

@@ -1,5 +1,6 @@
 import { MAX_NESTING } from '../../config.js';
 import { EVENT_ID, type FieldPicker, holds, type Key, TS } from '../../mapping/field-picker.js';
+import { parseExactly } from '../../mapping/nested.js';
 import { Machine, type MeaningOf } from './machine.js';
 import * as protocol from './protocol.js';
 
@@ -37,7 +38,7 @@ function valueAt(bytes: Buffer, start: number, end: number, key: Key): unknown {
   const written = bytes.toString('utf8', start, end);
   // An id too long for a double stays text.
   const keepsDigits = LONG_WHOLE_NUMBER.test(written) && holds(key, 'id', 'any');
-  return keepsDigits ? written : JSON.parse(written);
+  return keepsDigits ? written : (key.children ? parseExactly : JSON.parse)(written);
 }
 
 /** Checks a JSON record as strictly as `JSON.parse`, but builds only the values that the picker wants. */
@@ -79,6 +80,7 @@ export class JsonScanner {
       else if (kind === NULL) picker.offer(wanted.key, null);
       else if (kind !== ENTERED) picker.offer(wanted.key, valueAt(bytes, words[word + 2], words[word + 3], wanted.key));
     }
+    picker.choose();
     return isPlain;
   }
 
