@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { z } from 'zod';
-import { type SettingGroup, text } from '../support/settings/setting.js';
+import { integer, type SettingGroup, text } from '../support/settings/setting.js';
 import { FORMATS } from './config.js';
+import { DEFAULT_MAX_ARCHIVE_FILES, DEFAULT_MAX_EXPANSION } from './containers/limits.js';
 
 const encodingExists = (name: string): boolean => createRequire(import.meta.url)('iconv-lite').encodingExists(name);
 
@@ -21,5 +22,17 @@ export const fileSettings = {
     schema: z.enum(['point', 'comma'], 'expected point or comma').optional(),
     argument: 'MARK',
     help: 'point or comma, for a CSV file whose numbers, such as 1,234, do not show which',
+  },
+  maxExpansion: {
+    schema: integer(1),
+    argument: 'N',
+    default: DEFAULT_MAX_EXPANSION,
+    help: 'refuse a large compressed file that unpacks to more than this many times its size',
+  },
+  maxArchiveFiles: {
+    schema: integer(1),
+    argument: 'N',
+    default: DEFAULT_MAX_ARCHIVE_FILES,
+    help: 'refuse an archive of more files than this',
   },
 } satisfies SettingGroup;

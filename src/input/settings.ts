@@ -41,5 +41,6 @@ export function inputConfigOf(settings: Settings<typeof inputSettings>): InputCo
     ...mappingOf(definitions, settings),
     sources: (settings.sources ?? []).map((_, index) => mappingOf(definitions, settings, index)),
     ...{ inputFormat, encoding, decimalMark, dateOrder, paidLevels, maxRecordBytes, maxPages, loadAsNew },
+    ...{ maxExpansion: settings.maxExpansion, maxArchiveFiles: settings.maxArchiveFiles },
   };
 }

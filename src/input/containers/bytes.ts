@@ -1,5 +1,4 @@
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { pipeline, Readable, type Transform } from 'node:stream';
 import { ChurnstreamError } from '../../support/errors.js';
 
 export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
@@ -13,15 +12,6 @@ export interface Peeked {
 /** Enough to show a table's layout. */
 const HEAD_BYTES = 1 << 17;
 
-const UNSUPPORTED: [start: RegExp, kind: string, remedy: string][] = [
-  [/^504b0304/, 'a zip archive or an Excel workbook', 'Unpack it, or save the sheet as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook', 'Save the sheet as CSV'],
-  [/^425a683.314159/, 'compressed with bzip2', 'Pipe it in: bzcat FILE | churnstream ... -'],
-  [/^28b52ffd/, 'compressed with zstd', 'Pipe it in: zstdcat FILE | churnstream ... -'],
-  [/^fd377a585a00/, 'compressed with xz', 'Pipe it in: xzcat FILE | churnstream ... -'],
-  [/^4f626a01/, 'an Avro file', 'Export it as JSON Lines, CSV or Parquet'],
-];
-
 /** The longest patterns come first. Text without a mark shows its width by the zero bytes in its first characters. */
 const UNICODE_FORMS: [start: RegExp, encoding: string][] = [
   [/^(fffe0000|..000000..000000)/, 'utf-32le'],
@@ -30,7 +20,7 @@ const UNICODE_FORMS: [start: RegExp, encoding: string][] = [
   [/^(feff|00(?!00)..00(?!00))/, 'utf-16be'],
 ];
 
-const startOf = (head: Buffer): string => head.toString('hex', 0, 8);
+export const startOf = (head: Buffer): string => head.toString('hex', 0, 8);
 
 export async function peek(source: Chunks): Promise<Peeked> {
   const rest = (async function* () {
@@ -59,16 +49,22 @@ export async function* copies(chunks: Chunks): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) yield Buffer.from(chunk);
 }
 
-export async function decompress(name: string, source: Peeked): Promise<Peeked> {
-  const start = startOf(source.head);
-  // Errors reach the reader through the last stream of the pipeline.
-  if (start.startsWith('1f8b')) {
-    const compressed = Readable.from(copies(source.chunks), { objectMode: false });
-    return peek(pipeline(compressed, createGunzip({ chunkSize: 1 << 18 }), () => {}));
+/** Errors of the source reach the reader too. */
+export const through = (chunks: Chunks, transform: Transform): AsyncIterable<Buffer> =>
+  pipeline(Readable.from(copies(chunks), { objectMode: false }), transform, () => {});
+
+/** Closes a stream that will not be read. */
+export async function discard({ chunks }: Peeked): Promise<void> {
+  for await (const _ of chunks) break;
+}
+
+export async function closingOnFailure<Result>(source: Peeked, work: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    await discard(source);
+    throw error;
   }
-  const [, kind, remedy] = UNSUPPORTED.find(([pattern]) => pattern.test(start)) ?? [];
-  if (kind) throw new ChurnstreamError('bad_input', `${name} is ${kind}, which churnstream does not read. ${remedy}.`);
-  return source;
 }
 
 async function* transcode(chunks: Chunks, encoding: string): AsyncGenerator<Buffer> {

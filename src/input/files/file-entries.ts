@@ -6,6 +6,7 @@ import { RowSplitter } from '../formats/csv/rows.js';
 import { splitJson } from '../formats/detect.js';
 import { type Content, cannotRead, type InputFile, openContent } from '../formats/files.js';
 import type { Splitter } from '../formats/lines.js';
+import { withoutSideNotes } from '../formats/xlsx/side-notes.js';
 import { EntryRows } from './csv-entries.js';
 
 export interface EntrySink {
@@ -40,18 +41,18 @@ async function readRows(content: Content & { format: 'parquet' }, reader: EntryR
   }
 }
 
-async function readContent(name: string, content: Content, reader: EntryReader, sink: EntrySink): Promise<FileForm> {
+async function readContent(file: InputFile, content: Content, reader: EntryReader, sink: EntrySink): Promise<FileForm> {
   const { maxRecordBytes, decimalMark } = reader.config;
-  const form = { format: content.format, titleLines: 0 };
+  const form: FileForm = { format: file.workbook ? 'xlsx' : content.format, titleLines: 0 };
   if (content.format === 'parquet') return readRows(content, reader, sink).then(() => form);
   let splitter: Splitter;
   if (content.format === 'csv') {
     const layout = detectLayout(content.head, reader.config.columns);
     form.titleLines = layout.titleLines;
-    const rows = new EntryRows(name, reader, decimalMark ?? layout.decimalMark, (entry, asJson) =>
+    const rows = new EntryRows(file.name, reader, decimalMark ?? layout.decimalMark, (entry, asJson) =>
       sink.add(entry, sink.keepsJson ? Buffer.from(asJson()) : null),
     );
-    splitter = new RowSplitter(layout, maxRecordBytes, rows);
+    splitter = new RowSplitter(layout, maxRecordBytes, file.workbook ? withoutSideNotes(rows) : rows);
   } else {
     const add = (entry: Entry): void => sink.add(entry, null);
     splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) => {
@@ -73,7 +74,7 @@ async function readContent(name: string, content: Content, reader: EntryReader, 
 /** Gives the sink one entry for each record of a file, in the file's order. */
 export async function readEntries(file: InputFile, reader: EntryReader, sink: EntrySink): Promise<FileForm> {
   try {
-    return await readContent(file.name, await openContent(file, reader.config), reader, sink);
+    return await readContent(file, await openContent(file, reader.config), reader, sink);
   } catch (error) {
     throw cannotRead(file.name, error);
   }

@@ -23,7 +23,13 @@ const DIGITS = /^\d+$/;
 const SAFE_ISO = /^\d{4}-\d\d-([01]\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?Z$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const CLOCK = /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?/;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/;
+const COMPACT_DATE = /^(\d{4})(\d\d)(\d\d)$/;
+const COMPACT_CLOCK = /^(\d{8})[t _-]?(\d\d)(\d\d)(?:(\d\d)(\d{3})?)?(?!\d)/;
+/** 20240301, 202403011200, 20240301120000 or that with milliseconds. As epochs these fall before 1990 or after 2500. */
+const COMPACT_NUMBER = /^((19|[2-9]\d)\d{6}|(19|20)\d{6}(\d{4}|\d{6}|\d{9}))$/;
+/** Spares the usual epochs the cost of being written out. */
+const mayBeCompact = (value: number): boolean =>
+  value < 1e8 || (value > 1e11 && value < 3e11) || (value > 1e13 && value < 3e13);
 const ZONE = /^ ?(z|utc?|gmt|[a-z]{3,4})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: utc| ?\(.*\)|\[.*\])?(?: (\d{4}))?$/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?|[a-z]+)[-/.](\d\d?)$/;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
@@ -43,6 +49,9 @@ function midnightMs(year: string, month: string, day: string): number {
   const ms = Date.UTC(fullYear, monthIndex, Number(day));
   return fullYear >= 100 && new Date(ms).getUTCMonth() === monthIndex ? ms : NaN;
 }
+
+const spellOutClock = (_: string, date: string, hours: string, minutes: string, seconds = '00', ms = ''): string =>
+  `${date}t${hours}:${minutes}:${seconds}${ms && `.${ms}`}`;
 
 function timeOfDayMs([, hours, minutes, seconds = '0', fraction = '', half]: RegExpExecArray): number {
   if (+hours > (half ? 12 : 23) || +minutes > 59 || +seconds > 60) return NaN;
@@ -72,7 +81,7 @@ export class TimeReader {
 
   /** A time more than two days from now is refused, unless it is before `plannedUpTo`. */
   read(field: string, value: unknown, plannedUpTo = 0): number | Problem {
-    const ms = typeof value === 'number' ? epochMs(value) : this.readOther(field, value);
+    const ms = typeof value === 'number' ? this.readNumber(value) : this.readOther(field, value);
     if (typeof ms !== 'number' || (ms >= EARLIEST_MS && ms <= this.latestMs)) return ms;
     if (!Number.isFinite(ms)) return invalid('invalid_timestamp', field, value, EXPECTED);
     if (ms >= DAY_NUMBERS_MS.from && ms < DAY_NUMBERS_MS.to) {
@@ -84,23 +93,32 @@ export class TimeReader {
     return invalid('future_timestamp', field, value, "more than 2 days from now. Check the sender's clock");
   }
 
+  private readNumber(value: number): number {
+    return mayBeCompact(value) ? this.readDigits(String(value)) : epochMs(value);
+  }
+
+  private readDigits(digits: string): number {
+    return COMPACT_NUMBER.test(digits) ? (this.readDateTime(digits) ?? NaN) : epochMs(Number(digits));
+  }
+
   private readOther(field: string, value: unknown): number | Problem {
-    if (typeof value === 'bigint') return epochMs(Number(value));
+    if (typeof value === 'bigint') return this.readDigits(String(value));
     if (value instanceof Date) return value.getTime();
     if (typeof value !== 'string' || value.length > 100) return NaN;
-    if (DIGITS.test(value)) return epochMs(Number(value));
+    if (DIGITS.test(value)) return this.readDigits(value);
     if (SAFE_ISO.test(value)) return Date.parse(value);
     const text = value.trim().toLowerCase().replace(/\s+/g, ' ');
     if (ROUNDED_NUMBER.test(text)) {
       return invalid('rounded_timestamp', field, value, `which a spreadsheet has rounded. ${ROUNDED_REMEDY}`);
     }
-    if (isPlainNumber(text)) return epochMs(Number(text));
-    const ms = this.readDateTime(text.replace(WEEKDAY, '').replace(COMPACT, '$1-$2-$3t$4:$5:$6'));
+    if (isPlainNumber(text)) return this.readNumber(Number(text));
+    const ms = this.readDateTime(text.replace(WEEKDAY, ''));
     return ms ?? invalid('ambiguous_date', field, value, `where day and month are ambiguous. ${DATE_ORDER_REMEDY}`);
   }
 
   /** Null when day and month cannot be told apart. */
-  private readDateTime(text: string): number | null {
+  private readDateTime(written: string): number | null {
+    const text = written.replace(COMPACT_CLOCK, spellOutClock);
     const clock = CLOCK.exec(text);
     if (!clock) {
       const date = this.readDate(text);
@@ -116,7 +134,7 @@ export class TimeReader {
   }
 
   private readDate(text: string): number | null {
-    let parts = YEAR_FIRST.exec(text);
+    let parts = YEAR_FIRST.exec(text) ?? COMPACT_DATE.exec(text);
     if (parts) return midnightMs(parts[1], parts[2], parts[3]);
     parts = DAY_THEN_NAME.exec(text);
     if (parts) return midnightMs(parts[3], parts[2], parts[1]);

@@ -1,15 +1,28 @@
 import { ChurnstreamError, messageOf } from '../../support/errors.js';
+import { type SettingGroup, text } from '../../support/settings/setting.js';
 import type { FileOptions } from '../config.js';
+import type { Warn } from '../containers/input-file.js';
+import { fileSettings } from '../file-settings.js';
 import { detectLayout } from '../formats/csv/layout.js';
-import { RowSplitter } from '../formats/csv/rows.js';
+import { type RowSink, RowSplitter } from '../formats/csv/rows.js';
 import { splitJson } from '../formats/detect.js';
-import { cannotRead, type InputFile, listFiles, openContent } from '../formats/files.js';
+import { cannotRead, eachFile, type InputFile, openContent } from '../formats/files.js';
 import { feed } from '../formats/lines.js';
+import type { UnpackOptions } from '../formats/unpack.js';
+import { withoutSideNotes } from '../formats/xlsx/side-notes.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { cellOfValue, type TableCell, typeCells } from './table-cells.js';
 
-export { fileSettings as tableSettings } from '../file-settings.js';
 export { normalizeKey } from '../mapping/keys.js';
+
+export const tableSettings = {
+  ...fileSettings,
+  sheet: {
+    schema: text.optional(),
+    argument: 'NAME',
+    help: 'the sheet to read, of a workbook that has several tables',
+  },
+} satisfies SettingGroup;
 
 export interface Table {
   columns: string[];
@@ -28,8 +41,10 @@ interface Part {
 const MAX_ROW_BYTES = 64 << 20;
 const TOTALS = /^(grand )?totals?:?$/i;
 
+const placeIn = (file: InputFile, line: number): string => `${file.name} ${file.workbook ? 'row' : 'line'} ${line}`;
+
 function refuse(file: InputFile, line: number, problem: string): never {
-  throw new ChurnstreamError('bad_input', `${file.name} line ${line}: ${problem}`);
+  throw new ChurnstreamError('bad_input', `${placeIn(file, line)}: ${problem}`);
 }
 
 /** Text that was not UTF-8 would make distinct categories look alike. */
@@ -50,10 +65,10 @@ function addRecord(part: Part, positions: Map<string, number>, record: object, l
   part.lines.push(line);
 }
 
-function parseRecord(file: InputFile, text: string, line: number): object {
+function parseRecord(file: InputFile, json: string, line: number): object {
   let record: unknown;
   try {
-    record = JSON.parse(text.trim());
+    record = JSON.parse(json.trim());
   } catch (error) {
     refuse(file, line, `not valid JSON: ${messageOf(error)}`);
   }
@@ -73,7 +88,7 @@ async function readPart(file: InputFile, options: FileOptions): Promise<Part> {
   } else if (content.format === 'csv') {
     const layout = detectLayout(content.head);
     const texts: string[][] = [];
-    const splitter = new RowSplitter(layout, MAX_ROW_BYTES, {
+    const sink: RowSink = {
       header(columns, line) {
         refuseLegacyText(file, line, columns);
         part.columns = columns.map((name, index) => name || `column_${index + 1}`);
@@ -87,8 +102,8 @@ async function readPart(file: InputFile, options: FileOptions): Promise<Part> {
       },
       broken: ({ message }, _, line) => refuse(file, line, message),
       oversized: (_, line) => refuse(file, line, `the row is larger than ${MAX_ROW_BYTES} bytes`),
-    });
-    await feed(splitter, content.chunks);
+    };
+    await feed(new RowSplitter(layout, MAX_ROW_BYTES, file.workbook ? withoutSideNotes(sink) : sink), content.chunks);
     if (texts.length > 1 && texts.findIndex(([first]) => TOTALS.test(first)) === texts.length - 1) {
       refuse(file, part.lines[texts.length - 1], 'the last row holds totals, not a case. Remove it');
     }
@@ -96,7 +111,7 @@ async function readPart(file: InputFile, options: FileOptions): Promise<Part> {
     part.rows = typeCells(
       texts,
       marks,
-      (row, column) => `${file.name} line ${part.lines[row]}, column ${part.columns[column]}`,
+      (row, column) => `${placeIn(file, part.lines[row])}, column ${part.columns[column]}`,
     );
   } else {
     const splitter = splitJson(content.format, MAX_ROW_BYTES, (bytes, start, end, line) =>
@@ -107,11 +122,24 @@ async function readPart(file: InputFile, options: FileOptions): Promise<Part> {
   return part;
 }
 
-/** Reads a whole table from a file, a folder of parts or `-`. Parts may order and spell their columns differently. */
-export async function readTable(path: string, options: FileOptions = {}): Promise<Table> {
+const shapeOf = ({ columns }: Part): string => columns.map(normalizeKey).sort().join();
+
+/** Reads a whole table from a file, a folder or archive of parts, or `-`. Parts may order and spell their columns differently. */
+export async function readTable(path: string, options: UnpackOptions = {}, warn?: Warn): Promise<Table> {
   const parts: Part[] = [];
-  for (const file of await listFiles([path])) {
-    parts.push(await readPart(file, options).catch((error) => Promise.reject(cannotRead(file.name, error))));
+  let previous: InputFile | undefined;
+  for await (const file of eachFile([path], 'by name', options, warn)) {
+    const part = await readPart(file, options).catch((error) => Promise.reject(cannotRead(file.name, error)));
+    // Beside the data, a workbook often has a summary or a list of what the columns mean.
+    if (file.workbook && file.workbook === previous?.workbook && shapeOf(part) !== shapeOf(parts[parts.length - 1])) {
+      const sheets = `${previous.baseNames[0]} and ${file.baseNames[0]}`;
+      throw new ChurnstreamError(
+        'bad_input',
+        `${file.workbook} has different tables in its sheets ${sheets}. Choose one with --sheet.`,
+      );
+    }
+    parts.push(part);
+    previous = file;
   }
   const columns: string[] = [];
   const positionIn = (names: string[], name: string): number =>

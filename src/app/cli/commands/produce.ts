@@ -26,13 +26,17 @@ function checkLog(summary: ReadSummary): void {
   for (const warning of [...warningsOf(summary), ...(failure ? [failure] : [])]) note(`Warning: ${warning}`);
 }
 
-async function* messagesOf(paths: string[], config: InputConfig): AsyncGenerator<FileMessage> {
+async function* messagesOf(
+  paths: string[],
+  config: InputConfig,
+  onSummary: typeof checkLog,
+): AsyncGenerator<FileMessage> {
   const { holdsJsonLines, readPipedLines } = await import('../../../input/topics/piped-lines.js');
   if (paths.join() === '-' && (await holdsJsonLines(process.stdin, config))) {
     return yield* readPipedLines(process.stdin, config);
   }
   const { readMessages } = await import('../../../input/files/messages.js');
-  yield* readMessages(paths, config, { onProgress: progressReporter(), onSummary: checkLog });
+  yield* readMessages(paths, config, { onProgress: progressReporter(), onSummary });
 }
 
 function report(topic: string, published: Published): void {
@@ -87,13 +91,20 @@ Examples:
       import('../../../input/formats/files.js'),
     ]);
     // A mistyped path should not leave a new topic behind.
-    for (const { name } of await listFiles(paths)) {
-      const { match } = sourceFor(own, basename(name)) ?? config;
-      if (match !== config.match)
-        note(
-          `Warning: ${name} matches the source ${match}, but the topic ${topic} does not, so a worker with this config will read it another way.`,
-        );
-    }
+    const sourcesMet = new Set([config.match]);
+    const checkSource = (file: string, match: string | null): void => {
+      if (sourcesMet.has(match)) return;
+      sourcesMet.add(match);
+      note(
+        `Warning: ${file} matches the source ${match}, but the topic ${topic} does not, so a worker with this config will read it another way.`,
+      );
+    };
+    for (const { name } of await listFiles(paths)) checkSource(name, (sourceFor(own, basename(name)) ?? config).match);
+    // What an archive holds is known only once it has been read.
+    const onSummary = (summary: ReadSummary): void => {
+      for (const { name, mapping } of summary.files) checkSource(name, mapping.match);
+      checkLog(summary);
+    };
     const progress = progressReporter();
     const producer = new TopicProducer(access, topic, {
       partitions: settings.partitions ?? DEFAULT_PARTITIONS,
@@ -109,7 +120,7 @@ Examples:
       }
       const onProgress = (published: Published): void =>
         progress(() => `Sent ${formatCount(totalOf(published))} records`);
-      report(topic, await publish(messagesOf(paths, config), producer, { keyed: settings.key, onProgress }));
+      report(topic, await publish(messagesOf(paths, config, onSummary), producer, { keyed: settings.key, onProgress }));
     } finally {
       producer.close();
       if (paths.includes('-')) process.stdin.destroy();
