@@ -59,6 +59,11 @@ export function securityProperties(): Properties {
       `listener.name.${listener}.${mechanism.toLowerCase()}.sasl.jaas.config`,
       `${modules}.scram.ScramLoginModule required;`,
     ]),
+    // With no validator named, the broker takes any unsigned JWT that has a subject and has not expired.
+    [
+      `listener.name.${listener}.oauthbearer.sasl.jaas.config`,
+      `${modules}.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
+    ],
   ]);
   return {
     'ssl.keystore.type': 'PEM',
@@ -66,7 +71,9 @@ export function securityProperties(): Properties {
     'ssl.truststore.type': 'PEM',
     'ssl.truststore.location': 'truststore.pem',
     'ssl.client.auth': 'requested',
-    'sasl.enabled.mechanisms': ['PLAIN', ...SCRAM_MECHANISMS].join(),
+    'sasl.enabled.mechanisms': ['PLAIN', 'OAUTHBEARER', ...SCRAM_MECHANISMS].join(),
+    // Without it, some versions let a connection outlive its token.
+    'connections.max.reauth.ms': 3_600_000,
     ...Object.fromEntries(logins),
   };
 }

@@ -27,7 +27,10 @@ export interface KafkaOptions {
   properties?: Properties;
 }
 
-/** The login works with PLAIN, SCRAM-SHA-256 and SCRAM-SHA-512. A client certificate is checked if one is offered. */
+/**
+ * The login works with PLAIN, SCRAM-SHA-256 and SCRAM-SHA-512, and OAUTHBEARER takes unsigned JWTs. A client certificate
+ * is checked if one is offered.
+ */
 export interface KafkaSecurity extends Certificate {
   tlsBrokers: string[];
   saslBrokers: string[];

@@ -1,8 +1,10 @@
 import { connect as connectPlain, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import kafkajs, { type Cluster, type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
+import type { ChurnstreamError } from '../support/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../support/time.js';
 import './internals.js';
+import { oauthBearer } from './login/oauthbearer.js';
 import { replyReader } from './replies.js';
 import type { KafkaAccess } from './settings.js';
 
@@ -13,15 +15,26 @@ export const REQUEST_TIMEOUT_MS = 30 * SECOND_MS;
 /** A kafkajs client that can be ended at once. Its own `disconnect` waits for replies that may never come. */
 export class Client {
   readonly kafka: Kafka;
+  /** Why no token was had or taken, which ends the client. kafkajs would wrap that cause, or swallow it. */
+  loginFailure: ChurnstreamError | null = null;
   private readonly sockets = new Set<Socket>();
   private destroyed = false;
 
-  constructor(private readonly access: KafkaAccess) {
+  constructor(
+    private readonly access: KafkaAccess,
+    onLoginFailure?: (error: ChurnstreamError) => void,
+  ) {
+    const { sasl } = access;
+    const giveUp = (error: ChurnstreamError): void => {
+      this.loginFailure ??= error;
+      onLoginFailure?.(error);
+      this.destroy();
+    };
     this.kafka = new kafkajs.Kafka({
       clientId: 'churnstream',
       // In random order, so that a first broker that hangs does not use up every attempt's time.
       brokers: access.brokers.toSorted(() => Math.random() - 0.5),
-      sasl: access.sasl as SASLOptions | undefined,
+      sasl: sasl?.mechanism === 'oauthbearer' ? oauthBearer(sasl, giveUp) : (sasl as SASLOptions | undefined),
       socketFactory: (address) => this.openSocket(address),
       connectionTimeout: CONNECT_TIMEOUT_MS,
       requestTimeout: REQUEST_TIMEOUT_MS,

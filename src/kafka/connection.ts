@@ -3,6 +3,9 @@ import { SECOND_MS } from '../support/time.js';
 import { Client, REQUEST_TIMEOUT_MS } from './client.js';
 import { errorTypeOf, translate } from './errors.js';
 import type { KafkaAccess } from './settings.js';
+import { within } from './within.js';
+
+export { within };
 
 /** For small requests, so that a frozen broker is noticed soon. */
 export const PROMPT_MS = 8 * SECOND_MS;
@@ -28,7 +31,8 @@ export class Connection {
     try {
       const connected = cluster.connect().then(() => work(cluster));
       return await within(timeoutMs, connected);
-    } catch (error) {
+    } catch (caught) {
+      const error = client.loginFailure ?? caught;
       const type = errorTypeOf(error);
       if (!type || type.includes('SASL')) {
         link.failure ??= error;
@@ -47,7 +51,7 @@ export class Connection {
       const connected = admin.connect().then(() => work(admin));
       return await within(REQUEST_TIMEOUT_MS, connected);
     } catch (error) {
-      throw translate(this.access, error);
+      throw translate(this.access, client.loginFailure ?? error);
     } finally {
       client.destroy();
     }
@@ -65,12 +69,4 @@ export class Connection {
     this.current = { client, cluster: client.cluster() };
     return this.current;
   }
-}
-
-/** Stops waiting for the work; it does not stop the work. */
-export function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs / SECOND_MS} s`)), timeoutMs).unref();
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

@@ -16,9 +16,8 @@ function rootOf(error: unknown): KafkaError {
 export const errorTypeOf = (error: unknown): string | undefined => rootOf(error).type;
 
 const REMEDIES: [RegExp, string][] = [
-  [/SASL/, 'Check --kafka-sasl, --kafka-username and --kafka-password'],
   [/certificate|SSL routines|wrong version number/i, 'Check --kafka-tls, --kafka-ca and --kafka-cert'],
-  [/AUTHORIZATION_FAILED/, "Check this user's ACLs"],
+  [/AUTHORIZATION_FAILED/, "Check this user's ACLs or IAM policy"],
   [/INVALID_SESSION_TIMEOUT/, 'Change --kafka-session-timeout'],
   [/INCONSISTENT_GROUP_PROTOCOL/, 'Another application uses this --group'],
   [/POLICY_VIOLATION|INVALID_(TOPIC|PARTITIONS|REPLICATION|RECORD)/, "Check the topic's settings"],
@@ -27,13 +26,15 @@ const REMEDIES: [RegExp, string][] = [
 /** What a listener does to a client that speaks plain text to TLS, or does not log in. */
 const HUNG_UP = /Closed connection|closed by the server|ECONNRESET|before secure TLS/;
 
-export function translate({ brokers }: KafkaAccess, error: unknown): ChurnstreamError {
+export function translate({ brokers, sasl }: KafkaAccess, error: unknown): ChurnstreamError {
   if (error instanceof ChurnstreamError) return error;
   const root = rootOf(error);
   const name = `Kafka at ${brokers.join()}`;
   // A failed connection to a name with several addresses has no message of its own.
   const cause = messageOf(root).replace(/^Connection error: /, '') || 'connection refused';
-  const remedy = REMEDIES.find(([pattern]) => pattern.test(`${root.type} ${cause}`))?.[1];
+  const login = sasl?.mechanism === 'oauthbearer' ? ' against its listener' : ', --kafka-username and --kafka-password';
+  const remedies: typeof REMEDIES = [[/SASL/, `Check --kafka-sasl${login}`], ...REMEDIES];
+  const remedy = remedies.find(([pattern]) => pattern.test(`${root.type} ${cause}`))?.[1];
   const options = { cause: root };
   if (remedy) return new ChurnstreamError('bad_setting', `${name} refused: ${cause.trim()}. ${remedy}.`, options);
   const hint = HUNG_UP.test(cause) ? '. If it is up, check --kafka-tls and --kafka-sasl against its listener.' : '';

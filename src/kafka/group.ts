@@ -4,10 +4,11 @@ import type { Consumer } from 'kafkajs';
 import type { ChurnstreamError } from '../support/errors.js';
 import { SECOND_MS } from '../support/time.js';
 import { Client } from './client.js';
-import { type Connection, PROMPT_MS, within } from './connection.js';
+import { type Connection, PROMPT_MS } from './connection.js';
 import { translate } from './errors.js';
 import type { KafkaAccess } from './settings.js';
 import { byTopic, namingMissing, refreshTopics, type TopicPartition } from './topics.js';
+import { within } from './within.js';
 
 export interface GroupOffset extends TopicPartition {
   offset: number;
@@ -61,13 +62,13 @@ export class GroupMember {
   private async run(): Promise<void> {
     const { signal } = this.leaving;
     while (!signal.aborted) {
-      const client = new Client(this.options.access);
-      const consumer = this.createConsumer(client);
       const ended = new AbortController();
+      const client = new Client(this.options.access, () => ended.abort());
+      const consumer = this.createConsumer(client);
       try {
         await Promise.race([this.untilCrash(consumer, ended.signal), once(signal, 'abort', { signal: ended.signal })]);
       } catch (error) {
-        this.options.onFailure(translate(this.options.access, error));
+        this.options.onFailure(translate(this.options.access, client.loginFailure ?? error));
       }
       ended.abort();
       this.joined = null;

@@ -79,3 +79,23 @@ receiver.processData = function (this: Receiver, data: Buffer): void {
   processData.call(this, data);
   if (this.bytesBuffered === 0) this.chunks = [];
 };
+
+interface Session {
+  authenticatedAt: [number, number] | null;
+  /** In milliseconds, as the broker gave it at the login. 0 is for ever. */
+  sessionLifetime: { toNumber(): number };
+  isAuthenticated(): boolean;
+}
+
+/** A broker refuses a second login within a second of the last. */
+const SHORTEST_SESSION_MS = 1100;
+
+// kafkajs logs in again a fixed 10 seconds before a session ends. In a shorter session that is before every request,
+// and in a longer one it leaves no time to try again for a token. Here it does so halfway through.
+const session = inside<{ prototype: Session }>('network/connection').prototype;
+session.isAuthenticated = function (this: Session): boolean {
+  if (!this.authenticatedAt) return false;
+  const lifetimeMs = this.sessionLifetime.toNumber();
+  const [seconds, nanoseconds] = process.hrtime(this.authenticatedAt);
+  return lifetimeMs === 0 || seconds * 1e3 + nanoseconds / 1e6 < Math.max(SHORTEST_SESSION_MS, lifetimeMs / 2);
+};

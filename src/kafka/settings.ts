@@ -12,8 +12,8 @@ import {
   text,
 } from '../support/settings/setting.js';
 import { SECOND_MS } from '../support/time.js';
-
-const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
+import { type Login, loginOf, usesMskIam } from './login/login.js';
+import { loginSettings } from './login/settings.js';
 
 const broker = z
   .string('expected host:port')
@@ -41,19 +41,15 @@ export const kafkaSettings = {
     argument: 'TOPIC',
     help: 'topic of events; serve takes several',
   },
-  kafkaTls: { schema: onOff, default: false, help: 'reach Kafka over TLS; implied by --kafka-ca and --kafka-cert' },
+  kafkaTls: {
+    schema: onOff,
+    default: false,
+    help: 'reach Kafka over TLS; implied by --kafka-ca, --kafka-cert and aws-msk-iam',
+  },
   kafkaCa: fileSetting("PEM certificate that signed the brokers'"),
   kafkaCert: fileSetting('PEM client certificate for Kafka'),
   kafkaKey: fileSetting('PEM key of that certificate'),
-  kafkaSasl: {
-    schema: z
-      .preprocess((name) => String(name).toLowerCase(), z.enum(MECHANISMS, `expected one of ${MECHANISMS.join(', ')}`))
-      .optional(),
-    argument: 'NAME',
-    help: `log in to Kafka with ${MECHANISMS.join(', ')}`,
-  },
-  kafkaUsername: { schema: text.optional(), argument: 'TEXT', help: 'SASL user name', secret: true },
-  kafkaPassword: { schema: text.optional(), argument: 'TEXT', help: 'SASL password', secret: true },
+  ...loginSettings,
 } satisfies SettingGroup;
 
 export const consumerSettings = {
@@ -78,14 +74,15 @@ export type ConsumerSettings = Settings<typeof consumerSettings>;
 export interface KafkaAccess {
   brokers: string[];
   tls?: ConnectionOptions;
-  sasl?: { mechanism: (typeof MECHANISMS)[number]; username: string; password: string };
+  sasl?: Login;
 }
 
 const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
 
-function tlsOf({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaSettings): KafkaAccess['tls'] {
+function tlsOf(settings: KafkaSettings): KafkaAccess['tls'] {
+  const { kafkaTls, kafkaCa, kafkaCert, kafkaKey } = settings;
   if (!kafkaCert !== !kafkaKey) throw badSetting('--kafka-cert and --kafka-key go together');
-  if (!kafkaTls && !kafkaCa && !kafkaCert) return undefined;
+  if (!kafkaTls && !kafkaCa && !kafkaCert && !usesMskIam(settings)) return undefined;
   try {
     const [ca, cert, key] = [kafkaCa, kafkaCert, kafkaKey].map((path) => path && readFileSync(path));
     return { secureContext: createSecureContext({ ca, cert, key }) };
@@ -94,17 +91,10 @@ function tlsOf({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaSettings): Kafka
   }
 }
 
-function saslOf(settings: KafkaSettings): KafkaAccess['sasl'] {
-  const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = settings;
-  if (mechanism && username && password) return { mechanism, username, password };
-  if (!mechanism && !username && !password) return undefined;
-  throw badSetting('--kafka-sasl, --kafka-username and --kafka-password go together');
-}
-
 /** Refuses settings that could never work. */
 export function kafkaAccessOf(settings: KafkaSettings): KafkaAccess {
   if (!settings.kafka) throw badSetting('--kafka is required: the brokers, as host:port');
-  return { brokers: settings.kafka, tls: tlsOf(settings), sasl: saslOf(settings) };
+  return { brokers: settings.kafka, tls: tlsOf(settings), sasl: loginOf(settings, settings.kafka) };
 }
 
 export function topicsOf({ topic }: KafkaSettings): string[] {

@@ -4,8 +4,10 @@ import type { KafkaSecurity } from '../../../scripts/services/kafka.js';
 import { TopicProducer } from '../../../src/kafka/producer.js';
 import { kafkaAccessOf, kafkaSettings } from '../../../src/kafka/settings.js';
 import { resolveSettings } from '../../../src/support/settings/resolve.js';
-import { songs, startWorker, TestTopic } from '../../support/kafka.js';
+import { tempFile } from '../../support/files.js';
+import { eventually, songs, startWorker, TestTopic } from '../../support/kafka.js';
 import { hasKafka } from '../../support/services.js';
+import { CLIENT_SECRET, granted, startTokenServer, unsignedJwt } from '../../support/token-server.js';
 
 const login = (kafkaSasl: string, { username, password }: KafkaSecurity) => ({
   kafkaSasl,
@@ -23,6 +25,16 @@ const WAYS_IN: [string, FlagsOf][] = [
   ['PLAIN over TLS', (s) => ({ kafka: s.saslTlsBrokers, kafkaCa: s.certFile, ...login('plain', s) })],
   ['SCRAM-SHA-256', (s) => ({ kafka: s.saslBrokers, ...login('scram-sha-256', s) })],
   ['SCRAM-SHA-512', (s) => ({ kafka: s.saslBrokers, ...login('scram-sha-512', s) })],
+  [
+    'a token file over TLS',
+    (s) => ({
+      kafka: s.saslTlsBrokers,
+      kafkaCa: s.certFile,
+      kafkaSasl: 'oauthbearer',
+      kafkaOauthTokenFile: tempFile('token', unsignedJwt(3600)),
+      kafkaOauthExtensions: 'logicalCluster=lkc-1,identityPoolId=pool-2',
+    }),
+  ],
 ];
 
 const MISTAKES: [string, FlagsOf, RegExp][] = [
@@ -46,9 +58,9 @@ describe.skipIf(!hasKafka).concurrent.each([KAFKA_3, KAFKA_4])('Kafka %s', (vers
   });
   afterAll(() => kafka?.stop());
 
-  async function producerTo(topic: TestTopic, flags: Record<string, unknown>) {
+  async function producerTo(topic: TestTopic, flags: Record<string, unknown>, patienceMs = 90_000) {
     const access = kafkaAccessOf(resolveSettings(kafkaSettings, { flags }));
-    const producer = new TopicProducer(access, topic.name, { partitions: 2, patienceMs: 90_000 });
+    const producer = new TopicProducer(access, topic.name, { partitions: 2, patienceMs });
     await producer.prepare();
     return Object.assign(producer, { [Symbol.dispose]: () => producer.close() });
   }
@@ -71,8 +83,37 @@ describe.skipIf(!hasKafka).concurrent.each([KAFKA_3, KAFKA_4])('Kafka %s', (vers
     expect(worker.logger.lines.join()).not.toContain('wrong-secret');
   });
 
-  // A restart is slow, and the fault run already restarts Kafka 4.
-  if (version !== KAFKA_3) return;
+  it('says why it has no login while tokens are refused or not to be had, and recovers', async () => {
+    const topic = await new TestTopic(kafka.brokers).create();
+    await topic.send(songs('a', 10));
+    using tokens = await startTokenServer(() => [401, { error: 'invalid_client' }]);
+    await using worker = await startWorker(topic, undefined, { kafka: kafka.security?.saslBrokers, ...tokens.flags });
+    await worker.notReady(/token endpoint .* refused: HTTP 401 invalid_client/);
+    const nameless = unsignedJwt(3600, { sub: '' });
+    tokens.answer = () => granted(nameless);
+    await worker.notReady(/refused the token from .*invalid_token/);
+    tokens.answer = () => granted(unsignedJwt(3600));
+    await worker.caughtUp(10);
+    for (const secret of [CLIENT_SECRET, nameless]) expect(worker.logger.lines.join()).not.toContain(secret);
+  });
+
+  // Both of these are slow, so each version has one. The fault run already restarts Kafka 4.
+  if (version !== KAFKA_3) {
+    it.sequential('is written and read without a break as tokens expire', async () => {
+      const LIFE_SECONDS = 6;
+      using tokens = await startTokenServer(() => granted(unsignedJwt(LIFE_SECONDS)));
+      const [topic, flags] = [new TestTopic(kafka.brokers), { kafka: kafka.security?.saslBrokers, ...tokens.flags }];
+      using producer = await producerTo(topic, flags, 0);
+      await using worker = await startWorker(topic, undefined, flags);
+      await worker.caughtUp(0);
+      const [linesBefore, expiredAt] = [worker.logger.lines.length, Date.now() + LIFE_SECONDS * 1000];
+      await eventually(() => expect(Date.now()).toBeGreaterThan(expiredAt));
+      await producer.send(outgoing('a', 10));
+      await worker.caughtUp(10);
+      expect(worker.logger.lines.slice(linesBefore)).toEqual([]);
+    });
+    return;
+  }
   it.sequential('is waited for by producer and worker alike when it is killed', async () => {
     const topic = new TestTopic(kafka.brokers);
     using producer = await producerTo(topic, { kafka: kafka.brokers });
