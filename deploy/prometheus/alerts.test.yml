@@ -28,6 +28,33 @@ tests:
             exp_annotations:
               summary: a is not ready. Its /readyz says why.
 
+  - name: a rejected source gives one alert whatever the worker or reason, and a short spell gives none
+    interval: 1m
+    input_series:
+      - series: churnstream_rejecting{job="churnstream", instance="a", via="kafka", source="billing", reason="invalid_json"}
+        values: 1x2 stale
+      - series: churnstream_rejecting{job="churnstream", instance="b", via="kafka", source="billing", reason="missing_field"}
+        values: _ _ 1x6 stale
+      - series: churnstream_rejecting{job="churnstream", instance="a", via="http", source="stripe", reason="missing_field"}
+        values: 1x2 stale
+      - series: churnstream_rejecting{job="churnstream", instance="a", via="http", reason="missing_field"}
+        values: _x10 1x10
+    alert_rule_test:
+      - { eval_time: 4m, alertname: ChurnstreamSourceRejected, exp_alerts: [] }
+      - eval_time: 6m
+        alertname: ChurnstreamSourceRejected
+        exp_alerts:
+          - exp_labels: { job: churnstream, via: kafka, source: billing, severity: critical }
+            exp_annotations:
+              summary: Nearly all recent records from kafka billing are rejected. GET /v1/dead-letters says why.
+      - { eval_time: 10m, alertname: ChurnstreamSourceRejected, exp_alerts: [] }
+      - eval_time: 16m
+        alertname: ChurnstreamSourceRejected
+        exp_alerts:
+          - exp_labels: { job: churnstream, via: http, severity: critical }
+            exp_annotations:
+              summary: Nearly all recent records from http requests are rejected. GET /v1/dead-letters says why.
+
   - name: lag adds up over partitions, but not over workers
     interval: 1m
     input_series:

@@ -54,6 +54,16 @@ groups:
         annotations:
           summary: "{{ $value | humanizePercentage }} of records are rejected. GET /v1/dead-letters says why."
 
+      # The rule above misses a small source beside a busy one. Leaving the reason out keeps one alert when it changes.
+      - alert: ChurnstreamSourceRejected
+        expr: max by (job, via, source) (churnstream_rejecting) == 1
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: >-
+            Nearly all recent records from {{ $labels.via }} {{ or $labels.source "requests" }} are rejected.
+            GET /v1/dead-letters says why.
+
   - name: churnstream-model
     rules:
       - alert: ChurnstreamModelStale

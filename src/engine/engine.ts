@@ -20,6 +20,7 @@ import { keepIdentity, readIdentity } from './records/identity.js';
 import type { Destination } from './records/messages.js';
 import { Outbox } from './records/outbox.js';
 import { Outputs } from './records/outputs.js';
+import { RecentRejections } from './rejections/recent-rejections.js';
 import { type EngineSettings, engineSettings } from './settings.js';
 import { ShardTurns } from './shard-turns.js';
 import type { Clock } from './time/clock.js';
@@ -54,6 +55,7 @@ export class Engine {
   readonly models: ModelRegistry;
   readonly deadLetters: DeadLetters;
   readonly outbox: Outbox;
+  readonly recentRejections: RecentRejections;
   private receiptsForgottenAt = 0;
 
   private constructor(
@@ -63,6 +65,7 @@ export class Engine {
     this.models = new ModelRegistry(context);
     this.deadLetters = new DeadLetters(context.store, context.shards);
     this.outbox = new Outbox(context.store, context.shards);
+    this.recentRejections = new RecentRejections(context.wallTime);
   }
 
   /** The caller keeps the store, and closes it. */
@@ -113,8 +116,10 @@ export class Engine {
     return applyBatches(this.context, batches);
   }
 
-  submit(submission: Submission): Promise<BatchResult> {
-    return submit(this.context, submission);
+  async submit(submission: Submission): Promise<BatchResult> {
+    const result = await submit(this.context, submission);
+    this.recentRejections.noteSubmission(submission, result);
+    return result;
   }
 
   /** Profiles are only rolled up as days close, so a source should wait while closing is this far behind. */

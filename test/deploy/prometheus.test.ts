@@ -86,8 +86,13 @@ describe.skipIf(!hasPrometheus || !hasKafka || !hasRedis)('Prometheus scraping t
     // Prometheus has seen these counters by now, so this gives every rate something to measure.
     const event = { ts: Date.UTC(2018, 9, 24), userId: '1', page: 'Home' };
     const odd = [{ page: 'Lyrics' }, { ts: 1e12 }, { ts: null }, { userId: '' }];
-    await produce(jsonLines(odd.map((fields) => ({ ...event, ...fields }))));
+    await produce(
+      jsonLines(odd.map((fields) => ({ ...event, ...fields }))) + jsonLines(Array(40).fill({ page: 'Home' })),
+    );
     await scraped('increase(churnstream_rejections_total[5m]) > 0');
+    const rejecting = 'churnstream_rejecting{job="churnstream", via="kafka", reason="missing_field"}';
+    await vi.waitFor(async () => expect(await evaluate(rejecting), workerLogs()).toContain(1), PATIENCE);
+    expect(workerLogs()).toMatch(/of the last 20 records from the topic \S+ were rejected/);
     exposition = await (await get(addresses[0], '/metrics')).text();
   });
 

@@ -23,7 +23,13 @@ interface Running {
 
 function report({ engine }: Parts, storeProblem: string | null, kafka?: PipelineStatus): void {
   const problem = storeProblem ?? kafka?.problem ?? null;
-  const status = { ready: problem === null && (kafka?.ready ?? true), problem, partitions: kafka?.partitions ?? null };
+  const ready = problem === null && (kafka?.ready ?? true);
+  const status = {
+    ready,
+    problem,
+    partitions: kafka?.partitions ?? null,
+    rejecting: engine.recentRejections.sources(),
+  };
   send({ status, stateKey: `${engine.clock?.now}/${engine.context.scorers.current.scoring.revision}` });
 }
 

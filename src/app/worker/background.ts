@@ -1,6 +1,12 @@
 import { Worker } from 'node:worker_threads';
 import type { Engine } from '../../engine/engine.js';
-import type { PipelineLink, PipelineStatus, Timing } from '../../engine/queries/pipeline-status.js';
+import {
+  type PipelineLink,
+  type PipelineStatus,
+  type Timing,
+  workerStatus,
+} from '../../engine/queries/pipeline-status.js';
+import { RejectionLog } from './rejection-log.js';
 import type { ServeSettings } from './settings.js';
 
 export interface ThreadData {
@@ -30,6 +36,7 @@ export class Background implements PipelineLink {
   /** The consumer, if there is one, comes first. */
   private readonly threads: Thread[];
   private readonly listeners: ((timing: Timing) => void)[] = [];
+  private readonly rejectionLog: RejectionLog;
   private stateKey = '';
   private stopping = false;
   private wakeTimer: NodeJS.Timeout | null = null;
@@ -39,6 +46,7 @@ export class Background implements PipelineLink {
     turns: SharedArrayBuffer,
     private readonly engine: Engine,
   ) {
+    this.rejectionLog = new RejectionLog(engine.context.logger);
     const roles = settings.kafka ? (['consumer', 'closer'] as const) : (['closer'] as const);
     this.threads = roles.map((role) => this.start({ role, settings, turns }));
     this.ended = Promise.race(this.threads.map(({ ended }) => ended));
@@ -58,6 +66,7 @@ export class Background implements PipelineLink {
       return;
     }
     thread.status = message.status;
+    this.rejectionLog.update(workerStatus(this.status(), this.engine.recentRejections.sources()).rejecting);
     if (message.stateKey === this.stateKey || this.stopping) return;
     this.stateKey = message.stateKey;
     // The closer need not wait for its own tick to learn that the consumer has moved the clock.
@@ -69,9 +78,9 @@ export class Background implements PipelineLink {
   }
 
   status(): PipelineStatus {
-    const { partitions } = this.threads[0].status;
+    const { partitions, rejecting } = this.threads[0].status;
     const failing = this.stopping ? { problem: 'Stopping' } : this.threads.find(({ status }) => !status.ready)?.status;
-    return { ready: !failing, problem: failing?.problem ?? null, partitions };
+    return { ready: !failing, problem: failing?.problem ?? null, partitions, rejecting };
   }
 
   wake(): void {

@@ -36,6 +36,7 @@ export class Applier {
   private draining = false;
 
   constructor(private readonly parts: ApplierParts) {
+    parts.engine.recentRejections.holdsPartition = (source) => parts.assignment.owns(source);
     this.running = this.run();
   }
 
@@ -95,7 +96,8 @@ export class Applier {
     if (taken.size === 0) return true;
     const startedAt = performance.now();
     try {
-      await engine.apply([...taken.values()]);
+      const batches = [...taken.values()];
+      engine.recentRejections.noteTopics(batches, await engine.apply(batches));
     } catch (error) {
       if (!(error instanceof PositionGapError)) {
         problems.raise('store', error);

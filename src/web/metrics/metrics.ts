@@ -2,7 +2,12 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, type Registry } from 
 import type { Engine } from '../../engine/engine.js';
 import { viewModel } from '../../engine/queries/model-report.js';
 import { viewOverview } from '../../engine/queries/overview.js';
-import type { PipelineLink, PipelineStatus } from '../../engine/queries/pipeline-status.js';
+import {
+  type PipelineLink,
+  type PipelineStatus,
+  type WorkerStatus,
+  workerStatus,
+} from '../../engine/queries/pipeline-status.js';
 import { withinDeadline } from '../deadline.js';
 import { type Reading, type Sample, STORE_READINGS, type StoreSnapshot } from './readings.js';
 
@@ -24,12 +29,18 @@ const LAG: Reading<PipelineStatus> = {
   read: ({ partitions }) => partitions?.map(({ topic, partition, lag }) => [{ topic, partition }, lag]),
 };
 
-const WORKER_READINGS: Reading<{ ready: boolean; storeUp: boolean }>[] = [
+const WORKER_READINGS: Reading<WorkerStatus & { storeUp: boolean }>[] = [
   { name: 'ready', help: '1 if the pipeline runs and the store answers', read: (now) => +(now.ready && now.storeUp) },
   {
     name: 'store_up',
     help: '1 if this scrape could read the store; if not, the figures kept there are left out',
     read: ({ storeUp }) => +storeUp,
+  },
+  {
+    name: 'rejecting',
+    help: '1 while nearly all recent records of a topic or HTTP source are rejected, with the commonest reason',
+    labels: ['via', 'source', 'reason'],
+    read: ({ rejecting }) => rejecting.map(({ via, source, reason }) => [{ via, source: source ?? '', reason }, 1]),
   },
 ];
 
@@ -82,10 +93,10 @@ export class Metrics {
     const setLag = register(registry, SHARED, [LAG]);
     const setWorker = register(registry, PER_WORKER, WORKER_READINGS);
     this.update = (snapshot) => {
-      const status = pipeline.status();
+      const status = workerStatus(pipeline.status(), engine.recentRejections.sources());
       setStore(snapshot);
       setLag(status);
-      setWorker({ ready: status.ready, storeUp: snapshot !== null });
+      setWorker({ ...status, storeUp: snapshot !== null });
     };
 
     const histogram = (name: string, help: string, buckets: number[], labelNames: string[] = []): Histogram =>

@@ -8,7 +8,7 @@ import { accessibilityProblems, hasBrowser, openPage, overflowPx, PHONE } from '
 import { business, days } from '../../support/business.js';
 import { at } from '../../support/events.js';
 import { tempDir } from '../../support/files.js';
-import { card, hurried, rowsOf, startServe, tile } from './fixture.js';
+import { card, hurried, MARKUP_ID, rowsOf, startServe, tile } from './fixture.js';
 
 async function listen(server: Server): Promise<number> {
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -46,6 +46,15 @@ describe.skipIf(!hasBrowser)('the states of the dashboard', () => {
     await shown(page).toContain('Of 2 events read, 1 had no user and 1 could not be used.');
     await page.getByText('Why events were rejected').click();
     expect(await rowsOf(card(page, 'Pipeline health'))).toEqual([['Invalid timestamp', '1']]);
+
+    const billing = `events?source=${encodeURIComponent(MARKUP_ID)}`;
+    const loggedOut = Array(5).fill({ userId: '', page: 'Home', ts: at(0) });
+    await fetch(`${server.url}v1/${billing}`, { method: 'POST', body: JSON.stringify(Array(5).fill({})) });
+    await shown(page).toContain(`5 of the last 5 from the HTTP source “${MARKUP_ID}”, most often as “Missing field”`);
+    expect(await card(page, 'Pipeline health').locator('.status').innerText()).toBe('Rejecting events');
+    expect(await overflowPx(page)).toBe(0);
+    await server.send('POST', billing, loggedOut);
+    await shown(page).not.toContain('Events are being rejected');
 
     await server.send('POST', 'events', visits('a'));
     await shown(page).toContain('No scores yet. The model is warming up');

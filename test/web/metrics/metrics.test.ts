@@ -79,3 +79,26 @@ test('a store that stays silent fails the readiness probe instead of hanging it'
   store.read = () => new Promise(() => {});
   expect((await call('GET /readyz')).body.error.message).toContain('did not answer');
 });
+
+test('a source that is rejected shows in the status, the probe and a metric, where its name stays text', async () => {
+  const server = await serve();
+  const name = 'a"} 1\nfake\\';
+  const post = (fields) =>
+    server.call(`POST /v1/events?source=${encodeURIComponent(name)}`, Array(5).fill(event('1', fields)));
+  await post({ ts: 'private' });
+  const { pipeline } = (await server.call('GET /v1/overview')).body;
+  expect(pipeline).toMatchObject({
+    ready: true,
+    problem: expect.stringMatching(/^5 of the last 5 records .* invalid_timestamp.*dead-letters/),
+    rejecting: [{ via: 'http', source: name, recent: 5, rejected: 5, reason: 'invalid_timestamp' }],
+  });
+  expect(pipeline.problem).not.toContain('private');
+  expect(await server.call('GET /readyz')).toMatchObject({ status: 200, body: { problem: pipeline.problem } });
+  expect(seriesOf(await scrape(server), 'churnstream_rejecting')).toEqual([
+    [String.raw`churnstream_rejecting{via="http",source="a\"} 1\nfake\\",reason="invalid_timestamp"}`, 1],
+  ]);
+
+  await post({});
+  expect((await server.call('GET /readyz')).body).toEqual({ status: 'ready' });
+  expect(seriesOf(await scrape(server), 'churnstream_rejecting')).toEqual([]);
+});

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { overviewSchema, viewOverview } from '../../../engine/queries/overview.js';
-import { pipelineStatusSchema } from '../../../engine/queries/pipeline-status.js';
+import { pipelineStatusSchema, workerStatus } from '../../../engine/queries/pipeline-status.js';
 import { readClock } from '../../../engine/time/clock.js';
 import { ChurnstreamError, messageOf } from '../../../support/errors.js';
 import { withinDeadline } from '../../deadline.js';
@@ -10,6 +10,13 @@ import { defineRoute, json } from '../route.js';
 const PROBE_DEADLINE_MS = 900;
 
 const featureSchema = z.object({ name: z.string(), unit: z.string(), meaning: z.string() });
+
+const readySchema = z
+  .object({
+    status: z.literal('ready'),
+    problem: z.string().optional().describe('There while nearly all recent records of a source are rejected'),
+  })
+  .describe('It is ready');
 
 export const statusRoutes = [
   defineRoute({
@@ -28,7 +35,7 @@ export const statusRoutes = [
     handle: async ({ engine, settings, pipeline }) => ({
       ...(await viewOverview(engine)),
       simulated: settings.simulated,
-      pipeline: pipeline.status(),
+      pipeline: workerStatus(pipeline.status(), engine.recentRejections.sources()),
     }),
   }),
   defineRoute({
@@ -70,16 +77,16 @@ export const statusRoutes = [
     path: '/readyz',
     summary: 'Whether the store answers and the pipeline is running',
     access: 'probe',
-    replies: { 200: json(z.object({ status: z.literal('ready') }).describe('It is ready')) },
+    replies: { 200: json(readySchema) },
     errors: ['unavailable'],
     async handle({ engine, pipeline }) {
-      const { ready, problem } = pipeline.status();
+      const { ready, problem } = workerStatus(pipeline.status(), engine.recentRejections.sources());
       if (!ready) throw new ChurnstreamError('unavailable', problem ?? 'The pipeline is not ready');
       const { store } = engine.context;
       await withinDeadline(store, PROBE_DEADLINE_MS, readClock(store)).catch((error: unknown) => {
         throw new ChurnstreamError('unavailable', messageOf(error));
       });
-      return { status: 'ready' };
+      return { status: 'ready', ...(problem !== null && { problem }) };
     },
   }),
 ];

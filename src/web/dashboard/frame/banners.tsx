@@ -4,6 +4,7 @@ import type { OverviewReply } from '../api/replies.js';
 import { dateTime } from '../format.js';
 import { Notice } from '../parts/layout.js';
 import { LearningNotices } from '../parts/learning-notices.js';
+import { RejectionNotice } from '../parts/rejection-notice.js';
 
 /** What a reader must know before trusting any page. */
 export function Banners({ polled: { reply, error, receivedAt } }: { polled: Polled<OverviewReply> }): VNode {
@@ -20,6 +21,7 @@ export function Banners({ polled: { reply, error, receivedAt } }: { polled: Poll
           {reply.pipeline.problem}
         </Notice>
       )}
+      {reply && <RejectionNotice rejecting={reply.pipeline.rejecting} />}
       {reply && <LearningNotices learning={reply.learning} current />}
       {reply?.simulated && (
         <Notice tone="simulated" title="Simulated data.">

@@ -7,6 +7,7 @@ import { Table } from '../../parts/table.js';
 
 function stateOf({ pipeline, clock }: OverviewReply): [Tone, string] {
   if (!pipeline.ready) return ['warning', 'Not ready'];
+  if (pipeline.rejecting.length > 0) return ['bad', 'Rejecting events'];
   return clock.daysToClose > 0 ? ['info', `${counted(clock.daysToClose, 'day')} to catch up`] : ['good', 'Ready'];
 }
 
