@@ -90,9 +90,9 @@ describe('one log in many forms', () => {
   });
 
   it.each([
-    [Buffer.from('PK\x03\x04....'), 'save the sheet as CSV'],
+    [Buffer.from('PK\x03\x04....'), 'is a .zip file'],
     [gzipSync(JSONL).subarray(0, 60), 'damaged or cut short'],
-    [Buffer.from('PAR1 and nothing more'), 'Cannot read log'],
+    [Buffer.from('PAR1\x15\x04 and nothing more'), 'Cannot read log'],
     [Buffer.from('ts,userId,page,ts\n'), 'has ts twice'],
   ])('explains unreadable file %#', async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);
@@ -174,7 +174,7 @@ describe('arbitrary input', () => {
     const [detecting, asLines] = [configOf(), configOf({ inputFormat: 'jsonl' })];
     await fc.assert(
       fc.asyncProperty(content, async (bytes) => {
-        await readChunks([bytes], detecting).catch((error) => expect(error.message).toMatch(/twice/));
+        await readChunks([bytes], detecting).catch((error) => expect(error.message).toMatch(/twice|binary file/));
         const marked = Buffer.concat([Buffer.from('{}{}\n'), bytes]);
         const lines = marked.toString('latin1').split(/\r\n?|\n/);
         const expected = lines.flatMap((line, index) => (/[!-\xff]/.test(line) ? [index + 1] : []));

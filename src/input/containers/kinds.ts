@@ -2,8 +2,9 @@ import { startOf } from './bytes.js';
 import { unsupported } from './input-file.js';
 
 const TAR = { blockBytes: 512, checksumAt: 148, checksumEnd: 156, emptyBytes: 10_240 };
-/** Text has none of these. Private-use characters are what random bytes give when they are taken for UTF-16. */
-const NOT_TEXT = /[^\t-\r\cZ -\udfff\uf900-\uffff]/g;
+const CONTROLS = /[^\t-\r\cZ -\uffff]/g;
+/** Random bytes that were taken for UTF-16 show few controls, but many private-use characters. */
+const CONTROLS_OR_PRIVATE = /[^\t-\r\cZ -\udfff\uf900-\uffff]/g;
 /** Documents that may begin with a page of plain text. */
 const DOCUMENT = /^(%PDF-\d\.\d|\{\\rtf\d|%!PS-)/;
 
@@ -38,12 +39,12 @@ const ZIPPED_DOCUMENTS: [member: RegExp, kind: string, remedy: string][] = [
   [/^Index\/Document\.iwa$/, 'an Apple Numbers, Pages or Keynote file', SAVE],
 ];
 
-const oddCount = (text: string): number => text.match(NOT_TEXT)?.length ?? 0;
+const hasControls = (text: string): boolean => text.search(CONTROLS) >= 0;
 
 export const isZip = (head: Buffer): boolean => /^504b(0304|0506|0708)/.test(startOf(head));
 
 export const isParquet = (head: Buffer): boolean =>
-  head.toString('latin1', 0, 4) === 'PAR1' && oddCount(head.toString('latin1', 4, 64)) > 0;
+  head.toString('latin1', 0, 4) === 'PAR1' && hasControls(head.toString('latin1', 4, 64));
 
 /** Old tars have no magic number, so the header's checksum tells. An empty tar is only zeros. */
 export function isTar(head: Buffer): boolean {
@@ -63,17 +64,17 @@ export function refuseZippedDocument(name: string, paths: string[]): void {
 }
 
 /** A log with some garbled lines is still text. */
-function isMostlyBinary(text: string): boolean {
-  if (oddCount(text) < Math.max(4, text.length / 100)) return false;
-  const garbled = text.split(/[\r\n]/).filter((line) => line.search(NOT_TEXT) >= 0);
+function isMostlyBinary(text: string, odd: RegExp): boolean {
+  if ((text.match(odd)?.length ?? 0) < Math.max(4, text.length / 100)) return false;
+  const garbled = text.split(/[\r\n]/).filter((line) => line.search(odd) >= 0);
   return garbled.join('').length * 2 > text.length;
 }
 
 /** `text` is the same start in UTF-8. A magic number alone proves nothing, since a header may begin with BM or ID3. */
 export async function refuseBinary(name: string, head: Buffer, text: Buffer, isDeclaredText: boolean): Promise<void> {
   const start = text.toString('utf8', 0, 64);
-  const isBinary = isMostlyBinary(text.toString('utf8', 0, 1 << 14)) && isMostlyBinary(text.toString());
-  if (!isBinary && oddCount(start) === 0 && !DOCUMENT.test(start)) return;
+  const isBinary = isMostlyBinary(text.toString(), head.includes(0) ? CONTROLS_OR_PRIVATE : CONTROLS);
+  if (!isBinary && !hasControls(start) && !DOCUMENT.test(start)) return;
   const { fileTypeFromBuffer } = await import('file-type');
   // It takes the byte-order mark of UTF-16 for MPEG audio.
   const type = startOf(head).startsWith('fffe') ? undefined : await fileTypeFromBuffer(head).catch(() => undefined);

@@ -57,7 +57,7 @@ export class Unpacker {
       const files: InputFile[][] = [];
       for (const part of await open.call(this, file, plain, regionOf(file, plain.layers), limits))
         files.push(part.workbook ? [part] : await this.unpack(part, limits, inner));
-      if (files.length === 0) this.warn(`${file.name} holds no data.`);
+      if (files.length === 0) this.warn(`${file.name} holds no data files.`);
       return files.flat();
     } catch (error) {
       throw cannotRead(file.name, error);

@@ -2,7 +2,7 @@ import { counted } from '../../../support/format.js';
 import { damaged } from '../../containers/input-file.js';
 import { type LongNumbers, numberCell, textCell } from './cells.js';
 import type { Workbook } from './workbook.js';
-import { type Attributes, overLimit, RichText, type XmlHandler } from './xml.js';
+import { type Attributes, isTrue, overLimit, RichText, type XmlHandler } from './xml.js';
 
 export interface Row {
   number: number;
@@ -18,6 +18,7 @@ const MAX_ROW_LENGTH = 16 << 20;
 const DOUBTS = {
   error: ['cell', 'with an error such as #N/A', 'read as empty'],
   formula: ['formula', 'with no stored result', 'read as empty. Open the workbook in a spreadsheet and save it'],
+  zero: ['formula', 'whose result of 0 may be a placeholder', 'open the workbook in a spreadsheet and save it'],
   merge: ['range', 'merged across rows', 'read only in the top row. Unmerge and fill down'],
 };
 
@@ -93,8 +94,9 @@ export class RowReader implements XmlHandler {
     const { t: type = 'n', s: style = 0 } = this.cell;
     if (type === 'e') return this.doubt('error');
     if (value.trim() === '') return this.hasFormula && type !== 'str' ? this.doubt('formula') : '';
+    if (this.hasFormula && value === '0' && this.workbook.isUncalculated) this.doubt('zero');
     if (type === 's') return this.workbook.strings[Number(value)] ?? this.refuse('a shared string is missing');
-    if (type === 'b') return String(value === '1' || value === 'true');
+    if (type === 'b') return String(isTrue(value));
     // Like any other date in a workbook it shows a clock, though some writers add a Z.
     if (type === 'd') return textCell(value.replace(/Z$/, ''));
     const number = type === 'n' ? Number(value) : NaN;

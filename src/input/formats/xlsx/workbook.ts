@@ -3,7 +3,7 @@ import { formatCount } from '../../../support/format.js';
 import { damaged } from '../../containers/input-file.js';
 import { type Member, printable, type StoredMember, tidyPath } from '../../containers/members.js';
 import { DAY_ZERO_MS, type NumberStyle, styleOf, textCell } from './cells.js';
-import { overLimit, parseXml, RichText, type XmlHandler } from './xml.js';
+import { isTrue, overLimit, parseXml, RichText, type XmlHandler } from './xml.js';
 
 export interface Sheet {
   name: string;
@@ -19,6 +19,8 @@ export interface Workbook {
   /** By a cell's `s`. */
   styles: NumberStyle[];
   dayZeroMs: number;
+  /** Its writer left the formulas for a spreadsheet to work out. */
+  isUncalculated: boolean;
 }
 
 /** Any cell may name any shared string, so they are held in memory. */
@@ -80,10 +82,12 @@ export async function readWorkbook(book: string, members: Member[], mainPath: st
   });
   const sheets: Sheet[] = [];
   let dayZeroMs = DAY_ZERO_MS[1900];
+  let isUncalculated = false;
   await readPart(book, partAt(mainPath, MAX_SETTINGS_BYTES), {
     open(tag, attributes, parent) {
-      const { name = '', state = 'visible', date1904 } = attributes;
-      if (tag === 'workbookPr' && (date1904 === '1' || date1904 === 'true')) dayZeroMs = DAY_ZERO_MS[1904];
+      const { name = '', state = 'visible', date1904, fullCalcOnLoad } = attributes;
+      if (tag === 'workbookPr' && isTrue(date1904)) dayZeroMs = DAY_ZERO_MS[1904];
+      if (tag === 'calcPr') isUncalculated = isTrue(fullCalcOnLoad);
       if (tag !== 'sheet' || parent !== 'sheets') return;
       const link = links.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]);
       if (!link) throw damaged(book, 'workbook', 'a sheet is missing');
@@ -102,5 +106,5 @@ export async function readWorkbook(book: string, members: Member[], mainPath: st
     return parts.has(path.toLowerCase()) ? partAt(path, maxBytes) : undefined;
   };
   const styles = await readStyles(book, optional('styles', MAX_SETTINGS_BYTES));
-  return { sheets, dayZeroMs, styles, strings: await readStrings(book, optional('sharedStrings')) };
+  return { sheets, dayZeroMs, isUncalculated, styles, strings: await readStrings(book, optional('sharedStrings')) };
 }

@@ -17,6 +17,8 @@ const MAX_DEPTH = 64;
 const MAX_CELL_LENGTH = 1 << 20;
 const GIANT_CELL = 'has a cell or tag of over a million characters';
 
+export const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
+
 export const overLimit = (place: string, problem: string): ChurnstreamError =>
   new ChurnstreamError('too_large', `${place} ${problem}. Save the sheet as CSV.`);
 
