@@ -33,9 +33,11 @@ export class TokenCache {
     throw this.failure ?? this.noAnswer();
   }
 
-  /** A broker took it. */
+  /** A broker took the latest one, so earlier failures no longer hold back the next. */
   accepted(): void {
-    if (!this.failure) this.pauseMs = PAUSE_MS.first;
+    if (this.failure) return;
+    this.pauseMs = PAUSE_MS.first;
+    this.pausedUntil = Math.min(this.pausedUntil, Date.now() + PAUSE_MS.first);
   }
 
   /** It may have been revoked, or its key replaced, so the next login asks for another. */

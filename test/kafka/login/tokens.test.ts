@@ -50,9 +50,13 @@ describe('a token endpoint', () => {
     pass(2);
     for (let i = 0; i < 20; i++) await expect(tokens.get()).rejects.toThrow('/token is unavailable: HTTP 503');
     expect(server.asked.length).toBeLessThanOrEqual(3);
-    server.answer = () => granted('new');
+    server.answer = () => granted('new', { expires_in: 1 });
     pass(15);
     expect(await tokens.get()).toBe('new');
+    tokens.accepted();
+    server.answer = () => granted('next');
+    pass(1);
+    expect(await tokens.get()).toBe('next');
   });
 
   it.each([
