@@ -72,7 +72,7 @@ export function securityProperties(): Properties {
     'ssl.truststore.location': 'truststore.pem',
     'ssl.client.auth': 'requested',
     'sasl.enabled.mechanisms': ['PLAIN', 'OAUTHBEARER', ...SCRAM_MECHANISMS].join(),
-    // Without it, some versions let a connection outlive its token.
+    // A session ends after this long, or when its token expires.
     'connections.max.reauth.ms': 3_600_000,
     ...Object.fromEntries(logins),
   };
