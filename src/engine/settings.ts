@@ -22,10 +22,9 @@ export const foldSettings = {
     help: 'days kept in detail, at least the longest window plus the horizon plus 3',
   },
   duplicateWindow: {
-    schema: wholeDays,
+    schema: wholeDays.optional(),
     argument: 'DAYS',
-    default: '2d',
-    help: 'how far behind the clock an eventId is remembered',
+    help: 'how far behind the clock an eventId is remembered (default: the retention)',
   },
   maxSessionsPerDay: {
     schema: integer(50, 10_000),

@@ -6,6 +6,7 @@ export const TABLES = [
   'marks',
   'receipts',
   'eventIds',
+  'idPages',
   'deadLetters',
   'outbox',
   'models',
@@ -15,7 +16,14 @@ export const TABLES = [
 ] as const;
 
 /** Sets of strings, ordered by their UTF-8 bytes. */
-export const INDEXES = ['churnRank', 'downgradeRank', 'sessionsDue', 'deadLetterOrder', 'outboxOrder'] as const;
+export const INDEXES = [
+  'churnRank',
+  'downgradeRank',
+  'sessionsDue',
+  'deadLetterOrder',
+  'outboxOrder',
+  'idPageOrder',
+] as const;
 
 export type Table = (typeof TABLES)[number];
 export type Index = (typeof INDEXES)[number];

@@ -135,20 +135,6 @@ describe('limits and retention', () => {
     expect([await submitAfter(0), await submitAfter(DAY_MS - 1), await submitAfter(DAY_MS)]).toEqual([1, 1, 2]);
   });
 
-  it('rejects a repeated event id within the window, for that user only', async () => {
-    const driver = await Driver.open();
-    const copy = event('a', at(0, 1), 'Home', { eventId: 'e1' });
-    expect(await driver.send([copy, copy, { ...copy, userId: 'b' }])).toMatchObject({
-      applied: 2,
-      rejections: [{ reason: 'duplicate' }],
-    });
-    await driver.engine.advanceTo(at(2, 23));
-    expect((await driver.send([copy], 'p1')).rejected).toBe(1);
-    await driver.engine.advanceTo(at(3));
-    expect((await driver.send([copy], 'p1')).applied).toBe(1);
-    expect((await driver.overview()).events.rejectedByReason.duplicate).toBe(2);
-  });
-
   it('refuses sessions past the daily limit, and goes on counting the others', async () => {
     const driver = await Driver.open({ settings: { maxSessionsPerDay: 50 } });
     const events = [...Array(53).keys(), 0].map((i) => event('bot', at(0, 0, i), 'Home', { sessionId: `s${i}` }));

@@ -108,7 +108,7 @@ describe('upgrading a store in format 1', () => {
     const before = await read(whole);
     await whole.engine.closeDue({ review: true });
     expect(await read(whole)).toEqual(before);
-    expect(await readIdentity(whole.store)).toMatchObject({ format: 4 });
+    expect(await readIdentity(whole.store)).toMatchObject({ format: 5 });
     expect((await whole.overview()).learning).toMatchObject({ state: 'learning', notices: [] });
 
     let commits = 0;
@@ -134,7 +134,7 @@ describe('a newer format is refused', () => {
 
   it('in a store', async () => {
     const { store } = await Driver.open();
-    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 5 }));
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 6 }));
     await expect(Engine.open(store)).rejects.toMatchObject(newer);
   });
 

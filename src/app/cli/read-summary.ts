@@ -42,7 +42,7 @@ export function warningsOf({ warnings, unknownPages, pages, missingChurn }: Read
 export function failureOf(summary: ReadSummary): string | null {
   const { refusal, read, applied, alreadyIngested, later, anonymous, rejected, files } = summary;
   if (refusal) return `${refusal} No event was used.`;
-  if (applied + alreadyIngested + later > 0) return null;
+  if (applied + alreadyIngested + later > 0 || summary.rejections.duplicate) return null;
   if (read === 0) return `There are no records in ${files.length === 1 ? files[0].name : 'these files'}.`;
   if (anonymous > rejected) return 'No event could be used: the records have an empty userId. Check --fields.';
   const [[reason, { examples }]] = Object.entries(summary.rejections).sort((a, b) => b[1].count - a[1].count);
@@ -53,7 +53,8 @@ export function failureOf(summary: ReadSummary): string | null {
 /** Ends a command that read files: prints the counts and warnings, and throws when the log was of no use. */
 export function reportRead(summary: ReadSummary, moreWarnings: string[] = []): void {
   for (const [reason, { count, examples }] of Object.entries(summary.rejections)) {
-    note(`Rejected ${formatCount(count)} as ${reason}:`);
+    const comfort = reason === 'duplicate' ? ', so that each event counts once' : '';
+    note(`Rejected ${formatCount(count)} as ${reason}${comfort}:`);
     for (const { position, message } of examples) note(`  ${position}: ${message}`);
   }
   for (const warning of [...warningsOf(summary), ...moreWarnings]) note(`Warning: ${warning}`);

@@ -5,18 +5,20 @@ import { undatedValue } from '../../core/profile/attributes.js';
 import { isActiveOn } from '../../core/profile/days.js';
 import { fold, foldRow } from '../../core/profile/fold.js';
 import { dayOf, isoDate, isoTime } from '../../support/time.js';
+import { EventIds } from '../duplicates/event-ids.js';
+import { hashOfId } from '../duplicates/id-page.js';
 import type { Scorer } from '../models/scorer.js';
 import { COUNTER, rejectedCounter } from '../records/counters.js';
 import { putDeadLetter } from '../records/dead-letters.js';
 import { arrivalKey } from '../records/order-keys.js';
 import { enqueue } from '../records/outbox.js';
 import type { UserRecord } from '../records/user-record.js';
-import { EventIds } from '../users/event-ids.js';
 import type { LoadedUser, ShardEdit } from '../users/shard-edit.js';
 import { storeChanges } from '../users/store-changes.js';
 import type { BatchResult } from './batch.js';
 import { DailyTally } from './daily-tally.js';
 import { handOver } from './handovers.js';
+import { readLetterQuota } from './letter-quota.js';
 import type { EntrySource, ShardRows } from './shard-rows.js';
 
 type Refusal = [reason: RejectionReason, message: string];
@@ -30,7 +32,8 @@ export class ShardFolder {
     private readonly edit: ShardEdit,
     private readonly parts: ShardRows[],
     private readonly users: Iterable<LoadedUser>,
-    private readonly ids: EventIds,
+    private readonly ids: EventIds | null,
+    private readonly takesDuplicateLetter: (() => boolean) | null,
     private readonly scorer: Scorer,
   ) {}
 
@@ -40,11 +43,12 @@ export class ShardFolder {
       edit.load([...userIds]),
       userIds.size > 0 ? edit.scorer() : edit.context.scorers.current,
     ]);
-    const ids = await EventIds.load(
-      edit,
-      parts.flatMap((part) => part.entriesAt(part.withIds) as Event[]),
-    );
-    return new ShardFolder(edit, parts, users, ids, scorer);
+    const withIds = parts.flatMap((part) => part.entriesAt(part.withIds) as Event[]);
+    const [ids, quota] =
+      withIds.length === 0
+        ? [null, null]
+        : await Promise.all([EventIds.load(edit.context, edit.shard, withIds), readLetterQuota(edit)]);
+    return new ShardFolder(edit, parts, users, ids, quota, scorer);
   }
 
   /** Adds it all to the edit. In each part, entries below its offset in `firstNew` have been applied before. */
@@ -68,6 +72,7 @@ export class ShardFolder {
     }
     this.edit.change.add(COUNTER.applied, result.applied).add(COUNTER.anonymous, result.anonymous);
     this.daily.addTo(this.edit.change);
+    this.ids?.save(this.edit.change);
     return result;
   }
 
@@ -97,7 +102,8 @@ export class ShardFolder {
   private addEvent(record: UserRecord, event: Event): Refusal | null {
     const { change, context } = this.edit;
     const { rules } = context;
-    if (event.eventId !== null && this.ids.has(event))
+    const id = event.eventId === null ? null : hashOfId(event.eventId);
+    if (id && this.ids?.has(event, id))
       return ['duplicate', `eventId ${JSON.stringify(event.eventId)} was already applied for this user`];
     const effect = rules.effectOf(event);
     const day = dayOf(event.ts);
@@ -109,7 +115,8 @@ export class ShardFolder {
     }
     const passive = isPassive(event);
     this.daily.add(day, passive ? 'passive' : 'events', !wasActive && isActiveOn(days, day));
-    if (event.eventId !== null) this.ids.add(event);
+    if (id) this.ids?.add(event, id);
+    if (id && this.ids?.mayHaveForgotten(event)) change.add(COUNTER.uncheckedIds, 1);
     if (!effect.known) change.add(COUNTER.unknownPage, 1);
     if (day < this.scorer.scoring.firstKeptDay) change.add(COUNTER.expired, 1);
     if (!passive && event.ts < record.sessionsPublishedBefore) record.sessionsPublishedBefore = event.ts;
@@ -150,7 +157,8 @@ export class ShardFolder {
     this.result.rejected++;
     this.result.rejections.push({ reason, message, position });
     change.add(rejectedCounter(reason), 1);
-    const [keep, publish] = [context.settings.deadLetterLimit > 0, context.outputs.has('deadLetterTopic')];
+    const keep = reason === 'duplicate' ? this.takesDuplicateLetter?.() : context.settings.deadLetterLimit > 0;
+    const publish = context.outputs.has('deadLetterTopic');
     if (!keep) change.add(COUNTER.deadLettersDropped, 1);
     if (!keep && !publish) return;
     const now = context.wallTime();

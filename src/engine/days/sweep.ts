@@ -7,13 +7,13 @@ import { readJson, toBytes } from '../../store/json.js';
 import { Change } from '../../store/store.js';
 import { midnightOf } from '../../support/time.js';
 import type { Context, Observation } from '../context.js';
+import { forgetEventIds } from '../duplicates/forget-ids.js';
 import type { Scorer } from '../models/scorer.js';
 import { forgetErased } from '../records/erased.js';
 import { LeaseLostError } from '../records/lease.js';
 import { observedUpTo, withObservation } from '../records/observations.js';
 import { readScoring } from '../records/scoring.js';
 import type { UserRecord } from '../records/user-record.js';
-import { forgetEventIds } from '../users/event-ids.js';
 import { rescore } from '../users/rescore.js';
 import { type LoadedUser, type ShardEdit, type ShardRevision, tryEdit } from '../users/shard-edit.js';
 import { isObservedOn, liveStatusOf, modelSummary } from '../users/summaries.js';
@@ -130,8 +130,9 @@ export async function sweepShard(
     await keepAlive();
   }
   if (newDay !== null) {
-    await forgetEventIds(context, shard, newDay, keepAlive);
-    await forgetErased(store, shard, scorer.scoring.firstKeptDay);
+    const { firstKeptDay } = scorer.scoring;
+    await forgetEventIds(context, shard, { day: newDay, firstKeptDay }, keepAlive);
+    await forgetErased(store, shard, firstKeptDay);
   }
   await store.commit(
     shard,

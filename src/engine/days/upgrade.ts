@@ -2,6 +2,7 @@ import { readJson, toBytes } from '../../store/json.js';
 import { Change, CONTROL } from '../../store/store.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
+import { noteEarlyForgetting } from '../duplicates/forget-ids.js';
 import { IDENTITY_KEY, type Identity, STORE_FORMAT } from '../records/identity.js';
 import { type LabelProgress, putProgress, readProgress, startingAfter } from '../records/label-progress.js';
 import { NOTHING_LEARNED, putLearning } from '../records/learning.js';
@@ -57,6 +58,8 @@ export async function upgradeStore(context: Context, keepAlive: () => Promise<vo
       await upgradeUsers(context, keepAlive);
       await carryOverLearning(context, change);
     }
+    const closedDay = (await readScoring(store)).value?.day ?? 0;
+    await forEachShard(context.shards, (shard) => noteEarlyForgetting(context, shard, closedDay));
     await store.commit(CONTROL, change.put('meta', IDENTITY_KEY, toBytes({ ...value, format: STORE_FORMAT })));
   }
   context.identity.format = STORE_FORMAT;

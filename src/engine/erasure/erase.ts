@@ -3,6 +3,7 @@ import { scanTable } from '../../store/scan.js';
 import { Change } from '../../store/store.js';
 import { deliverHandovers } from '../apply/handovers.js';
 import type { Context } from '../context.js';
+import { eraseEventIds } from '../duplicates/forget-ids.js';
 import { removeDeadLetter } from '../records/dead-letters.js';
 import type { DeadLetter, Message } from '../records/messages.js';
 import { dequeue } from '../records/outbox.js';
@@ -25,8 +26,10 @@ function eraseRecord(context: Context, id: string): Promise<boolean> {
   return editShard(context, context.shardOf(id), async (edit) => {
     const [user] = await edit.load([id]);
     if (user.before.isUser) await keepSums(edit, user.record);
-    if (user.before.exists) edit.erase(user);
-    return user.before.exists;
+    if (!user.before.exists) return false;
+    edit.erase(user);
+    await eraseEventIds(context, edit.shard, id, edit.change);
+    return true;
   });
 }
 
@@ -62,7 +65,7 @@ async function eraseMessages({ store, shards }: Context, ids: string[]): Promise
   return found;
 }
 
-/** Removes a user's record, aliases, ranks, dead letters and undelivered messages. Returns whether there were any. */
+/** Removes a user's record, aliases, event ids, ranks, dead letters and undelivered messages. Returns whether there were any. */
 export async function eraseUser(context: Context, givenId: string): Promise<boolean> {
   await deliverHandovers(context, { everywhere: true });
   const {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { counted, formatCount } from '../../support/format.js';
 import { describeDays, isoDate, isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
+import { countUnchecked, describeUnchecked } from '../duplicates/unchecked.js';
 import { BLIND_CAUSES, type BlindCause, type LabelProgress, readProgress } from '../records/label-progress.js';
 import { timeSchema } from '../records/messages.js';
 import { touchesBlindDay } from '../time/blind-days.js';
@@ -86,13 +87,20 @@ function tooOldNotices({ arrivals: { counted: byDay, tooOld } }: LabelProgress):
   return [{ reason: 'too_old', current: false, text }];
 }
 
+const uncheckedNotices = (events: number): Notice[] =>
+  events > 0 ? [{ reason: 'too_old', current: false, text: describeUnchecked(events) }] : [];
+
 export async function viewLearning(context: Context): Promise<LearningStatus> {
   const {
     store,
     scorers,
     identity: { horizonDays },
   } = context;
-  const [progress, aboutConfig] = await Promise.all([readProgress(store), configNotices(context)]);
+  const [progress, aboutConfig, unchecked] = await Promise.all([
+    readProgress(store),
+    configNotices(context),
+    countUnchecked(context),
+  ]);
   const { blind, delayDays } = progress;
   const { day } = scorers.current.scoring;
   const isSilence = context.rules.targets.churn.outcome === 'silent';
@@ -125,6 +133,7 @@ export async function viewLearning(context: Context): Promise<LearningStatus> {
       ...importNotices(progress, lastDue, horizonDays),
       ...(isSilence ? [] : erasureNotices(progress)),
       ...tooOldNotices(progress),
+      ...uncheckedNotices(unchecked),
       ...aboutConfig,
     ],
   };

@@ -13,6 +13,8 @@ export const COUNTER = {
   lostValues: 'lostValues',
   /** Applied, under an id that is not yet known to be a user's. */
   waitingEvents: 'waitingEvents',
+  /** Applied, with an id and on a day whose ids had been forgotten. */
+  uncheckedIds: 'uncheckedIds',
   undatedConflicts: 'undatedConflicts',
   deadLettersDropped: 'deadLettersDropped',
   users: 'users',

@@ -34,27 +34,42 @@ const join = (a: EventRun, b: EventRun): EventRun => ({
 
 /** A log's times by the hour, which is enough to find its long pauses. */
 export class Timeline {
-  readonly hours = new Map<number, EventRun>();
+  readonly hours = new Map<number, EventRun & { lastId: number }>();
   private hour = -1;
-  private current: EventRun = { first: Infinity, last: -Infinity, count: 0 };
+  private current = { first: Infinity, last: -Infinity, count: 0, lastId: 0 };
 
-  add(ts: number): void {
+  /** `id` is a hash of the eventId, or 0. A straggler that is sent again is still alone. */
+  add(ts: number, id = 0): void {
     const hour = Math.floor(ts / HOUR_MS);
     if (hour !== this.hour) {
       this.hour = hour;
-      this.current = this.hours.get(hour) ?? { first: ts, last: ts, count: 0 };
+      this.current = this.hours.get(hour) ?? { first: ts, last: ts, count: 0, lastId: 0 };
       this.hours.set(hour, this.current);
     }
     const { current } = this;
+    if (id !== 0 && id === current.lastId && ts === current.last) return;
+    current.lastId = id;
     if (ts < current.first) current.first = ts;
     if (ts > current.last) current.last = ts;
     current.count++;
+  }
+
+  /** For a file that repeats another's records, which count once. */
+  dropCopiesOf(other: Timeline): void {
+    for (const [hour, { first, last, count }] of other.hours) {
+      const own = this.hours.get(hour);
+      if (own?.first === first && own.last === last && own.count === count) this.hours.delete(hour);
+    }
   }
 }
 
 function runsOf(timelines: Timeline[]): EventRun[] {
   const runs: EventRun[] = [];
-  for (const hour of timelines.flatMap(({ hours }) => [...hours.values()]).sort((a, b) => a.first - b.first)) {
+  const sorted = timelines.flatMap(({ hours }) => [...hours.values()]).sort((a, b) => a.first - b.first);
+  for (const [i, { lastId, ...hour }] of sorted.entries()) {
+    // A straggler is not backed by its copy in another file.
+    if (lastId !== 0 && hour.count === 1 && sorted[i - 1]?.last === hour.last && sorted[i - 1].lastId === lastId)
+      continue;
     const previous = runs.at(-1);
     if (previous && hour.first - previous.last <= LONE_GAP_MS) runs[runs.length - 1] = join(previous, hour);
     else runs.push(hour);

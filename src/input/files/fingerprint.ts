@@ -8,9 +8,9 @@ const OPENING_EVENTS = 3;
 const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, '0');
 const wideHash = (text: string): string => hex(hashText(text)) + hex(hashText(text, 1));
 
-/** 64 bits, and what they were a record earlier. */
+/** 64 bits, what they were a record earlier, and two hashes of the latest record alone. */
 class RunningHash {
-  readonly state = Int32Array.of(0x243f6a88, 0x13198a2e, 0, 0);
+  readonly state = Int32Array.of(0x243f6a88, 0x13198a2e, 0, 0, 0, 0);
   /** The hash after so many records. */
   readonly kept = new Map<number, [number, number]>();
 
@@ -24,10 +24,18 @@ class RunningHash {
   }
 
   addEvent({ userId, sessionId, eventId }: Event, pageHash: number): void {
-    this.mix(hashText(userId) | 0);
+    const user = hashText(userId) | 0;
+    const session = sessionId === null ? 0 : (typeof sessionId === 'number' ? sessionId : hashText(sessionId)) | 0;
+    this.mix(user);
     this.mix(pageHash | 0);
-    if (sessionId !== null) this.mix((typeof sessionId === 'number' ? sessionId : hashText(sessionId)) | 0);
-    if (eventId !== null) this.mix(hashText(eventId) | 0);
+    if (sessionId !== null) this.mix(session);
+    this.state[4] = user ^ pageHash ^ Math.imul(session, 0x9e3779b2);
+    if (eventId !== null) this.addId(eventId);
+  }
+
+  addId(text: string): void {
+    this.state[5] = hashText(text);
+    this.mix(this.state[5]);
   }
 
   mix(word: number): void {
@@ -61,6 +69,8 @@ export class Fingerprint {
   opening: { records: number; hash: string } | null = null;
   /** The last record is a rejection, and so may be a line that is still being written. */
   endsTorn = false;
+  /** A hash of the first eventId, or null once an event has none. */
+  firstId: number | null | undefined;
   private readonly firstEvents: string[] = [];
   private readonly hash = new RunningHash();
   /** As version 1 of the manifest had it: with amounts, rejected text and the exact spelling of pages. */
@@ -77,16 +87,31 @@ export class Fingerprint {
     if (entry.kind === 'event') hash.addEvent(entry, this.hashOfPage(entry.page));
     else if (entry.kind === 'rejected') hash.mix(1);
     // A table's rows can be applied again, and must be when more is read from them.
-    else if (entry.kind === 'row') hash.mix(hashText(JSON.stringify({ ...entry, line: 0 })) | 0);
+    else if (entry.kind === 'row') hash.addId(JSON.stringify({ ...entry, line: 0 }));
+    if (entry.kind === 'event' && this.firstId !== null)
+      this.firstId = entry.eventId === null ? null : (this.firstId ?? this.lastId);
     if (this.earlyHash) addEarly(this.earlyHash, entry);
     this.records++;
     if (this.opening === null) this.addToOpening(entry);
     if (this.watched === null || this.records === this.nextWatched) this.keep();
   }
 
-  /** From now on, keeps the hash only at these counts of records, and version 1's only if it is needed. */
+  /** Who did what in the latest event, and in which session. */
+  get lastDeed(): number {
+    return this.hash.state[4];
+  }
+
+  /** Of the latest eventId, or table's row. */
+  get lastId(): number {
+    return this.hash.state[5];
+  }
+
+  /** Keeps the hash only at these counts of records, and version 1's only if it is needed. */
   watch(counts: number[], needsEarlyHash: boolean): void {
-    this.watched = [...new Set(counts)].filter((count) => count > this.records).sort((a, b) => b - a);
+    const wanted = new Set(counts);
+    for (const hash of [this.hash, this.earlyHash])
+      for (const count of hash?.kept.keys() ?? []) if (!wanted.has(count)) hash?.kept.delete(count);
+    this.watched = [...wanted].filter((count) => count > this.records).sort((a, b) => b - a);
     this.nextWatched = this.watched.pop() ?? 0;
     if (!needsEarlyHash) this.earlyHash = null;
   }

@@ -9,6 +9,7 @@ import { type EntrySink, readEntries } from './file-entries.js';
 import { FileInspector, type FileReport, impliedDateOrder } from './file-report.js';
 import { Fingerprint } from './fingerprint.js';
 import type { Manifest } from './manifest.js';
+import type { Trail } from './overlap/trail.js';
 import type { Sorter } from './sorter.js';
 
 /** What the files of one log are read into. */
@@ -16,6 +17,7 @@ export interface LoadTarget {
   sorter: Sorter;
   codec: EntryCodec;
   manifest: Manifest;
+  trail: Trail;
   keepsJson: boolean;
   before: number;
   /** Counts every pass over a file. Rows carry it, so that those of an abandoned pass can be left out. */
@@ -26,6 +28,8 @@ export interface LoadTarget {
 
 export interface LoadedFile {
   pass: number;
+  /** Where its records begin in the trail. */
+  trailStart: number;
   report: FileReport;
   fingerprint: Fingerprint;
   timelines: Record<'own' | 'passive', Timeline>;
@@ -65,10 +69,12 @@ class FilePass implements EntrySink {
     }
     sorter.endRow();
     this.fingerprint.add(entry);
+    this.loading.trail.add(entry, ts, this.fingerprint);
     this.inspector.add(entry);
     this.loading.watch?.(entry, this.config);
     if (ts === NO_TIME || ts >= before || entry.kind === 'row') return;
-    (entry.kind === 'event' && isPassive(entry) ? this.timelines.passive : this.timelines.own).add(ts);
+    const timeline = entry.kind === 'event' && isPassive(entry) ? this.timelines.passive : this.timelines.own;
+    timeline.add(ts, entry.kind === 'event' && entry.eventId !== null ? this.fingerprint.lastId : 0);
   }
 
   async pause(): Promise<void> {
@@ -95,6 +101,7 @@ export async function loadFile(file: InputFile, config: InputConfig, loading: Lo
   const { number, fingerprint, timelines, inspector } = pass;
   return {
     pass: number,
+    trailStart: loading.trail.length - fingerprint.records,
     report: inspector.report(file.name, fingerprint.records, form, reader),
     fingerprint,
     timelines,

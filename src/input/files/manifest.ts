@@ -8,7 +8,14 @@ export interface Notes {
   writeNote(key: string, expected: string | null, value: string): Promise<boolean>;
 }
 
-/** The records of a file from `from` up to `to`. Each range is a source of its own, with its own offsets. */
+/** The records of a file from `from` up to `to`, which count as this source, at its offsets. */
+export interface Piece {
+  from: number;
+  to: number;
+  source: string;
+}
+
+/** The records that a file had, or gained, in one run. */
 export interface RecordRange {
   from: number;
   to: number;
@@ -20,6 +27,9 @@ export interface RecordRange {
   torn: boolean;
   /** The file that first brought it. */
   file: string;
+  /** From version 3: the stretches that other files brought, in order, and a hash of the first id if every event has one. */
+  copies?: Piece[];
+  firstId?: number;
 }
 
 /** The ranges of every file that begins with one and the same record. */
@@ -31,9 +41,24 @@ interface ManifestPage {
   added: Set<RecordRange>;
 }
 
-const VERSION = 2;
+const VERSION = 3;
+const NOTES_AT_ONCE = 500;
 
-export const sourceOf = ({ from, to, hash }: RecordRange): string => `file:${hash}:${from}-${to}`;
+/** The embedded store flushes the writes that come together at once. */
+export async function inGroups<Item, Result>(items: Item[], work: (item: Item) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let at = 0; at < items.length; at += NOTES_AT_ONCE)
+    results.push(...(await Promise.all(items.slice(at, at + NOTES_AT_ONCE).map(work))));
+  return results;
+}
+
+/** Each stretch between a range's copies is a source of its own. */
+export function piecesOf({ from, to, hash, copies = [] }: RecordRange): Piece[] {
+  const own = (start: number, end: number): Piece[] =>
+    start < end ? [{ from: start, to: end, source: `file:${hash}:${start}-${end}` }] : [];
+  const upToLast = copies.flatMap((copy, i) => [...own(copies[i - 1]?.to ?? from, copy.from), copy]);
+  return [...upToLast, ...own(copies.at(-1)?.to ?? from, to)];
+}
 
 const keyOf = (print: Fingerprint): string => `files:${print.first}`;
 
@@ -58,22 +83,21 @@ export class Manifest {
     );
   }
 
-  /** Divides a file that has been read into ranges, known ones first. `lookalike` starts the same but then differs. */
-  async place(file: string, print: Fingerprint): Promise<{ ranges: RecordRange[]; lookalike?: string }> {
-    if (print.records === 0) return { ranges: [] };
+  /** Divides a file that has been read into ranges, of which the last are `added`. `rival` starts the same but then differs. */
+  async place(
+    file: string,
+    print: Fingerprint,
+  ): Promise<{ ranges: RecordRange[]; added: RecordRange[]; rival?: RecordRange }> {
+    if (print.records === 0) return { ranges: [], added: [] };
     const page = await this.pageOf(print);
+    // Two files that are named together are both wanted, however they begin. What they share is found by their sketches.
+    const earlier = page.ranges.filter((range) => !page.added.has(range));
     const matching = page.ranges.filter(
-      // Among files named together, a record or two in common is chance rather than an earlier copy.
-      (range) =>
-        print.matches(range.to, range.hash) && (range.opening || !page.added.has(range) || range.to === print.records),
+      (range) => (!page.added.has(range) || range.to === print.records) && print.matches(range.to, range.hash),
     );
     let known = chainTo(matching.sort((a, b) => b.to - a.to)[0], page.ranges);
-    const rival = findRival(page.ranges, known.at(-1)?.to ?? 0, print);
-    // Two files that are named together are both wanted, however they begin.
-    if (rival && !page.added.has(rival)) {
-      if (!this.loadAsNew) throw changedFile(file, rival);
-      known = [];
-    }
+    const rival = findRival(earlier, known.at(-1)?.to ?? 0, print);
+    if (rival && this.loadAsNew) known = [];
     const start = known.at(-1)?.to ?? 0;
     const cuts = [...new Set([start, Math.max(start, print.records - (print.endsTorn ? 1 : 0)), print.records])];
     const added = cuts.slice(1).map((to, index) => rangeOf(file, print, cuts[index], to));
@@ -83,20 +107,20 @@ export class Manifest {
       page.ranges.push(range);
       page.added.add(range);
     }
-    return { ranges: [...known, ...added], lookalike: rival?.file };
+    return { ranges: [...known, ...added], added, rival: this.loadAsNew ? undefined : rival };
   }
 
   /** Call before applying anything, so that a run that is killed finds the same ranges again. */
   async save(): Promise<void> {
-    for (const [key, { stored, ranges, early, added }] of this.pages) {
-      if (!this.notes || added.size === 0) continue;
+    await inGroups([...this.pages], async ([key, { stored, ranges, early, added }]) => {
+      if (!this.notes || added.size === 0) return;
       const value = JSON.stringify({ version: VERSION, ranges, early });
-      if ((await this.notes.writeNote(key, stored, value)) || (await this.notes.readNote(key)) === value) continue;
+      if ((await this.notes.writeNote(key, stored, value)) || (await this.notes.readNote(key)) === value) return;
       throw new ChurnstreamError(
         'conflict',
         `Another process is loading ${ranges.at(-1)?.file}. Run this again to go on.`,
       );
-    }
+    });
   }
 
   private async pageOf(print: Fingerprint): Promise<ManifestPage> {
@@ -125,6 +149,7 @@ function rangeOf(file: string, print: Fingerprint, from: number, to: number): Re
     opening: opening && opening.records <= to ? opening.hash : null,
     torn: print.endsTorn && from === print.records - 1,
     file,
+    firstId: print.firstId ?? undefined,
   };
 }
 
@@ -142,13 +167,17 @@ function chainTo(last: RecordRange | undefined, ranges: RecordRange[]): RecordRa
 function findRival(ranges: RecordRange[], matched: number, print: Fingerprint): RecordRange | undefined {
   // All that is left of a copy taken in the middle of a line is that line.
   if (matched >= print.records - (print.endsTorn ? 1 : 0)) return undefined;
-  return ranges.find(
-    ({ from, after, opening, torn }) =>
-      !torn && from === matched && (from === 0 || print.matches(from, after)) && opening === print.opening?.hash,
-  );
+  // The same ids settle what the two share, and a file that joined others was no log that went on.
+  const isHarmless = ({ from, copies, firstId }: RecordRange): boolean =>
+    (firstId !== undefined && firstId === print.firstId) || copies?.[0].from === from;
+  return ranges.find((range) => {
+    const { from, after, opening, torn } = range;
+    const goesOn = !torn && from === matched && (from === 0 || print.matches(from, after));
+    return goesOn && opening === print.opening?.hash && !isHarmless(range);
+  });
 }
 
-function changedFile(file: string, rival: RecordRange): ChurnstreamError {
+export function changedFile(file: string, rival: RecordRange): ChurnstreamError {
   return new ChurnstreamError(
     'conflict',
     `${file} starts like ${rival.file}, whose ${formatCount(rival.to)} records were ingested, but it has been edited or ` +

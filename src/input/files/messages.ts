@@ -1,7 +1,7 @@
 import type { Entry } from '../../core/events/entry.js';
 import type { InputConfig } from '../config.js';
 import { type OnProgress, openSortedLog } from './sorted-log.js';
-import { countEntry, type ReadSummary, startSummary } from './summary.js';
+import { countEntry, finishSummary, type ReadSummary, startSummary } from './summary.js';
 
 export interface FileMessage {
   /** The user's id. */
@@ -33,7 +33,7 @@ export async function* readMessages(
       countEntry(summary, entry, locate);
       if (!summary.refusal) yield { key: entry.kind === 'anonymous' ? null : entry.userId, value: json, entry };
     }
-    onSummary?.(summary);
+    onSummary?.(finishSummary(summary, log));
   } finally {
     log.close();
   }

@@ -10,7 +10,10 @@ import { eachFile } from '../formats/files.js';
 import { EntryCodec } from './entry-codec.js';
 import { type FileReport, placeIn } from './file-report.js';
 import { type LoadedFile, type LoadTarget, loadFile, ROW_ORIGIN_BYTES } from './load-file.js';
-import { Manifest, type Notes, sourceOf } from './manifest.js';
+import { Manifest, type Notes } from './manifest.js';
+import { hourOf } from './overlap/hours.js';
+import { Trail } from './overlap/trail.js';
+import { type Claim, type Earlier, Placer } from './placer.js';
 import type { Run } from './runs.js';
 import { Sorter } from './sorter.js';
 
@@ -22,6 +25,8 @@ export interface LogOptions {
   before?: number;
   /** Where the manifest of files read in earlier runs is kept. */
   notes?: Notes;
+  /** For a store that outlasts the run. */
+  earlier?: Earlier;
   /** Keeps each record's JSON, for `records`. */
   keepsJson?: boolean;
   /** Sees each entry as it is read, with the mapping of its file. */
@@ -29,15 +34,27 @@ export interface LogOptions {
   memoryBytes?: number;
 }
 
-/** A range of one file's records while it is being replayed. */
-interface Source {
-  name: string;
-  from: number;
-  to: number;
+/** A piece of one file while it is being replayed. */
+interface Source extends Claim {
   locate(entry: Entry): string;
   origin: string;
   offset: number;
+  /** Where its last batch ended. Skipped records have offsets too, so that leaving them out moves no other. */
+  sent: number;
   batch: Batch | null;
+}
+
+/** They are in order, and a joined file may have thousands. */
+function sourceOf(sources: Source[], record: number): Source | null {
+  let low = 0;
+  let high = sources.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (record < sources[middle].from) high = middle;
+    else if (record >= sources[middle].to) low = middle + 1;
+    else return sources[middle];
+  }
+  return null;
 }
 
 const NO_JSON = Buffer.alloc(0);
@@ -48,7 +65,9 @@ const STEP_REJECTED_CHARACTERS = 8 << 20;
 /** The records of some files in a fixed order: rejections and undated rows, then the rest by time, file and line. Read it once. */
 export class SortedLog {
   readonly files: FileReport[] = [];
-  readonly warnings: string[] = [];
+  /** Of records that repeat others and count once, and of those that count twice. */
+  warnings: string[] = [];
+  doubts: string[] = [];
   /** Of users' own events, or of the passive ones if there are no others. */
   span: LogExtent | null = null;
   hasOwnEvents = false;
@@ -56,19 +75,24 @@ export class SortedLog {
   passiveUpTo: number | null = null;
   /** Records at or after `before`, once the rest have been read. */
   later = 0;
+  /** Records in hours that another source has, once the rest have been read. */
+  skipped = 0;
+  private readonly earlier: Earlier | null;
   private readonly loading: LoadTarget;
   /** By pass. A record that is in none of its pass's sources is a second copy. */
   private readonly sources: Source[][] = [];
 
   constructor(
     private readonly config: InputConfig,
-    { before = Infinity, notes, keepsJson = false, watch, memoryBytes }: LogOptions,
+    { before = Infinity, notes, earlier, keepsJson = false, watch, memoryBytes }: LogOptions,
     onProgress?: OnProgress,
   ) {
+    this.earlier = earlier ?? null;
     this.loading = {
       sorter: new Sorter(memoryBytes),
       codec: new EntryCodec(summedFields(config.definitions).length),
       manifest: new Manifest(notes, config.loadAsNew),
+      trail: new Trail(memoryBytes),
       keepsJson,
       before,
       passes: 0,
@@ -78,32 +102,24 @@ export class SortedLog {
   }
 
   async load(paths: string[]): Promise<void> {
-    const claimedBy = new Map<string, string>();
-    const timelines: LoadedFile['timelines'][] = [];
-    // Smallest first, so that a log is recognised as going on from an earlier copy that lies beside it.
+    const origins = new Map<LoadedFile, string>();
     for await (const file of eachFile(paths, 'smallest first')) {
       const origin = originAmong(this.config, file.baseNames);
-      const loaded = await loadFile(file, { ...this.config, ...sourceFor(this.config, origin) }, this.loading);
-      const { pass, report, fingerprint } = loaded;
-      const { ranges, lookalike } = await this.loading.manifest.place(file.name, fingerprint);
-      if (lookalike)
-        this.warnings.push(`${file.name} starts with the same events as ${lookalike}. Any they share count twice.`);
-      const fresh = ranges.filter((range) => !claimedBy.has(sourceOf(range)));
-      if (fresh.length < ranges.length) {
-        const part = fresh.length > 0 ? 'begins with' : 'repeats';
-        this.warnings.push(
-          `${file.name} ${part} the records of ${claimedBy.get(sourceOf(ranges[0]))}. They count once.`,
-        );
-        if (fresh.length === 0) continue;
-      }
-      const locate = (entry: Entry): string => placeIn(report, entry.line);
-      this.sources[pass] = fresh.map((range) => {
-        claimedBy.set(sourceOf(range), file.name);
-        return { name: sourceOf(range), from: range.from, to: range.to, locate, origin, offset: 0, batch: null };
-      });
-      this.files.push(report);
-      timelines.push(loaded.timelines);
+      origins.set(await loadFile(file, { ...this.config, ...sourceFor(this.config, origin) }, this.loading), origin);
     }
+    const placer = new Placer(this.loading.manifest, this.loading.trail, this.earlier, this.config.loadAsNew);
+    const placed = await placer.place([...origins.keys()]);
+    this.loading.trail.close();
+    this.warnings = placer.repeats;
+    this.doubts = placer.doubts;
+    for (const [file, claims] of placed) {
+      const { pass, report } = file;
+      const locate = (entry: Entry): string => placeIn(report, entry.line);
+      const origin = origins.get(file) as string;
+      this.sources[pass] = claims.map((claim) => ({ ...claim, locate, origin, offset: 0, sent: 0, batch: null }));
+      this.files.push(report);
+    }
+    const timelines = Array.from(placed.keys(), (file) => file.timelines);
     this.loading.codec.endWriting();
     this.files.sort((a, b) => (a.name < b.name ? -1 : 1));
     const [own, passive] = [timelines.map((each) => each.own), timelines.map((each) => each.passive)];
@@ -113,9 +129,10 @@ export class SortedLog {
     this.passiveUpTo = passiveSpan && (extentOf([...own, ...passive]) as LogExtent).end;
   }
 
-  /** Records the files' ranges in `notes`. */
-  remember(): Promise<void> {
-    return this.loading.manifest.save();
+  /** Records the files' sketches and ranges for later runs. */
+  async remember(): Promise<void> {
+    await this.earlier?.shelves.save();
+    await this.loading.manifest.save();
   }
 
   /** Each step has a batch for every source with entries in it, and lies within one UTC day. */
@@ -143,6 +160,7 @@ export class SortedLog {
 
   close(): void {
     this.loading.sorter.close();
+    this.loading.trail.close();
   }
 
   /** Returns the source of the row that begins the next step. */
@@ -154,8 +172,8 @@ export class SortedLog {
     for (let count = 0; source && rows.ts < midnight && count < STEP_ENTRIES; count++) {
       if (!source.batch) {
         source.batch = {
-          source: source.name,
-          from: source.offset,
+          source: source.source,
+          from: source.sent,
           to: 0,
           entries: new EntryList(),
           locate: source.locate,
@@ -171,7 +189,7 @@ export class SortedLog {
       if (entry.kind === 'rejected') characters += entry.raw.length;
       if (characters > STEP_REJECTED_CHARACTERS) break;
     }
-    for (const each of open) each.batch = null;
+    for (const each of open) [each.sent, each.batch] = [(each.batch as Batch).to, null];
     return source;
   }
 
@@ -186,11 +204,13 @@ export class SortedLog {
   private advance(rows: Run): Source | null {
     while (rows.next()) {
       const { view, at } = rows.block;
-      const record = view.getUint32(at + 4, true);
-      for (const source of this.sources[view.getUint32(at, true)] ?? []) {
-        if (record < source.from || record >= source.to) continue;
-        if (rows.ts === NO_TIME || rows.ts < this.loading.before) return source;
-        this.later++;
+      const source = sourceOf(this.sources[view.getUint32(at, true)] ?? [], view.getUint32(at + 4, true));
+      if (!source) continue;
+      if (rows.ts !== NO_TIME && rows.ts >= this.loading.before) this.later++;
+      else if (source.skippedHours.size === 0 || !source.skippedHours.has(hourOf(rows.ts))) return source;
+      else {
+        source.offset++;
+        this.skipped++;
       }
     }
     return null;

@@ -83,7 +83,7 @@ export function startSummary(log: SortedLog, { churnEvents, churnOn }: Definitio
     missingChurn: churnOn === 'silence' || files.some(({ ends }) => ends > 0) ? null : churnEvents.map(describePattern),
     span: span && { first: span.early?.first ?? span.start, last: span.late?.last ?? span.end, end: span.end },
     files,
-    warnings: [...files.flatMap((file) => file.warnings), ...log.warnings, ...stragglerWarnings(log)],
+    warnings: [...log.doubts, ...files.flatMap((file) => file.warnings), ...log.warnings, ...stragglerWarnings(log)],
     refusal: refusalOf(log),
   };
 }
@@ -102,6 +102,14 @@ export function countResult(summary: ReadSummary, result: BatchResult): void {
   summary.alreadyIngested += result.alreadyApplied;
   for (const rejection of result.rejections) addRejection(summary, rejection);
 }
+
+/** Adds the records that a log has passed over, once it has been read. */
+export const finishSummary = (summary: ReadSummary, { later, skipped }: SortedLog): ReadSummary => ({
+  ...summary,
+  read: summary.read + later + skipped,
+  alreadyIngested: summary.alreadyIngested + skipped,
+  later,
+});
 
 /** Counts an entry that goes to no engine. */
 export function countEntry(summary: ReadSummary, entry: Entry, locate: (entry: Entry) => string): void {

@@ -70,9 +70,9 @@ describe('ingesting again', () => {
   });
 
   it.each([
-    ['edited', lines(0, 50) + lines(51, 100)],
+    ['edited', lines(0, 50) + lines(50, 100).replace('Home', 'Help')],
     ['given other page names', lines(0, 100).replaceAll('Home', 'Help')],
-    ['cut short', lines(0, 50)],
+    ['cut short and added to', lines(0, 50) + jsonLines([{ ts: T0 + 1, userId: 1, page: 'Home' }])],
   ])('refuses a file that was %s, unless told that it is new', async (_, changed) => {
     const { ingest } = await setUp();
     await ingest([lines(0, 100)]);
@@ -80,6 +80,16 @@ describe('ingesting again', () => {
     const { read, applied } = await ingest([changed], { loadAsNew: true });
     expect(applied).toBe(read);
     expect(await ingest([changed])).toMatchObject({ applied: 0 });
+  });
+
+  it('counts nothing of a file that has lost whole hours, and says that they stay', async () => {
+    const { ingest } = await setUp();
+    await ingest([lines(0, 100)]);
+    expect(await ingest([lines(0, 50)])).toMatchObject({
+      applied: 0,
+      alreadyIngested: 50,
+      warnings: [expect.stringContaining('stay in the store')],
+    });
   });
 
   it('knows a file again under other counters', async () => {
@@ -108,7 +118,7 @@ describe('ingesting again', () => {
 
   it('refuses a manifest from a later release', async () => {
     const { engine, ingest } = await setUp();
-    vi.spyOn(engine, 'readNote').mockResolvedValue('{"version":3}');
+    vi.spyOn(engine, 'readNote').mockResolvedValue('{"version":4}');
     await expect(ingest([lines(0, 9)])).rejects.toThrow('Upgrade churnstream');
   });
 });
