@@ -22,6 +22,8 @@ export interface FileForm {
   format: Format;
   /** Lines above a CSV header, which are not records. */
   titleLines: number;
+  /** The start of a file of text, in UTF-8. */
+  head?: Buffer;
 }
 
 async function readRows(content: Content & { format: 'parquet' }, reader: EntryReader, sink: EntrySink): Promise<void> {
@@ -45,6 +47,7 @@ async function readContent(file: InputFile, content: Content, reader: EntryReade
   const { maxRecordBytes, decimalMark } = reader.config;
   const form: FileForm = { format: file.workbook ? 'xlsx' : content.format, titleLines: 0 };
   if (content.format === 'parquet') return readRows(content, reader, sink).then(() => form);
+  form.head = content.head;
   let splitter: Splitter;
   if (content.format === 'csv') {
     const layout = detectLayout(content.head, reader.config.columns);
