@@ -19,8 +19,8 @@ export interface RecordBatch {
   bytes: Buffer;
 }
 
-/** `start` is -1 for a message without a value. */
-export type OnRecord = (offset: number, bytes: Buffer, start: number, end: number) => void;
+/** `start` is -1 for a message without a value. `schemaHeader` is there if a header names the value's schema. */
+export type OnRecord = (offset: number, bytes: Buffer, start: number, end: number, schemaHeader?: Buffer) => void;
 
 /** Where the fields of a batch's header lie. */
 const AT = {
@@ -37,6 +37,7 @@ const MAGIC = 2;
 const CODEC_BITS = 0x07;
 const TRANSACTIONAL_BIT = 0x10;
 const CONTROL_BIT = 0x20;
+const SCHEMA_HEADER = Buffer.from('__value_schema_id');
 
 /** Returns a function that, given each batch in order, says whether it counts. */
 function transactionFilter(aborted: AbortedTransaction[]): (bytes: Buffer, nextOffset: number) => boolean {
@@ -89,6 +90,18 @@ export function readRecords({ firstOffset, bytes: batch }: RecordBatch, onRecord
       if (!(byte & 0x80)) return (zigzag >>> 1) ^ -(zigzag & 1);
     }
   };
+  const findSchemaHeader = (end: number): Buffer | undefined => {
+    let found: Buffer | undefined;
+    for (let left = readVarint(); left > 0 && at < end; left--) {
+      const nameLength = Math.max(0, readVarint());
+      const isWanted = nameLength === SCHEMA_HEADER.length && SCHEMA_HEADER.equals(bytes.subarray(at, at + nameLength));
+      at += nameLength;
+      const length = Math.max(0, readVarint());
+      if (isWanted) found = bytes.subarray(at, Math.min(end, at + length));
+      at += length;
+    }
+    return found;
+  };
   for (let i = 0; i < count; i++) {
     const length = readVarint();
     const end = at + length;
@@ -98,8 +111,10 @@ export function readRecords({ firstOffset, bytes: batch }: RecordBatch, onRecord
     const keyLength = readVarint();
     if (keyLength > 0) at += keyLength;
     const valueLength = readVarint();
-    if (end > bytes.length || at + Math.max(0, valueLength) > end) throw new Error('a message is cut short');
-    onRecord(offset, bytes, valueLength < 0 ? -1 : at, at + valueLength);
+    const start = valueLength < 0 ? -1 : at;
+    if (valueLength > 0) at += valueLength;
+    if (end > bytes.length || at > end) throw new Error('a message is cut short');
+    onRecord(offset, bytes, start, start + valueLength, bytes[at] === 0 ? undefined : findSchemaHeader(end));
     at = end;
   }
 }

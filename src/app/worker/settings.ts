@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { engineSettings } from '../../engine/settings.js';
 import { inputSettings } from '../../input/settings.js';
+import { registrySettings } from '../../kafka/registry/settings.js';
 import { consumerSettings, kafkaSettings } from '../../kafka/settings.js';
 import { outputSettings } from '../../output/settings.js';
 import { storeSettings } from '../../store/settings.js';
@@ -12,6 +13,7 @@ export const serveSettings = {
   ...serverSettings,
   ...kafkaSettings,
   ...consumerSettings,
+  ...registrySettings,
   ...outputSettings,
   ...engineSettings,
   ...inputSettings,

@@ -61,7 +61,9 @@ export const deadLetterSchema = z
     userId: z.string().nullable(),
     raw: z
       .string()
-      .describe('The record as it came; for duplicate, too_many_sessions and alias_conflict, as it was understood'),
+      .describe(
+        'The record as it came; for duplicate, too_many_sessions and alias_conflict, as it was understood. Avro and Protobuf are given as JSON, and a binary message that could not be decoded as "bytes:" and its percent-encoding',
+      ),
   })
   .describe('A record that was rejected');
 export type DeadLetter = z.infer<typeof deadLetterSchema>;

@@ -4,15 +4,19 @@ import type { Batch } from '../../engine/apply/batch.js';
 import type { Mark } from '../../engine/time/marks.js';
 import { advanceSourceTime, UNHEARD } from '../../engine/time/source-time.js';
 import { type RecordBatch, readRecords } from '../../kafka/record-batches.js';
+import type { SchemaId } from '../../kafka/registry/frames.js';
+import type { SchemaRegistry } from '../../kafka/registry/registry.js';
 import type { PartitionInfo, TopicPartition } from '../../kafka/topics.js';
 import { messageOf } from '../../support/errors.js';
 import type { EntryReader } from '../entry-reader.js';
 import { Problem } from '../problem.js';
+import { MessageReader } from './message-reader.js';
 import { baseOf, kafkaOffsetOf, nameOf, type Proof, proofOf, sourceOf } from './position.js';
 
-const NO_VALUE = new Problem('not_an_object', 'the message has no value');
 /** A rejection keeps its record, so this many characters of it weigh as much as one event. */
 const CHARACTERS_PER_ENTRY = 200;
+/** Small messages can grow into large rejections, so a batch is read in parts of about this weight. */
+const MAX_PART_WEIGHT = 50_000;
 const TIMES_KEPT = 5;
 
 /**
@@ -77,20 +81,35 @@ export class Cursor implements TopicPartition {
     return expectedEpoch === null || firstOffset >= this.offset || leaderEpoch === expectedEpoch;
   }
 
-  /** A damaged batch throws and changes nothing, unless `rejectDamaged` turns it into one rejection. */
-  read(batch: RecordBatch, reader: EntryReader, rejectDamaged: boolean): void {
-    if (batch.nextOffset <= this.offset) return;
+  /**
+   * Reads on in a batch, which is done when `offset` has reached its end. It stops before a message whose schema has to
+   * be loaded, and returns that schema's id. A damaged batch throws and changes nothing, unless `rejectDamaged` turns it
+   * into one rejection.
+   */
+  read(
+    batch: RecordBatch,
+    reader: EntryReader,
+    rejectDamaged: boolean,
+    registry: SchemaRegistry | null = null,
+  ): SchemaId | null {
+    if (batch.nextOffset <= this.offset) return null;
     const { entries, base, offset: firstNew } = this;
     const countBefore = entries.length;
-    let characters = 0;
+    let [weight, current, stopAt] = [0, 0, batch.nextOffset];
+    let needed: SchemaId | null = null;
+    const messages = new MessageReader(reader, registry, (entry) => {
+      entry.offset = base + current;
+      weight += entry.kind === 'rejected' ? 1 + entry.raw.length / CHARACTERS_PER_ENTRY : 1;
+      entries.push(entry);
+    });
     try {
       if (batch.counts) {
-        readRecords(batch, (offset, bytes, start, end) => {
-          if (offset < firstNew) return;
-          const entry = start < 0 ? reader.reject(NO_VALUE, '', 0) : reader.fromJson(bytes, start, end, 0);
-          entry.offset = base + offset;
-          if (entry.kind === 'rejected') characters += entry.raw.length;
-          entries.push(entry);
+        readRecords(batch, (offset, bytes, start, end, schemaHeader) => {
+          if (offset < firstNew || offset >= stopAt) return;
+          current = offset;
+          needed = messages.read(bytes, start, end, schemaHeader);
+          if (needed !== null) stopAt = offset;
+          else if (weight > MAX_PART_WEIGHT) stopAt = offset + 1;
         });
       }
     } catch (error) {
@@ -99,10 +118,14 @@ export class Cursor implements TopicPartition {
       const message = `The batch at ${offsets} cannot be read: ${messageOf(error)}`;
       if (!rejectDamaged) throw new Error(`${message}. Give --accept-kafka-loss once to skip it.`);
       entries.push({ ...reader.reject(new Problem('invalid_encoding', message), '', 0), offset: base + firstNew });
+      [weight, stopAt, needed] = [1, batch.nextOffset, null];
     }
-    this.weight += entries.length - countBefore + characters / CHARACTERS_PER_ENTRY;
-    this.offset = batch.nextOffset;
+    // The proof is of the batch that holds the offset before the cursor's.
+    if (stopAt === batch.firstOffset) return needed;
+    this.weight += weight;
+    this.offset = stopAt;
     this.proof.leaderEpoch = batch.leaderEpoch < 0 ? null : batch.leaderEpoch;
+    return needed;
   }
 
   noteTime(): void {

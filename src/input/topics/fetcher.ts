@@ -3,6 +3,7 @@ import type { Engine } from '../../engine/engine.js';
 import type { Connection } from '../../kafka/connection.js';
 import { errorTypeOf, translate } from '../../kafka/errors.js';
 import { type Fetched, fetchFrom } from '../../kafka/fetch.js';
+import type { SchemaRegistry } from '../../kafka/registry/registry.js';
 import { recycle } from '../../kafka/replies.js';
 import type { KafkaAccess } from '../../kafka/settings.js';
 import { currentTopicIds } from '../../kafka/topics.js';
@@ -23,6 +24,7 @@ export interface FetcherParts {
   applier: Applier;
   watch: Watch;
   reader: EntryReader;
+  registry: SchemaRegistry | null;
   problems: Problems;
   topics: string[];
   acceptsLoss: boolean;
@@ -130,7 +132,7 @@ export class Fetcher {
   }
 
   private async take(cursor: Cursor, { error, end, batches }: Fetched): Promise<void> {
-    const { access, assignment, applier, acceptsLoss } = this.parts;
+    const { access, assignment, applier, registry, acceptsLoss } = this.parts;
     if (cursor.retired) return;
     if (error && errorTypeOf(error) !== 'OFFSET_OUT_OF_RANGE') throw translate(access, error);
     if (batches.length > 0 && isOtherTopic(cursor.proof.topicId, this.ids.byTopic.get(cursor.topic))) {
@@ -142,15 +144,20 @@ export class Fetcher {
     const reader = this.parts.reader.forSource(cursor.topic);
     let checkedWeight = -Infinity;
     for (const batch of batches) {
-      if (Math.abs(cursor.weight - checkedWeight) >= CHECK_ROOM_EVERY) {
-        await applier.room();
-        checkedWeight = cursor.weight;
-      }
-      if (cursor.retired || this.stopped) return;
-      try {
-        cursor.read(batch, reader, acceptsLoss);
-      } catch (damage) {
-        return assignment.stop(cursor.source, damage);
+      while (cursor.offset < batch.nextOffset) {
+        if (Math.abs(cursor.weight - checkedWeight) >= CHECK_ROOM_EVERY) {
+          await applier.room();
+          checkedWeight = cursor.weight;
+        }
+        if (cursor.retired || this.stopped) return;
+        try {
+          const needed = cursor.read(batch, reader, acceptsLoss, registry);
+          if (needed !== null) await registry?.load(needed);
+        } catch (obstacle) {
+          // The cursor stays before the damaged batch, or the message whose schema cannot be had, and tries again.
+          if (!cursor.retired && !this.stopped) assignment.stop(cursor.source, obstacle);
+          return;
+        }
       }
     }
     cursor.noteTime();

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { InputConfig } from '../config.js';
-import { createEntryReader } from '../entry-reader.js';
+import { createEntryReader, jsonOf } from '../entry-reader.js';
 import type { FileMessage } from '../files/messages.js';
 import { detectTextFormat, splitJson } from '../formats/detect.js';
 
@@ -23,8 +23,10 @@ export async function* readPipedLines(input: Readable, config: InputConfig): Asy
   const reader = createEntryReader(config);
   const ready: FileMessage[] = [];
   const splitter = splitJson('jsonl', config.maxRecordBytes, (bytes, start, end, line) => {
-    const entry = reader.fromJson(bytes, start, end, line);
-    ready.push({ key: entry.kind === 'anonymous' ? null : entry.userId, value: bytes.subarray(start, end), entry });
+    reader.readJson(bytes, start, end, line, (entry, element) => {
+      const value = element === undefined ? bytes.subarray(start, end) : Buffer.from(jsonOf(element));
+      ready.push({ key: entry.kind === 'anonymous' ? null : entry.userId, value, entry });
+    });
   });
   for await (const chunk of input) {
     splitter.push(chunk);

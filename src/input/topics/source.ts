@@ -3,6 +3,8 @@ import type { PipelineStatus } from '../../engine/queries/pipeline-status.js';
 import type { PartitionExtent } from '../../engine/time/timekeeper.js';
 import { Connection } from '../../kafka/connection.js';
 import { GroupMember } from '../../kafka/group.js';
+import { openRegistry } from '../../kafka/registry/registry.js';
+import type { RegistrySettings } from '../../kafka/registry/settings.js';
 import { type ConsumerSettings, type KafkaSettings, kafkaAccessOf, topicsOf } from '../../kafka/settings.js';
 import type { TopicPartition } from '../../kafka/topics.js';
 import type { Logger } from '../../support/logger.js';
@@ -19,7 +21,7 @@ import { Watch } from './watch.js';
 export interface KafkaSourceOptions {
   engine: Engine;
   reader: EntryReader;
-  settings: KafkaSettings & ConsumerSettings;
+  settings: KafkaSettings & ConsumerSettings & RegistrySettings;
   logger: Logger;
   /** Hears how long each `engine.apply` took. */
   onBatch(seconds: number): void;
@@ -46,7 +48,7 @@ export class KafkaSource {
 
   constructor(private readonly options: KafkaSourceOptions) {
     const { settings, logger } = options;
-    const [access, topics] = [kafkaAccessOf(settings), topicsOf(settings)];
+    const [access, topics, registry] = [kafkaAccessOf(settings), topicsOf(settings), openRegistry(settings)];
     const groupId = settings.group ?? ['churnstream', ...topics.toSorted()].join('-');
     const [problems, connection] = [new Problems(logger), new Connection(access)];
     const parts = { ...options, access, topics, groupId, problems, connection, acceptsLoss: settings.acceptKafkaLoss };
@@ -54,7 +56,7 @@ export class KafkaSource {
     [this.problems, this.connection, this.assignment, this.groupId] = [problems, connection, assignment, groupId];
     this.applier = new Applier({ ...parts, assignment });
     this.watch = new Watch({ ...parts, assignment });
-    this.fetcher = new Fetcher({ ...parts, assignment, applier: this.applier, watch: this.watch });
+    this.fetcher = new Fetcher({ ...parts, assignment, registry, applier: this.applier, watch: this.watch });
     this.member = new GroupMember({
       ...parts,
       sessionTimeoutMs: settings.kafkaSessionTimeout,

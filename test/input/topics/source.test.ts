@@ -97,16 +97,17 @@ describe.skipIf(!hasKafka).concurrent('the Kafka source', () => {
     expect(rows.map((row) => row.split(/\s+/)[5])).toEqual(['0', '0']);
   });
 
-  it('keeps bad and empty messages as dead letters, with their positions', async () => {
+  it('keeps bad and empty messages as dead letters, with their positions, but no tombstone', async () => {
     const topic = await TestTopic.create();
-    await topic.send([{ key: 'a', value: null }, { value: '{"ts":' }, ...songs('a', 1)]);
+    await topic.send([{ key: 'a', value: null }, { value: '{"ts":' }, { value: '' }, ...songs('a', 1)]);
     await using worker = await startWorker(topic);
-    await worker.caughtUp(3);
+    await worker.caughtUp(4);
+    expect(await worker.events()).toMatchObject({ applied: 1, anonymous: 1, rejected: 2 });
     const deadLetters = [];
     for await (const { letter } of worker.driver.engine.deadLetters.read()) deadLetters.push(letter);
     expect(deadLetters.map(({ reason, position }) => [position, reason]).sort()).toEqual([
-      [`${topic.name} partition 0 offset 0`, 'not_an_object'],
       [`${topic.name} partition 0 offset 1`, 'invalid_json'],
+      [`${topic.name} partition 0 offset 2`, 'invalid_json'],
     ]);
   });
 

@@ -9,6 +9,8 @@ import { scoringSettings, stateSettings } from '../../../engine/settings.js';
 import { createEntryReader } from '../../../input/entry-reader.js';
 import { resubmit } from '../../../input/resubmit.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';
+import { openRegistry } from '../../../kafka/registry/registry.js';
+import { registrySettings } from '../../../kafka/registry/settings.js';
 import { storeSettings } from '../../../store/settings.js';
 import { ChurnstreamError, messageOf } from '../../../support/errors.js';
 import { formatCount } from '../../../support/format.js';
@@ -83,13 +85,15 @@ const PROBLEMS_SHOWN = 5;
 export const resubmitLettersCommand = defineCommand({
   usage: 'dead-letters resubmit [file]',
   summary: 'read them again after a fix; those that now pass are applied once and removed',
-  details: `After mending the config, pass it with --config. To mend the records themselves, edit "raw" in an export:
+  details: `After mending the config, pass it with --config. Binary messages need --schema-registry.
+To mend the records themselves, edit "raw" in an export:
   churnstream dead-letters export > letters.jsonl
   churnstream dead-letters resubmit letters.jsonl`,
-  settings: { ...filterSettings, ...scoringSettings, ...stateSettings, ...inputSettings },
+  settings: { ...filterSettings, ...scoringSettings, ...stateSettings, ...inputSettings, ...registrySettings },
   async run(settings, [path]) {
     const config = inputConfigOf(settings);
     const reader = createEntryReader(config);
+    const registry = openRegistry(settings);
     const mended = path ? await readMended(path) : null;
     await withEngine(settings, { settings }, async (engine) => {
       refuseOtherDefinitions(engine.context.store, engine.context.identity, config.definitions);
@@ -100,7 +104,7 @@ export const resubmitLettersCommand = defineCommand({
         const { id, position, receivedAt } = stored.letter;
         if (receivedAt >= startedAt) break;
         if (mended && !mended.has(id)) continue;
-        const problem = await resubmit(engine, reader, stored, mended?.get(id));
+        const problem = await resubmit(engine, reader, stored, mended?.get(id), registry);
         if (problem === null) accepted++;
         else if (refused++ < PROBLEMS_SHOWN) note(`${position}: ${problem}`);
         progress(() => `${formatCount(accepted + refused)} letters`);
