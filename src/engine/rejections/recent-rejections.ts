@@ -31,11 +31,16 @@ interface History {
 
 const faultsIn = (records: History['records']): RejectionReason[] => records.flatMap(({ fault }) => fault ?? []);
 
-/** Some entries only the store could refuse, and those are known by their positions. */
+const REFUSED_BY_STORE: RejectionReason[] = ['duplicate', 'too_many_sessions', 'alias_conflict'];
+
+/** The store's refusals are known only by position. The records of one message share theirs, so each is used once. */
 function faultFinder({ rejections }: BatchResult): (entry: Entry, from: Pick<Batch, 'locate'>) => Fault {
-  const refused = new Map(rejections.map(({ position, reason }) => [position, reason]));
+  const refused = new Map<string, RejectionReason[]>();
+  for (const { position, reason } of rejections) {
+    if (REFUSED_BY_STORE.includes(reason) && !refused.get(position)?.push(reason)) refused.set(position, [reason]);
+  }
   return (entry, { locate }) =>
-    entry.kind === 'rejected' ? entry.reason : (refused.size > 0 && refused.get(locate(entry))) || null;
+    entry.kind === 'rejected' ? entry.reason : (refused.size > 0 && refused.get(locate(entry))?.pop()) || null;
 }
 
 function isRejecting({ records, rejectingSince }: History): boolean {

@@ -93,6 +93,15 @@ describe('a source whose latest records are nearly all rejected', () => {
     expect(flagged()).toEqual(['billing 6/6 invalid_timestamp']);
   });
 
+  it('is not raised by a few faults in a message of many records', async () => {
+    const entries = entriesOf([...good(18), { ...GOOD, sessionId: 1 }, { ...GOOD, sessionId: 2 }, ...bad(1)]);
+    const { rejections } = await engine.submit({ entries, locate: () => 'offset 7', digest: '' });
+    expect(new Set(rejections.map(({ reason }) => reason))).toEqual(
+      new Set(['invalid_timestamp', 'too_many_sessions']),
+    );
+    expect(flagged()).toEqual([]);
+  });
+
   it('outlasts any number of healthy sources, in bounded memory', async () => {
     await post(bad(5));
     for (let i = 0; i < 250; i++) await post(good(1), `good${i}`);
