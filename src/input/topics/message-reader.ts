@@ -71,7 +71,7 @@ export class MessageReader {
     const { reader, registry } = this;
     const id = schemaIdOf(message);
     const schema = registry?.get(id);
-    if (message.length > reader.config.maxRecordBytes) {
+    if (message.length > reader.maxMessageBytes) {
       // The ellipsis keeps the part from being read again as if it were whole.
       const raw = `${rawOfBytes(message.subarray(0, OVERSIZED_SAMPLE_BYTES))}…`;
       this.onEntry({ ...reader.oversized(message, 0), raw });

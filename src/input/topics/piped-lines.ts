@@ -22,7 +22,7 @@ export async function holdsJsonLines(input: Readable, { inputFormat, encoding }:
 export async function* readPipedLines(input: Readable, config: InputConfig): AsyncGenerator<FileMessage> {
   const reader = createEntryReader(config);
   const ready: FileMessage[] = [];
-  const splitter = splitJson('jsonl', config.maxRecordBytes, (bytes, start, end, line) => {
+  const splitter = splitJson('jsonl', reader.maxMessageBytes, (bytes, start, end, line) => {
     reader.readJson(bytes, start, end, line, (entry, element) => {
       const value = element === undefined ? bytes.subarray(start, end) : Buffer.from(jsonOf(element));
       ready.push({ key: entry.kind === 'anonymous' ? null : entry.userId, value, entry });

@@ -40,9 +40,9 @@ function scalarOf(name: string): Scalar | undefined {
   return { wireType, zero: protobuf.types.defaults[method], read: (reader) => reader[method]() };
 }
 
-function enumOf({ values, valuesById }: Enum): Scalar {
+function enumOf({ valuesById }: Enum): Scalar {
   const nameOf = (number: number): unknown => valuesById[number] ?? number;
-  return { wireType: 0, zero: nameOf(Object.values(values)[0] ?? 0), read: (reader) => nameOf(reader.int32()) };
+  return { wireType: 0, zero: nameOf(0), read: (reader) => nameOf(reader.int32()) };
 }
 
 /** Makes each message's layout once, also where messages hold each other. */

@@ -2,6 +2,7 @@
 import protobuf, { type Enum, type NamespaceBase, type Root, type Type } from 'protobufjs';
 import descriptors, { type IDescriptorProto, type IFileDescriptorProto } from 'protobufjs/ext/descriptor.js';
 import type { SchemaTexts } from './decoding.js';
+import { fieldCountsIn, fieldCountsOf, type SizeGuard, sizeGuard } from './protobuf-size.js';
 import { WELL_KNOWN_FILES } from './protobuf-well-known.js';
 
 interface ProtoFile {
@@ -19,7 +20,8 @@ const typesIn = ({ nestedArray }: NamespaceBase): (Type | Enum)[] =>
     ...(each instanceof protobuf.Namespace ? typesIn(each) : []),
   ]);
 
-function fromText(text: string): ProtoFile {
+function fromText(text: string, guard: SizeGuard): ProtoFile {
+  guard(fieldCountsIn(text));
   const { root, package: name } = protobuf.parse(text, { keepCase: true });
   const top: NamespaceBase = name ? root.define(name) : root;
   const nameAt = (indexes: number[]): string | undefined =>
@@ -28,8 +30,9 @@ function fromText(text: string): ProtoFile {
 }
 
 /** Clients other than Java's register a compiled file, and some registries hand it back as they got it. */
-function fromDescriptor(base64: string): ProtoFile {
+function fromDescriptor(base64: string, guard: SizeGuard): ProtoFile {
   const file = descriptors.FileDescriptorProto.decode(Buffer.from(base64, 'base64')) as IFileDescriptorProto;
+  guard(fieldCountsOf(file.messageType));
   const root = new protobuf.Root();
   const top = file.package ? root.define(file.package) : root;
   const edition = file.syntax === 'editions' ? '2023' : file.syntax || 'proto2';
@@ -52,6 +55,7 @@ function fromDescriptor(base64: string): ProtoFile {
 /** The messages and enums of a file and of all that it imports. */
 export class ProtoSchema {
   private readonly byName = new Map<string, Type | Enum>();
+  private readonly guard = sizeGuard();
   private readonly main: ProtoFile;
 
   constructor({ main, references }: SchemaTexts) {
@@ -78,7 +82,7 @@ export class ProtoSchema {
   }
 
   private add(text: string): ProtoFile {
-    const file = /^[\w+/=]+$/.test(text) ? fromDescriptor(text) : fromText(text);
+    const file = /^[\w+/=]+$/.test(text) ? fromDescriptor(text, this.guard) : fromText(text, this.guard);
     // This settles which fields have defaults. `resolveAll` would too, but it fails on an import that is built in.
     file.root._resolveFeaturesRecursive('proto2');
     for (const type of typesIn(file.root)) this.byName.set(type.fullName, type);

@@ -179,6 +179,7 @@ describe('Protobuf', () => {
     ['a part longer than the message', self, [0x0a, 100], /ends too soon/],
     ['a field of another type', self, [0x08, 1], /"self" holds a value of another type/],
     ['an undefined type', 'message M { optional Gone a = 1; }', [], /cannot be used: the type "Gone" is not defined/],
+    ['too many fields', `message M { option a = "["; ${'optional int32 a = 1;'.repeat(3001)} }`, [], /of 3000 fields/],
     ['a file with no message', 'enum E { A = 0; }', [], /no message at position 0/],
     ['code for a name', 'message M { optional int32 a=(globalThis.ran=1) = 1; }', [], /cannot be used/],
   ])('refuses %s', (_, text, body, message) => expect(proto(text, body)).rejects.toThrow(message));
