@@ -1,5 +1,5 @@
 import { type Child, type Host, waitUntil } from '../../scripts/services/host.js';
-import { within } from '../../src/kafka/connection.js';
+import { within } from '../../src/kafka/within.js';
 import { SECOND_MS } from '../../src/support/time.js';
 
 /** What Kubernetes allows after SIGTERM. */

@@ -39,7 +39,7 @@ const own = {
   batch: structured(batchPlace),
   ignore: structured(z.array(ignoreRule, 'expected a list of conditions, as in [{"where": {"livemode": false}}]')),
   duplicateKey: distinctNames,
-  webhook: z.enum(WEBHOOK_VENDORS, `expected one of ${WEBHOOK_VENDORS.join(', ')}`),
+  webhookFrom: z.enum(WEBHOOK_VENDORS, `expected one of ${WEBHOOK_VENDORS.join(', ')}`),
   timeZone: zone,
   epochZone: zone,
   churnEvents: patterns,
@@ -91,8 +91,8 @@ export const businessSettings = {
     argument: 'NAMES',
     help: 'fields or paths that mark a duplicate together, as in ts,page,eventId',
   },
-  webhook: {
-    schema: own.webhook.optional(),
+  webhookFrom: {
+    schema: own.webhookFrom.optional(),
     argument: 'VENDOR',
     help: `whose webhooks may post these records: ${WEBHOOK_VENDORS.join(', ')}`,
   },

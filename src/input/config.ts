@@ -76,7 +76,7 @@ export interface Mapping {
   /** The names of a table's columns, for files that have no header. */
   columns: string[] | undefined;
   /** Who may post to it with their own kind of credentials. */
-  webhook: WebhookVendor | undefined;
+  webhookFrom: WebhookVendor | undefined;
 }
 
 export interface InputConfig extends Mapping, FileOptions {

@@ -1,16 +1,17 @@
 import type { Entry, Rejection } from '../core/events/entry.js';
 import { messageOf } from '../support/errors.js';
 import { type InputConfig, type Mapping, sourceFor } from './config.js';
+import type { Envelope } from './formats/envelopes.js';
 import { JsonScanner } from './formats/json/scanner.js';
-import { recordsOf } from './mapping/batches.js';
+import { MAX_BATCH_SIZE, recordsOf } from './mapping/batches.js';
 import { conditionField } from './mapping/conditions.js';
 import { EntryBuilder } from './mapping/entry-builder.js';
 import { FieldPicker } from './mapping/field-picker.js';
 import { parseExactly, TOO_DEEP } from './mapping/nested.js';
 import { RowBuilder } from './mapping/row-builder.js';
 import { jsonOf, Problem } from './problem.js';
-
-export { jsonOf };
+import { RowChanges } from './row-changes.js';
+import { Unwrapper } from './unwrapper.js';
 
 /** How much of an oversized record is kept for a person to recognise it by. */
 const OVERSIZED_SAMPLE_BYTES = 4096;
@@ -39,15 +40,24 @@ export type OnEntry = (entry: Entry, element?: unknown) => void;
 export class EntryReader {
   readonly picker: FieldPicker;
   readonly builder: EntryBuilder;
+  /** The size past which a line or message need not be kept whole. */
+  readonly maxMessageBytes: number;
   private readonly scanner: JsonScanner;
+  private readonly unwrapper: Unwrapper;
+  private readonly changes: RowChanges;
   private readonly bySource = new Map<Mapping, EntryReader>();
   /** Whether the picker holds all the fields of the last record. */
   private isPicked = false;
+  /** What was around the last record, if anything. */
+  private envelope: Envelope | null = null;
 
   constructor(readonly config: InputConfig) {
     this.picker = new FieldPicker(config);
     this.builder = new (config.kind === 'events' ? EntryBuilder : RowBuilder)(config, this.picker);
     this.scanner = new JsonScanner(this.picker);
+    this.unwrapper = new Unwrapper(config, this.picker);
+    this.changes = new RowChanges(config.kind, this.picker, this.builder);
+    this.maxMessageBytes = config.maxRecordBytes * (config.batch ? MAX_BATCH_SIZE : 1);
   }
 
   /** The reader for a topic, a request's `source` or a dead letter's. It is this one if no source matches. */
@@ -61,19 +71,27 @@ export class EntryReader {
 
   /** Reads a message or a line, which is one record or a batch of any number. */
   readJson(bytes: Buffer, from: number, end: number, line: number, onEntry: OnEntry): void {
-    const entry = this.fromJson(bytes, from, end, line);
-    if (!this.batchIn(entry)) onEntry(entry);
-    else this.readValue(parseExactly(bytes.toString('utf8', from, end).trim()), line, onEntry);
+    const size = end - from;
+    const isLarge = size > this.config.maxRecordBytes && size <= this.maxMessageBytes;
+    const entry = isLarge && this.scansAsBatch(bytes, from, end) ? null : this.fromJson(bytes, from, end, line);
+    if (entry && !this.batchIn(entry)) onEntry(entry);
+    else this.readValue(parseExactly(bytes.toString('utf8', from, end).trim()), line, onEntry, isLarge);
   }
 
   /** The same for one that is already parsed. */
-  readValue(value: unknown, line: number, onEntry: OnEntry): void {
+  readValue(value: unknown, line: number, onEntry: OnEntry, mayHoldOversized = false): void {
     const entry = this.fromValue(value, line);
     const [elements, { batch, maxRecordBytes }] = [this.batchIn(entry), this.config];
-    const records = elements && batch && recordsOf(value as Record<string, unknown>, elements, batch, maxRecordBytes);
-    if (!records) onEntry(entry);
-    else if (records instanceof Problem) onEntry(this.reject(records, jsonOf(value), line));
-    else for (const record of records) onEntry(this.fromValue(record, line), record);
+    const body = (this.envelope?.row ?? value) as Record<string, unknown>;
+    const records = elements && batch && recordsOf(body, elements, batch, maxRecordBytes);
+    if (!records || records instanceof Problem) {
+      onEntry(records ? this.reject(records, jsonOf(value), line) : entry);
+      return;
+    }
+    for (const record of records) {
+      const json = mayHoldOversized ? Buffer.from(jsonOf(record)) : null;
+      onEntry(json ? this.fromJson(json, 0, json.length, line) : this.fromValue(record, line), record);
+    }
   }
 
   /** Reads one record, in UTF-8. To fill a buffer again, pass a new `subarray` of it. */
@@ -84,7 +102,9 @@ export class EntryReader {
     const scanned = this.scanner.scan(bytes, start, end);
     if (scanned === 'needs_parse') this.picker.pick(JSON.parse(bytes.toString('utf8', start, end)));
     this.isPicked = scanned === 'picked' || scanned === 'needs_parse';
-    const entry = this.isPicked ? this.builder.build(line) : null;
+    const mayBeWrapped = this.isPicked && this.unwrapper.suspects;
+    this.envelope = mayBeWrapped ? this.unwrapper.open(parseExactly(bytes.toString('utf8', start, end))) : null;
+    const entry = this.isPicked ? this.build(line) : null;
     if (entry && !(entry instanceof Problem)) return entry;
     const raw = bytes.toString('utf8', start, end);
     const row = scanned === 'invalid' && this.rowIn(raw);
@@ -97,7 +117,8 @@ export class EntryReader {
   /** Reads one record that is already parsed. */
   fromValue(value: unknown, line: number): Entry {
     this.isPicked = this.picker.pick(value);
-    const entry = this.isPicked ? this.builder.build(line) : NOT_AN_OBJECT;
+    this.envelope = this.isPicked && this.unwrapper.suspects ? this.unwrapper.open(value) : null;
+    const entry = this.isPicked ? this.build(line) : NOT_AN_OBJECT;
     return entry instanceof Problem ? this.rejectPicked(entry, jsonOf(value), line) : entry;
   }
 
@@ -120,12 +141,22 @@ export class EntryReader {
     return new Map(this.builder.pages.met().flatMap(({ name, known, count }) => (known ? [] : [[name, count]])));
   }
 
+  private pickedBatch(): unknown[] | null {
+    const elements = this.config.batch && this.picker.valueIn(conditionField(this.config.batch.path));
+    return Array.isArray(elements) ? elements : null;
+  }
+
+  private build(line: number): Entry | Problem {
+    return this.envelope ? this.changes.read(this.envelope, line) : this.builder.build(line);
+  }
+
   /** The elements of the last record, if it is a batch rather than somebody's event or row. */
   private batchIn({ kind }: Entry): unknown[] | null {
-    const { batch } = this.config;
-    if (kind === 'event' || kind === 'row' || !batch || !this.isPicked) return null;
-    const elements = this.picker.valueIn(conditionField(batch.path));
-    return Array.isArray(elements) ? elements : null;
+    return kind === 'event' || kind === 'row' || !this.isPicked ? null : this.pickedBatch();
+  }
+
+  private scansAsBatch(bytes: Buffer, from: number, end: number): boolean {
+    return this.scanner.scan(bytes, from, end) === 'picked' && this.pickedBatch() !== null;
   }
 
   /** A message may be one tab-separated row of the config's columns. */

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { integer, onOff, type SettingGroup, type Settings } from '../support/settings/setting.js';
+import { definitionsOf } from './business/definitions.js';
+import { mappingOf } from './business/mappings.js';
 import { businessSettings } from './business-settings.js';
 import { DEFAULT_MAX_RECORD_BYTES, type InputConfig } from './config.js';
 import { fileSettings } from './file-settings.js';
-import { definitionsOf } from './presets/custom-definitions.js';
-import { mappingOf } from './presets/mappings.js';
 
 export const inputSettings = {
   ...businessSettings,

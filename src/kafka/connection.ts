@@ -5,8 +5,6 @@ import { errorTypeOf, translate } from './errors.js';
 import type { KafkaAccess } from './settings.js';
 import { within } from './within.js';
 
-export { within };
-
 /** For small requests, so that a frozen broker is noticed soon. */
 export const PROMPT_MS = 8 * SECOND_MS;
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Event } from '../../src/core/events/entry.js';
+import { rawOfBytes } from '../../src/engine/records/binary-letters.js';
 import { snapshotOf } from '../../src/engine/snapshots/snapshot.js';
 import type { Store } from '../../src/store/store.js';
 import { Driver } from '../support/driver.js';
@@ -30,6 +31,7 @@ describe.each(STORES)('erasing from the %s store', (_name, open) => {
       '{"userId":"erase.me","ts":"soon","page":"Home"}',
       '{"userId":"erase.me", cut',
       '{"userId":"erase_me", cut',
+      rawOfBytes(Buffer.from('\0\0\0\0\x01\x10erase.me\x02')),
     ];
     const own = [event('erase.me', at(1), 'Home', { paid: true, eventId: 'e' }), event('erase.me', at(17, 23, 59))];
     await driver.send([...log, ...bad.map((line) => reader.fromJson(Buffer.from(line), 0, line.length, 1))]);

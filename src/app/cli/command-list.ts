@@ -7,6 +7,7 @@ const COMMAND_FILES: Record<string, () => Promise<Record<string, CommandDefiniti
   ingest: () => import('./commands/ingest.js'),
   produce: () => import('./commands/produce.js'),
   init: () => import('./commands/init.js'),
+  preset: () => import('./commands/preset.js'),
   check: () => import('./commands/check.js'),
   features: () => import('./commands/features.js'),
   backtest: () => import('./commands/backtest.js'),

@@ -60,3 +60,5 @@ export function progressReporter(): (describe: () => string) => void {
     process.stderr.write(process.stderr.isTTY ? `\r\x1b[K${describe()}\r` : `${describe()}\n`);
   };
 }
+
+export const warn = (warning: string): void => note(`Warning: ${warning}`);

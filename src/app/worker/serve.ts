@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../../engine/engine.js';
 import { turnsMemory } from '../../engine/shard-turns.js';
 import type { EntryReader } from '../../input/entry-reader.js';
+import { registryAccessOf } from '../../kafka/registry/settings.js';
 import { kafkaAccessOf, topicsOf } from '../../kafka/settings.js';
 import { destinationsOf } from '../../output/settings.js';
 import { SECOND_MS } from '../../support/time.js';
@@ -43,6 +44,7 @@ function answerProbes({ host, port }: ServeSettings): Server {
 export async function serve(settings: ServeSettings, feed?: Feed): Promise<void> {
   // Settings that could never work are refused before anything listens or is stored.
   refuseOpenAccess(settings);
+  registryAccessOf(settings);
   if (settings.kafka || settings.topic) {
     kafkaAccessOf(settings);
     topicsOf(settings);

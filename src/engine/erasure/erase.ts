@@ -4,6 +4,7 @@ import { Change } from '../../store/store.js';
 import { deliverHandovers } from '../apply/handovers.js';
 import type { Context } from '../context.js';
 import { eraseEventIds } from '../duplicates/forget-ids.js';
+import { holdsText } from '../records/binary-letters.js';
 import { removeDeadLetter } from '../records/dead-letters.js';
 import type { DeadLetter, Message } from '../records/messages.js';
 import { dequeue } from '../records/outbox.js';
@@ -17,9 +18,10 @@ function mentionFinder(userId: string): (message: Message | DeadLetter) => boole
     .slice(1, -1)
     .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   const asValue = new RegExp(`"${escaped}"|id"\\s*:\\s*${escaped}(?![\\d.])|(^|[,;\\t])${escaped}($|[,;\\t])`, 'i');
+  const isIn = (raw: string): boolean => asValue.test(raw) || holdsText(raw, userId);
   return (message) =>
     message.userId === userId ||
-    ('raw' in message && (message.userId === null || message.reason === 'alias_conflict') && asValue.test(message.raw));
+    ('raw' in message && (message.userId === null || message.reason === 'alias_conflict') && isIn(message.raw));
 }
 
 function eraseRecord(context: Context, id: string): Promise<boolean> {

@@ -3,13 +3,13 @@ import type { Entry } from '../../core/events/entry.js';
 import { ROLE } from '../../core/events/roles.js';
 import { HOW_TO_JOIN_IDS, LEAST_OVERLAP } from '../../engine/users/findings.js';
 import { counted, formatCount } from '../../support/format.js';
+import { presetNamed } from '../business/layers.js';
 import type { BusinessSettings, SourceSettings } from '../business-settings.js';
 import { attributeField, type InputConfig } from '../config.js';
 import { pathsIn } from '../mapping/choices.js';
 import { conditionField } from '../mapping/conditions.js';
 import { normalizeKey } from '../mapping/keys.js';
 import { ruleKeyOf } from '../mapping/pages.js';
-import { presetNamed } from '../presets/presets.js';
 import { show } from '../problem.js';
 import type { FileReport } from './file-report.js';
 
@@ -56,6 +56,14 @@ function ownWarnings(at: string, own: BusinessSettings | SourceSettings, files: 
   ];
 }
 
+function passiveWarning({ match, preset, passiveEvents, fields }: SourceSettings, { mapping }: FileReport): string[] {
+  const inherits = !preset && !passiveEvents && fields?.page !== undefined;
+  if (!inherits || !mapping.lists.passiveEvents.includes(EVERY_EVENT)) return [];
+  return [
+    `Every event of ${show(match)} is passive, as at the top level. If it is activity, set its passiveEvents: [].`,
+  ];
+}
+
 function presetWarnings({ preset, presetCounters }: BusinessSettings, files: FileReport[]): string[] {
   const ofPreset = (presetNamed(preset).counters ?? []).flatMap(({ events }) => events.map(eventOf));
   const pages = files.flatMap((file) => file.pages);
@@ -83,7 +91,7 @@ export class ConfigCheck {
     const { settings } = this;
     const ofSources = (settings.sources ?? []).flatMap((source, index) => {
       const own = files.filter(({ mapping }) => mapping.match === source.match);
-      if (own.length > 0) return ownWarnings(`sources.${index}.`, source, own);
+      if (own.length > 0) return [...ownWarnings(`sources.${index}.`, source, own), ...passiveWarning(source, own[0])];
       return `sources.${index} matches nothing: no file is read as ${show(source.match)}.`;
     });
     const ofCounters = (settings.counters ?? []).flatMap(({ name, events, sum }) => [

@@ -1,12 +1,13 @@
 import type { Entry } from '../../core/events/entry.js';
 import type { Format } from '../config.js';
-import { type EntryReader, jsonOf } from '../entry-reader.js';
+import type { EntryReader } from '../entry-reader.js';
 import { detectLayout } from '../formats/csv/layout.js';
 import { RowSplitter } from '../formats/csv/rows.js';
 import { splitJson } from '../formats/detect.js';
 import { type Content, cannotRead, type InputFile, openContent } from '../formats/files.js';
 import type { Splitter } from '../formats/lines.js';
 import { withoutSideNotes } from '../formats/xlsx/side-notes.js';
+import { jsonOf } from '../problem.js';
 import { EntryRows } from './csv-entries.js';
 
 export interface EntrySink {
@@ -58,7 +59,7 @@ async function readContent(file: InputFile, content: Content, reader: EntryReade
     splitter = new RowSplitter(layout, maxRecordBytes, file.workbook ? withoutSideNotes(rows) : rows);
   } else {
     const add = (entry: Entry): void => sink.add(entry, null);
-    splitter = splitJson(content.format, maxRecordBytes, (bytes, start, end, line) => {
+    splitter = splitJson(content.format, reader.maxMessageBytes, (bytes, start, end, line) => {
       if (!sink.keepsJson) return reader.readJson(bytes, start, end, line, add);
       reader.readJson(bytes, start, end, line, (entry, element) =>
         sink.add(entry, element === undefined ? bytes.subarray(start, end) : Buffer.from(jsonOf(element))),

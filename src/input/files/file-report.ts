@@ -4,10 +4,13 @@ import { counted, formatCount } from '../../support/format.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
 import type { DateOrder, Format, Mapping } from '../config.js';
 import type { EntryReader } from '../entry-reader.js';
+import { firstPaths } from '../formats/flat-records.js';
 import { fixedIn } from '../mapping/choices.js';
 import { USER_ID } from '../mapping/field-picker.js';
 import type { Page } from '../mapping/pages.js';
 import { ROUNDED_REMEDY } from '../mapping/times.js';
+import { PRESETS, type PresetName } from '../presets/catalog.js';
+import { presetsFor } from '../presets/recognise.js';
 import { show } from '../problem.js';
 import type { FileForm } from './file-entries.js';
 
@@ -16,6 +19,8 @@ export interface FileReport {
   name: string;
   format: Format;
   mapping: Mapping;
+  /** The preset for the vendor's export that it looks like. */
+  looksLike: PresetName | undefined;
   records: number;
   /** Churn events, and periods with an end. */
   ends: number;
@@ -51,6 +56,12 @@ export function describeKeys({ fields, unusedKeys }: Pick<FileReport, 'fields' |
   return keys.slice(0, KEYS_SHOWN).map(show).join(', ') + (keys.length > KEYS_SHOWN ? ', …' : '');
 }
 
+function presetAdvice({ name, mapping }: FileReport, preset: PresetName): string {
+  const how =
+    mapping.match === null ? `--preset ${preset}, or a source with that preset` : `preset: ${preset} in its source`;
+  return `${name} looks like ${PRESETS[preset].title}, but is read with the preset ${mapping.preset}. Set ${how}.`;
+}
+
 export const lacksUsers = (report: FileReport): boolean => report.fields.userId === undefined;
 
 /** Watches a file's entries for faults that no single record shows. */
@@ -77,16 +88,19 @@ export class FileInspector {
     }
   }
 
-  report(name: string, records: number, { format, titleLines }: FileForm, reader: EntryReader): FileReport {
+  report(name: string, records: number, { format, titleLines, head }: FileForm, reader: EntryReader): FileReport {
     const { picker, builder, config } = reader;
     const keysOf = (field: number): string[] => [
       ...picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path),
       ...fixedIn(config.fields[picker.names[field]] ?? []),
     ];
+    const paths = head ? firstPaths(format === 'xlsx' ? 'csv' : format, head) : picker.keys.map(({ path }) => path);
+    const fitting = config.kind === 'events' ? presetsFor(paths) : [];
     const report: FileReport = {
       name,
       format,
       mapping: config,
+      looksLike: fitting[0],
       records,
       ends: this.ends,
       fields: Object.fromEntries(
@@ -101,6 +115,7 @@ export class FileInspector {
     };
     report.refusal = this.refusal(report, reader);
     const warn = (text: string): number => report.warnings.push(text);
+    if (fitting.length > 0 && ![...fitting, 'none'].includes(config.preset)) warn(presetAdvice(report, fitting[0]));
     if (titleLines > 0)
       warn(`${name}: skipped ${titleLines === 1 ? 'a line' : `${titleLines} lines`} above the header.`);
     for (const [field, { count, firstLine, firstMessage }] of builder.optional.lost) {

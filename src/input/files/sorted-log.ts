@@ -103,14 +103,15 @@ export class SortedLog {
 
   async load(paths: string[]): Promise<void> {
     const origins = new Map<LoadedFile, string>();
-    for await (const file of eachFile(paths, 'smallest first')) {
+    const skipped: string[] = [];
+    for await (const file of eachFile(paths, 'smallest first', this.config, (warning) => skipped.push(warning))) {
       const origin = originAmong(this.config, file.baseNames);
       origins.set(await loadFile(file, { ...this.config, ...sourceFor(this.config, origin) }, this.loading), origin);
     }
     const placer = new Placer(this.loading.manifest, this.loading.trail, this.earlier, this.config.loadAsNew);
     const placed = await placer.place([...origins.keys()]);
     this.loading.trail.close();
-    this.warnings = placer.repeats;
+    this.warnings = [...skipped, ...placer.repeats];
     this.doubts = placer.doubts;
     for (const [file, claims] of placed) {
       const { pass, report } = file;

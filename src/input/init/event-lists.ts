@@ -1,6 +1,6 @@
 import { eventOf } from '../../core/business/patterns.js';
+import { presetNamed } from '../business/layers.js';
 import { normalizeKey } from '../mapping/keys.js';
-import { presetNamed } from '../presets/presets.js';
 import { NAMES, named } from './columns.js';
 import { churnRulesOf, isAboutSubscription, isPassive, type Role, roleOf } from './event-roles.js';
 import { listed } from './names.js';
@@ -15,6 +15,12 @@ function passiveEventsOf({ events, fixedEvent }: Source): EventProfile[] {
   const passive = events.filter(({ name }) => isPassive(name));
   const isFeed = events.every(({ name }) => isPassive(name) || isAboutSubscription(name));
   return fixedEvent === CANCELLED || (isFeed && passive.length > 0) ? events : passive;
+}
+
+/** A vendor's own passive events, such as a flag being read, need no guess and no counter. */
+function unexplainedEvents({ events, known }: Source): EventProfile[] {
+  const passive = known ? (presetNamed(known.preset).passiveEvents ?? []) : [];
+  return events.filter(({ name }) => !passive.includes(name));
 }
 
 function silence(sources: Source[], doubts: string[]): Line {
@@ -35,9 +41,9 @@ function silence(sources: Source[], doubts: string[]): Line {
 /** What the events mean. `countable` are those that give nothing away, the commonest first. */
 export function guessEventLists(sources: Source[], doubts: string[]) {
   const described = sources.flatMap(({ known }) => (known?.describesEvents ? presetNamed(known.preset) : []));
-  const presetChurns = described.flatMap((preset) => (preset.churnEvents ?? []).map(eventOf));
+  const presetChurns = described.flatMap((preset) => preset.churnEvents ?? []);
   const guessed = sources.filter(({ known }) => !known?.describesEvents);
-  const events = guessed.flatMap((source) => source.events).sort((a, b) => b.count - a.count);
+  const events = guessed.flatMap(unexplainedEvents).sort((a, b) => b.count - a.count);
   const having = (role: Role): EventProfile[] => events.filter(({ name }) => roleOf(name) === role);
   // An update can follow the end that it reports, so a log's own churn event is the better witness.
   const rules = guessed.flatMap((source) =>
@@ -46,7 +52,7 @@ export function guessEventLists(sources: Source[], doubts: string[]) {
   const hasPeriods = sources.some(({ kind }) => kind === 'subscriptions');
   const isPlain = having('churn').length + rules.length + described.length > 0 || hasPeriods;
   const churns = namesOf(having(isPlain ? 'churn' : 'maybeChurn'));
-  const churnEvents = [
+  const churnEvents: Line[] = [
     ...churns.map((value) => ({ value, why: 'Named like the end of a subscription.' })),
     ...rules.map((value) => ({ value, why: 'An update whose status reads like an end.' })),
   ];
@@ -55,12 +61,15 @@ export function guessEventLists(sources: Source[], doubts: string[]) {
     doubts.push(
       `Check that these mean a user has left: ${listed([...churns, ...rules.map(({ event }) => event)], 6)}.`,
     );
-    churnEvents.push(...presetChurns.map((value) => ({ value, why: "The preset's." })));
+    const replaced = sources[0].known?.describesEvents ? presetNamed(sources[0].known.preset).churnEvents : [];
+    churnEvents.push(...(replaced ?? []).map((value) => ({ value, why: "The preset's." })));
     lines.push({ key: 'churnEvents', value: new Items(churnEvents), why: 'What the model learns to predict.' });
   } else if (!isPlain) lines.push(silence(sources, doubts));
-  const showsChurn = sources.some(({ events }) => events.some(({ name }) => presetChurns.includes(name)));
+  const showsChurn = sources.some(({ events }) => events.some(({ name }) => presetChurns.map(eventOf).includes(name)));
   if (described.length > 0 && churnEvents.length === 0 && !hasPeriods && !showsChurn) {
-    doubts.push(`No event is ${presetChurns[0]}. Unless other files have it, set churnEvents or churnOn: silence.`);
+    doubts.push(
+      `No event is ${eventOf(presetChurns[0])}. Unless other files have it, set churnEvents or churnOn: silence.`,
+    );
   }
   const list = (key: string, found: EventProfile[], why: string, fromPresets: string[] = []): void => {
     if (found.length > 0) lines.push({ key, value: [...new Set([...namesOf(found), ...fromPresets])], why });

@@ -1,5 +1,8 @@
+import { EVERY_EVENT } from '../../core/business/patterns.js';
+import { presetNamed } from '../business/layers.js';
 import { normalizeKey } from '../mapping/keys.js';
-import type { PresetName } from '../presets/catalog.js';
+import { PRESETS, type PresetName } from '../presets/catalog.js';
+import { presetsFor } from '../presets/recognise.js';
 import type { Column, Profile } from './profile.js';
 
 export interface KnownLog {
@@ -7,39 +10,27 @@ export interface KnownLog {
   title: string;
   /** Whether the preset says what the events mean, or only where the fields are. */
   describesEvents: boolean;
-  matches(column: (path: string) => Column | undefined): unknown;
+  /** Whether it holds no activity. */
+  isBilling: boolean;
 }
-
-/** The first that matches wins. */
-const KNOWN_LOGS: KnownLog[] = [
-  {
-    preset: 'sparkify',
-    title: "Sparkify's log",
-    describesEvents: true,
-    matches: (column) =>
-      ['ts', 'userId', 'page'].every(column) &&
-      (column('page')?.values.has('NextSong') || ['itemInSession', 'level'].every(column)),
-  },
-  {
-    preset: 'eventsim',
-    title: "eventsim's topics, which repeat its page views but show no cancellation",
-    describesEvents: true,
-    matches: (column) => ['ts', 'userId', 'itemInSession', 'level'].every(column),
-  },
-  {
-    preset: 'segment',
-    title: 'Segment calls',
-    describesEvents: false,
-    matches: (column) =>
-      ['timestamp', 'originalTimestamp', 'receivedAt'].some(column) &&
-      ['userId', 'messageId'].every(column) &&
-      column('type')?.shareMatching(/^(track|identify|page|screen|group|alias)$/),
-  },
-];
 
 /** Finds a path as loosely as the readers do. */
 export const columnAt = ({ columns }: Profile, wanted: string): Column | undefined =>
   columns.find(({ path }) => normalizeKey(path) === normalizeKey(wanted));
 
-export const recognise = (profile: Profile): KnownLog | undefined =>
-  KNOWN_LOGS.find(({ matches }) => matches((path) => columnAt(profile, path)));
+/** Sparkify's keys are too plain to be a signature, so it takes a look at the values too. */
+function presetOf(profile: Profile): PresetName | undefined {
+  const has = (...paths: string[]): boolean => paths.every((path) => columnAt(profile, path));
+  const isEventsim = has('ts', 'userId', 'itemInSession', 'level');
+  const playsSongs = has('ts', 'userId') && columnAt(profile, 'page')?.values.has('NextSong');
+  if (playsSongs || (isEventsim && has('page'))) return 'sparkify';
+  return isEventsim ? 'eventsim' : presetsFor(profile.columns.map(({ path }) => path))[0];
+}
+
+export function recognise(profile: Profile): KnownLog | undefined {
+  const preset = presetOf(profile);
+  if (!preset) return undefined;
+  const { passiveEvents = [], exitEvents } = presetNamed(preset);
+  const isBilling = passiveEvents.includes(EVERY_EVENT);
+  return { preset, title: PRESETS[preset].title, describesEvents: isBilling || exitEvents !== undefined, isBilling };
+}

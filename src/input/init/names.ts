@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { SPARKIFY } from '../../core/business/sparkify.js';
 import { featuresOf } from '../../core/features/catalog.js';
-import { RESERVED_NAMES } from '../presets/custom-definitions.js';
+import { RESERVED_NAMES } from '../business/definitions.js';
 
 const MAX_STEM_LENGTH = 48;
 
@@ -15,8 +15,13 @@ export const wordsOf = (name: string): string =>
     .replace(/[^\p{L}\d]+/gu, ' ')
     .trim();
 
-/** A file's name without its date, part number and extensions. */
-export const stemOf = (file: string): string => wordsOf(basename(file).replace(/[\d.].*/s, ''));
+/** A file's name without its date, part number and extensions. A sheet's own name counts too. */
+export const stemOf = (file: string): string =>
+  wordsOf(
+    basename(file)
+      .replace(/ sheet sheet ?\d*$|^.* sheet (?!sheet ?\d*$)/i, '')
+      .replace(/[\d.].*/s, ''),
+  );
 
 /** Matches text that has one of these words, which are separated by bars. */
 export const anyWord = (words: string): RegExp => new RegExp(`\\b(?:${words})\\b`);

@@ -1,8 +1,8 @@
 import { MAX_AMOUNT, MAX_ID_LENGTH } from '../config.js';
+import type { FlatRecord } from '../formats/flat-records.js';
 import { plainNumber } from '../mapping/numbers.js';
 import { TimeReader } from '../mapping/times.js';
 import { anyWord, wordsOf } from './names.js';
-import type { FlatRecord } from './records.js';
 
 const MAX_COLUMNS = 500;
 const MAX_VALUES = 1000;

@@ -1,5 +1,5 @@
+import { presetNamed } from '../business/layers.js';
 import { pathsIn } from '../mapping/choices.js';
-import { presetNamed } from '../presets/presets.js';
 import { NAMES, named, shareIds, timeColumn, userColumn } from './columns.js';
 import { isPassive, roleOf } from './event-roles.js';
 import { columnAt, type KnownLog, recognise } from './known-logs.js';
@@ -20,6 +20,8 @@ export interface Source {
 }
 
 export const CANCELLED = 'Cancelled';
+/** A warehouse has a table for each of these calls, with no column that names it. */
+const WAREHOUSE_CALLS = ['page', 'screen', 'group', 'alias'];
 const ABOUT_PLANS = anyWord('subscriptions?|memberships?|contracts?|periods?|plans?|tier|mrr');
 const ABOUT_CANCELLING = /cancel|churn|terminat|leavers|withdraw/;
 
@@ -47,6 +49,7 @@ function optionalFields({ columns, events, records }: Profile): Source['fields']
 function classify(profile: Profile, knownUsers?: Column): Source {
   const { columns, eventPaths, files, records } = profile;
   const base = { profile, kind: 'events' as const, events: [...profile.events.values()] };
+  const eventOfAll = (name: string) => ({ name, count: records, columns: new Set(columns), statuses: new Map() });
   const known = recognise(profile);
   if (known) {
     const fields = Object.entries(presetNamed(known.preset).fields ?? {}).flatMap(([field, paths]) =>
@@ -61,7 +64,12 @@ function classify(profile: Profile, knownUsers?: Column): Source {
           ]
         : [],
     );
-    return { ...base, known, why: known.title, fields: Object.fromEntries(fields) };
+    const source = { ...base, known, why: known.title, fields: Object.fromEntries(fields) };
+    if (base.events.length > 0 || !['segment', 'rudderstack'].includes(known.preset)) return source;
+    const table = stemOf(files[0]);
+    const name = WAREHOUSE_CALLS.find((call) => table.includes(call));
+    if (name) return { ...source, fixedEvent: name, events: [eventOfAll(name)] };
+    return { profile, kind: 'users', events: [], why: 'a warehouse table of traits', fields: source.fields };
   }
   const [ts, userId, stem] = [timeColumn(profile), userColumn(profile, knownUsers), stemOf(files[0])];
   const page = columns.find(({ path }) => path === eventPaths[0]);
@@ -84,8 +92,7 @@ function classify(profile: Profile, knownUsers?: Column): Source {
   if (page) return { ...base, why: 'an event log', fields: { ts, userId, page, ...optionalFields(profile) } };
 
   const fixed = (name: string, time: Column, why: string): Source => {
-    const event = { name, count: records, columns: new Set(columns), statuses: new Map() };
-    return { ...base, why, events: [event], fixedEvent: name, fields: { ts: time, userId } };
+    return { ...base, why, events: [eventOfAll(name)], fixedEvent: name, fields: { ts: time, userId } };
   };
   const alwaysDated = times.filter(({ filled }) => filled >= 0.9 * records);
   const cancelledAt = named(alwaysDated, NAMES.cancelled) ?? (ABOUT_CANCELLING.test(stem) ? ts : undefined);
@@ -100,6 +107,7 @@ function classify(profile: Profile, knownUsers?: Column): Source {
 
 function activityOf({ kind, known, events, fixedEvent }: Source): number {
   if (kind !== 'events' || fixedEvent === CANCELLED) return -1;
+  if (known?.isBilling || (known && fixedEvent)) return 0;
   // Its counters can only be kept for the whole config.
   if (known?.preset === 'sparkify') return Number.MAX_SAFE_INTEGER;
   return events.reduce((sum, { name, count }) => sum + (isPassive(name) || roleOf(name) ? 0 : count), 0);
@@ -144,6 +152,7 @@ export function guessSources(profiles: Profile[], doubts: string[]): { main?: So
     doubts.push(`${ids} are not those of the main log. Correct userId, or add a source of kind aliases.`);
   }
   if (main) settleInheritance(main, others);
-  else doubts.push('No file looks like a log of activity, with a time, a user and an event. One is needed.');
+  if (!main || main.known?.isBilling)
+    doubts.push('No file looks like a log of activity, with a time, a user and an event. One is needed.');
   return { main, others };
 }

@@ -34,7 +34,8 @@ const describe = ({ profile, why }: Source): string =>
   `${listed(profile.files.map((file) => basename(file)))} (${counted(profile.records, 'record')}): ${why}.`;
 
 function fieldLines({ fields, fixedEvent, known, profile }: Source, doubts: string[]): Line[] {
-  if (known) return [];
+  const fixed = fixedEvent ? [{ key: 'page', value: { value: fixedEvent }, why: 'Every row is this event.' }] : [];
+  if (known) return fixed;
   if (fixedEvent && fixedEvent !== CANCELLED) {
     doubts.push(`Could not find ${MEANINGS.page} in ${listed(profile.files)}. If a column names it, set fields.page.`);
   }
@@ -49,9 +50,7 @@ function fieldLines({ fields, fixedEvent, known, profile }: Source, doubts: stri
     );
     return { why: `Not found: ${key}, ${MEANINGS[key]}.` };
   });
-  return fixedEvent
-    ? [...lines, { key: 'page', value: { value: fixedEvent }, why: 'Every row is this event.' }]
-    : lines;
+  return [...lines, ...fixed];
 }
 
 /** A key with nothing under it would not be valid, so only the remarks are then kept. */
@@ -59,9 +58,10 @@ const section = (key: string, lines: Line[], why?: string): Line[] =>
   lines.some((line) => line.key) ? [{ key, value: new Block(lines), why }] : [{ why }, ...lines];
 
 function timeLines(sources: Source[], givenOrder: DateOrder | undefined, doubts: string[]): Line[] {
-  const times = sources.flatMap(({ fields }) =>
-    [fields.ts, fields.start, fields.end].flatMap((column) => column ?? []),
-  );
+  // A vendor's times are in UTC.
+  const times = sources
+    .filter(({ known }) => !known || known.describesEvents)
+    .flatMap(({ fields }) => [fields.ts, fields.start, fields.end].flatMap((column) => column ?? []));
   const lines: Line[] = [];
   const zoneless = times.find(({ lacksZone }) => lacksZone);
   if (zoneless) {

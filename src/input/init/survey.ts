@@ -1,13 +1,13 @@
 import { counted, formatCount } from '../../support/format.js';
+import { presetNamed } from '../business/layers.js';
 import type { FileOptions } from '../config.js';
 import { cannotRead, eachFile } from '../formats/files.js';
+import { type FlatRecord, readRecords } from '../formats/flat-records.js';
 import { pathsIn } from '../mapping/choices.js';
-import { presetNamed } from '../presets/presets.js';
 import { eventColumn, timeColumn, userColumn } from './columns.js';
 import { columnAt, recognise } from './known-logs.js';
 import { listed, stemOf } from './names.js';
 import { Profile } from './profile.js';
-import { type FlatRecord, readRecords } from './records.js';
 
 export interface SurveyOptions extends FileOptions {
   /** For each shape of file. Past it, only the start of a file is read. */
@@ -25,7 +25,8 @@ function shapeOf(file: string, firstRecords: FlatRecord[]): { key: string; event
     const eventPaths = pathsIn(presetNamed(known.preset).fields?.page ?? []).map(
       (path) => columnAt(sample, path)?.path ?? path,
     );
-    return { key: known.preset, eventPaths };
+    const isNamed = eventPaths.some((path) => columnAt(sample, path)) || known.describesEvents;
+    return { key: isNamed ? known.preset : `${known.preset} ${stemOf(file)}`, eventPaths };
   }
   const event = eventColumn(sample);
   const traits = event
@@ -40,7 +41,7 @@ export async function surveyFiles(paths: string[], options: SurveyOptions, doubt
   const room = { values: MAX_VALUES_KEPT };
   const [cutShort, empty]: string[][] = [[], []];
   let broken = 0;
-  for await (const file of eachFile(paths, 'by name')) {
+  for await (const file of eachFile(paths, 'by name', options, (warning) => doubts.push(warning))) {
     let profile: Profile | undefined;
     try {
       for await (const batch of readRecords(file, options)) {

@@ -3,7 +3,9 @@ import type { BatchPlace } from '../config.js';
 import { jsonOf, Problem } from '../problem.js';
 import { isPlainObject } from './nested.js';
 
-/** A body's records may add up to this many times the size limit, each with what it shares and the least it weighs. */
+/** As a multiple of a record's size limit. */
+export const MAX_BATCH_SIZE = 8;
+/** The same for what its records share, with the least that each weighs. */
 const MAX_EXPANSION = 16;
 const LEAST_RECORD_BYTES = 512;
 

@@ -84,7 +84,7 @@ export const posthog: PresetText = {
       sessionId: ['properties.$session_id', '$session_id'],
       eventId: 'uuid',
     },
-    batch: 'batch',
+    batch: { path: 'batch' },
     sumsIn: 'properties',
     timeZone: 'UTC',
     sessionIdGap: '1h',

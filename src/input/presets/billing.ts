@@ -24,9 +24,9 @@ export const stripe: PresetText = {
       eventId: 'id',
       subscriptionId: ['data.object.subscription', 'data.object.id'],
     },
-    batch: 'data',
+    batch: { path: 'data' },
     sumsIn: 'data.object',
-    webhook: 'stripe',
+    webhookFrom: 'stripe',
     timeZone: 'UTC',
     ignore: [
       { where: { livemode: false }, why: 'test mode' },
@@ -74,7 +74,7 @@ export const revenuecat: PresetText = {
       subscriptionId: 'event.original_transaction_id',
     },
     sumsIn: 'event',
-    webhook: 'revenuecat',
+    webhookFrom: 'revenuecat',
     timeZone: 'UTC',
     ignore: [
       { where: { 'event.environment': 'SANDBOX' }, why: 'a test purchase' },

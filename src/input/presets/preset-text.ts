@@ -9,7 +9,7 @@ export interface PresetText {
   notes: string[];
   /** A file is taken for this kind if its first records have every path of one of these lists. */
   signatures: string[][];
-  settings: Record<string, unknown>;
+  settings: Record<string, unknown> & { columns?: string[]; batch?: { path: string; shared?: string[] } };
 }
 
 /** Splits a long list of names that hold no spaces. */

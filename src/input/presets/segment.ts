@@ -8,7 +8,11 @@ const fields = {
   sessionId: ['context.sessionId', 'properties.sessionId'],
   eventId: ['messageId', { path: 'id', where: { type: null }, unless: { received_at: null } }],
 };
-const packing = { sumsIn: 'properties', batch: { path: 'batch', shared: ['context', 'receivedAt', 'sentAt'] } };
+const packing = {
+  sumsIn: 'properties',
+  batch: { path: 'batch', shared: ['context', 'receivedAt', 'sentAt'] },
+  ignore: [{ where: { type: 'delete' }, why: 'a deletion notice, which erases nobody here' }],
+};
 const notes = [
   'It reads single calls, batch bodies and warehouse tables. In a table, id is the message id.',
   'The tables pages, screens and identifies have no event column, so each needs a source with a fixed page.',
@@ -32,7 +36,7 @@ export const segment: PresetText = {
       registration: ['context.traits.createdAt', 'traits.createdAt'],
     },
     ...packing,
-    webhook: 'segment',
+    webhookFrom: 'segment',
     churnEvents: ['Subscription Cancelled', 'Subscription Canceled'],
     downgradeEvents: ['Subscription Downgraded'],
     otherEvents: ['identify', 'group', 'alias', 'Signed Up', 'Signed Out'],
@@ -55,7 +59,7 @@ export const rudderstack: PresetText = {
   settings: {
     fields: { ...fields, registration: ['context.traits.createdAt', 'traits.createdAt'] },
     ...packing,
-    webhook: 'rudderstack',
+    webhookFrom: 'rudderstack',
     timeZone: 'UTC',
     sessionIdGap: '1h',
     passiveEvents: ['Email Delivered', 'Email Bounced', 'Push Notification Received', 'Push Notification Bounced'],

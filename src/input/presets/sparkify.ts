@@ -13,7 +13,7 @@ export const sparkify: PresetText = {
 };
 
 export const eventsim: PresetText = {
-  title: "eventsim's topics",
+  title: "eventsim's topics, which repeat its page views but show no cancellation",
   notes: [
     'Only page views name their page. The other three topics are told apart by their fields.',
     'A status change carries the level that the user is leaving.',

@@ -1,8 +1,8 @@
 import { ChurnstreamError } from '../../support/errors.js';
 import type { DecimalMark } from '../config.js';
-import { jsonOf } from '../entry-reader.js';
 import { isMissing } from '../formats/csv/cells.js';
 import { detectDecimalMark, isAmbiguousNumber, plainNumber } from '../mapping/numbers.js';
+import { jsonOf } from '../problem.js';
 
 export type TableCell = string | number | boolean | null;
 

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { InputConfig } from '../config.js';
-import { createEntryReader, jsonOf } from '../entry-reader.js';
+import { createEntryReader } from '../entry-reader.js';
 import type { FileMessage } from '../files/messages.js';
 import { detectTextFormat, splitJson } from '../formats/detect.js';
+import { jsonOf } from '../problem.js';
 
 /** Waits for the first bytes, and leaves them in the stream. */
 export async function holdsJsonLines(input: Readable, { inputFormat, encoding }: InputConfig): Promise<boolean> {

@@ -5,9 +5,10 @@ import type { FastifyRequest } from 'fastify';
 import type { Entry } from '../../core/events/entry.js';
 import { turnTaker } from '../../engine/thread-turns.js';
 import { peek, toUtf8 } from '../../input/containers/bytes.js';
-import { type EntryReader, jsonOf } from '../../input/entry-reader.js';
+import type { EntryReader } from '../../input/entry-reader.js';
 import { detectTextFormat, splitJson } from '../../input/formats/detect.js';
 import { feed } from '../../input/formats/lines.js';
+import { jsonOf } from '../../input/problem.js';
 import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { bodyTooLarge } from './errors.js';
@@ -88,7 +89,7 @@ export class BodyReader {
       entry.offset = entries.length;
       entries.push(entry);
     };
-    const splitter = splitJson(detectTextFormat(head), reader.config.maxRecordBytes, (bytes, start, end, line) =>
+    const splitter = splitJson(detectTextFormat(head), reader.maxMessageBytes, (bytes, start, end, line) =>
       reader.readJson(bytes, start, end, line, (entry, element) => {
         if (ids && entry.kind === 'event')
           entry.eventId ??= ids.next(element === undefined ? bytes.subarray(start, end) : jsonOf(element));

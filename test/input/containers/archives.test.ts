@@ -86,6 +86,12 @@ describe('an archive', () => {
     });
   });
 
+  it("takes a log's limits, and adds to its warnings", async () => {
+    const path = tempFile('x', zip({ a: log(1), b: zip({}) }));
+    expect((await read(path)).warnings).toEqual(['x/b holds no data files.']);
+    await expect(read(path, { maxArchiveFiles: 1 })).rejects.toThrow('--max-archive-files');
+  });
+
   it('reads a tar from before POSIX', async () => {
     const old = (await tar({ 'a.csv': 'a,b' })).fill(0, 257, 512).fill(' ', 148, 156);
     old.write(

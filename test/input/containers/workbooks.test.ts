@@ -141,6 +141,16 @@ describe("a workbook's sheets", () => {
     expect((await startingConfig([folder], { sampleRecords: 100 })).yaml).toMatch(/match: "?users.xlsx sheet Sheet1/);
   });
 
+  it('tell init what they hold by their names, and what was skipped', async () => {
+    const path = tempFile(
+      'book.xlsx',
+      workbook({ Log: LOG, Cancellations: textRow('user_id', 'date') + textRow('a', '2024-03-02'), Blank: '' }),
+    );
+    const { yaml, doubts } = await startingConfig([path], { sampleRecords: 100 });
+    expect(yaml).toMatch(/sheet Cancellations\n\s+fields:/);
+    expect(doubts).toContain(`${path}: skipped the sheet Blank (empty).`);
+  });
+
   it.each([
     ['nested more than 64 levels', '<a>'.repeat(100)],
     ['over a million characters', textRow('x'.repeat(2 << 20))],

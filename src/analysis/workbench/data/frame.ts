@@ -1,6 +1,7 @@
 import type { Cell } from '../../../core/model/batch/cells.js';
 import { pick } from '../../../core/model/batch/examples.js';
-import type { FileOptions } from '../../../input/config.js';
+import type { Warn } from '../../../input/containers/input-file.js';
+import type { UnpackOptions } from '../../../input/formats/unpack.js';
 import { normalizeKey, readTable } from '../../../input/tables/table.js';
 import { ChurnstreamError } from '../../../support/errors.js';
 
@@ -23,8 +24,8 @@ export interface Remarks {
   warnings: string[];
 }
 
-export async function readFrame(path: string, options: FileOptions = {}): Promise<Frame> {
-  const { columns, rows, lineOf } = await readTable(path, options);
+export async function readFrame(path: string, options: UnpackOptions = {}, warn?: Warn): Promise<Frame> {
+  const { columns, rows, lineOf } = await readTable(path, options, warn);
   const cellsOf = (column: number): Cell[] =>
     rows.map((row) => {
       const cell = row[column];

@@ -33,10 +33,11 @@ function reportOf(summary: ReadSummary, { warnings, ...counts }: Checked) {
   const fieldNames = distinct(files.flatMap(({ mapping }) => Object.keys(mapping.fields)));
   const keysOf = (field: string): string[] => distinct(files.flatMap((file) => file.fields[field] ?? []));
   return {
-    files: files.map(({ name, format, records, mapping: { match, kind } }) => ({
+    files: files.map(({ name, format, records, looksLike, mapping: { match, kind } }) => ({
       name,
       format,
       records,
+      ...(looksLike && { preset: looksLike }),
       ...(match !== null && { source: match, kind }),
     })),
     fields: Object.fromEntries(fieldNames.map((field) => [field, keysOf(field)])),
@@ -57,16 +58,18 @@ function table(header: string[], rows: string[][]): string {
 
 function describe(report: ReturnType<typeof reportOf>): string {
   const { files, fields, unusedKeys, span, users, cancelledUsers, waitingForAlias, pages, rejections } = report;
-  const fileRows = files.map(({ name, format, records, kind }) => [
+  const anyPreset = files.some(({ preset }) => preset);
+  const fileRows = files.map(({ name, format, records, kind, preset }) => [
     name,
     kind ? `${kind} as ${format}` : format,
     formatCount(records),
+    ...(anyPreset ? [preset ?? ''] : []),
   ]);
   const fieldRows = Object.entries(fields).map(([field, keys]) => [field, keys.join(', ') || 'not found']);
   const pageRows = pages.map(({ page, events, known }) => [page, formatCount(events), known ? '' : 'unknown']);
   const rejectionRows = Object.entries(rejections).map(([reason, { count }]) => [reason, formatCount(count)]);
   const sections = [
-    table(['File', 'Format', 'Records'], fileRows),
+    table(['File', 'Format', 'Records', ...(anyPreset ? ['Preset for it'] : [])], fileRows),
     table(['Field', 'Read from'], fieldRows),
     unusedKeys.length > 0 && `Not used: ${printable(unusedKeys.slice(0, ROWS_SHOWN).join(', '))}`,
     span && `Time span: ${span.first} to ${span.last}`,

@@ -2,7 +2,7 @@ import { printable } from '../../../analysis/workbench/present/figures.js';
 import { exploreSettings, outputSettings } from '../../../analysis/workbench/settings.js';
 import { defineCommand } from '../command.js';
 import { checkDestinations } from '../destinations.js';
-import { note, print, printJson, writeOutput } from '../output.js';
+import { note, print, printJson, warn, writeOutput } from '../output.js';
 
 export const exploreCommand = defineCommand({
   usage: 'explore <table>',
@@ -16,7 +16,7 @@ export const exploreCommand = defineCommand({
     const { exploreText } = await import('../../../analysis/workbench/present/explore-text.js');
     const { explorePage } = await import('../../../analysis/workbench/present/explore-page.js');
 
-    const exploration = explore(await readFrame(path, settings), settings);
+    const exploration = explore(await readFrame(path, settings, warn), settings);
     const { report } = exploration;
     for (const line of report.notes) note(printable(line));
     if (settings.report) await writeOutput(settings.report, await explorePage(exploration));

@@ -4,7 +4,7 @@ import { tableSettings } from '../../../input/tables/table.js';
 import { text } from '../../../support/settings/setting.js';
 import { defineCommand } from '../command.js';
 import { checkDestinations } from '../destinations.js';
-import { note, writeOutput } from '../output.js';
+import { note, warn, writeOutput } from '../output.js';
 
 export const predictCommand = defineCommand({
   usage: 'predict <model> <table>',
@@ -21,7 +21,7 @@ export const predictCommand = defineCommand({
     const { predictionsCsv, readSavedModel, scoreFrame } = await import('../../../analysis/workbench/predictions.js');
 
     const saved = await readSavedModel(modelPath);
-    const frame = await readFrame(tablePath, settings);
+    const frame = await readFrame(tablePath, settings, warn);
     const remarks = { notes: [], warnings: [] };
     const risks = scoreFrame(saved, frame, remarks);
     for (const line of remarkLines(remarks)) note(line);

@@ -3,7 +3,7 @@ import { trainOutputSettings, trainSettings } from '../../../analysis/workbench/
 import { formatCount } from '../../../support/format.js';
 import { defineCommand } from '../command.js';
 import { checkDestinations } from '../destinations.js';
-import { note, print, printJson, progressReporter, writeOutput } from '../output.js';
+import { note, print, printJson, progressReporter, warn, writeOutput } from '../output.js';
 
 export const trainCommand = defineCommand({
   usage: 'train <table>',
@@ -25,9 +25,9 @@ export const trainCommand = defineCommand({
     const progress = progressReporter();
     // In a function of its own, so that the table's cells are freed before training.
     const readAndPrepare = async () => {
-      const table = await readFrame(path, settings);
+      const table = await readFrame(path, settings, warn);
       progress(() => `Read ${formatCount(table.lines.length)} rows; checking the columns`);
-      return prepare(table, settings.test ? await readFrame(settings.test, settings) : null, settings);
+      return prepare(table, settings.test ? await readFrame(settings.test, settings, warn) : null, settings);
     };
     const prepared = await readAndPrepare();
     for (const line of [...remarkLines(prepared), ...durationNotes(prepared, settings)]) note(line);

@@ -45,7 +45,9 @@ export function splitRow(row: string, delimiter: string, width: number, isOneLin
   const cells = splitCells(row, delimiter);
   if (delimiter !== '\t' || (typeof cells !== 'string' && cells.length >= width)) return cells;
   const plain = row.split(delimiter).map((cell) => cell.trim());
-  return plain.length === width && (isOneLine || !plain[width - 1].startsWith('"')) ? plain : cells;
+  if (plain.length !== width || (!isOneLine && plain[width - 1].startsWith('"'))) return cells;
+  const usesQuotes = plain.filter((cell) => /^".*"$/s.test(cell)).length * 4 > plain.filter(Boolean).length;
+  return usesQuotes ? cells : plain;
 }
 
 export const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;

@@ -43,8 +43,8 @@ export class WebhookGate {
     const refusal = this.gate('write', headers);
     if (!refusal && (settings.writeToken || vendors.length === 0)) return ORDINARY;
 
-    const { webhook } = (vendors.length > 0 && source && sourceFor(config, source)) || config;
-    const owner = vendors.find((vendor) => vendor === webhook);
+    const { webhookFrom } = (vendors.length > 0 && source && sourceFor(config, source)) || config;
+    const owner = vendors.find((vendor) => vendor === webhookFrom);
     for (const vendor of owner ? [owner, ...vendors] : vendors) {
       const admission = this.admitAs(vendor, source, headers);
       if (admission) return admission;
@@ -89,14 +89,14 @@ export class WebhookGate {
   private refuseOtherSource(vendor: WebhookVendor, source: string | undefined): void {
     const { config } = this;
     const matched = source ? sourceFor(config, source) : undefined;
-    const own = config.sources.filter(({ webhook }) => webhook === vendor);
+    const own = config.sources.filter(({ webhookFrom }) => webhookFrom === vendor);
     // Where the vendor has sources of its own, a name that matches nothing is a misspelling of one.
     const meansTopLevel = !source || source === vendor || own.length === 0;
-    if ((matched ?? (meansTopLevel ? config : undefined))?.webhook === vendor) return;
+    if ((matched ?? (meansTopLevel ? config : undefined))?.webhookFrom === vendor) return;
 
     const { title, retriesAnyFailure } = VENDORS[vendor];
     const choices = own.map(({ match }) => `a ?source= that matches ${JSON.stringify(match)}`);
-    if (config.webhook === vendor) choices.push('no ?source=');
+    if (config.webhookFrom === vendor) choices.push('no ?source=');
     const remedy = choices.length > 0 ? `Give the URL ${choices.join(' or ')}, or add` : 'Add';
     const message = `The URL names no source that ${title} may post to, so nothing was stored. ${remedy} a source with "preset: ${vendor}" to the config`;
     throw this.refusal(vendor, matched || retriesAnyFailure ? 'forbidden' : 'unavailable', message);

@@ -30,7 +30,7 @@ export function checkSecrets(settings: ServerSettings, config: InputConfig, logg
     const [flag, { title }] = [secretFlagOf(vendor), VENDORS[vendor]];
     if ([settings.readToken, settings.writeToken].some((token) => isAmong(secretsOf(settings, vendor), token)))
       throw new ChurnstreamError('bad_setting', `${flag} must differ from the tokens, or ${title} could read users`);
-    if (![config, ...config.sources].some(({ webhook }) => webhook === vendor))
+    if (![config, ...config.sources].some(({ webhookFrom }) => webhookFrom === vendor))
       logger.warn({ vendor }, `${flag} is set, but no source has "preset: ${vendor}", so ${title} will be refused`);
   }
   if (vendors.length > 0 && !tokensNeeded(settings).read)

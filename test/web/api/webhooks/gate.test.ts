@@ -59,7 +59,7 @@ test.each([
 });
 
 test('a source with fields of its own can name its vendor', async () => {
-  const { call } = await serveVendors({}, { input: { sources: [{ match: 'own', webhook: 'rudderstack' }] } });
+  const { call } = await serveVendors({}, { input: { sources: [{ match: 'own', webhookFrom: 'rudderstack' }] } });
   const body = JSON.stringify(event('1'));
   expect((await call('POST /v1/events?source=own', body)).status).toBe(401);
   expect((await postAs(call, 'rudderstack', { source: 'own', body })).body.applied).toBe(1);

@@ -8,7 +8,7 @@ import type { BusinessSettings } from '../business-settings.js';
 import { EVENT_FIELDS } from '../config.js';
 import { isPath } from '../mapping/choices.js';
 import { normalizeKey } from '../mapping/keys.js';
-import { listsOf, type Preset, presetNamed } from './presets.js';
+import { listsOf, type Preset, presetNamed } from './layers.js';
 
 const SNAKE_CASE = /^[a-z][a-z0-9]*(_[a-z0-9]+)*$/;
 const MAX_NAME_LENGTH = 64;

@@ -6,12 +6,12 @@ import { pathsConsulted } from '../mapping/choices.js';
 import { conditionField, conditionPaths } from '../mapping/conditions.js';
 import { keyPaths } from '../mapping/duplicate-key.js';
 import { normalizeKey } from '../mapping/keys.js';
-import { badSetting } from './custom-definitions.js';
-import { layersOf, listsOf } from './presets.js';
+import { badSetting } from './definitions.js';
+import { layersOf, listsOf } from './layers.js';
 
 type Places = Record<string, Choice[]>;
 /** How a source's records are packed, and who sends them. */
-type Packing = Pick<Mapping, 'columns' | 'batch' | 'ignore' | 'duplicateKey' | 'webhook' | 'epochZone'>;
+type Packing = Pick<Mapping, 'columns' | 'batch' | 'ignore' | 'duplicateKey' | 'webhookFrom' | 'epochZone'>;
 
 const REQUIRED_FIELDS = ['ts', 'userId', 'page'];
 const TABLE_FIELDS: Record<Exclude<SourceKind, 'events'>, string[]> = {
@@ -63,7 +63,7 @@ function packingOf(settings: BusinessSettings, source?: SourceSettings): Packing
     batch: last('batch'),
     ignore: last('ignore'),
     duplicateKey: filled(last('duplicateKey')),
-    webhook: last('webhook'),
+    webhookFrom: last('webhookFrom'),
     epochZone: last('epochZone'),
   };
 }
