@@ -1,12 +1,7 @@
 import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import type { Fingerprint } from './fingerprint.js';
-
-/** Small durable values. A write succeeds only if the note still reads `expected`. */
-export interface Notes {
-  readNote(key: string): Promise<string | null>;
-  writeNote(key: string, expected: string | null, value: string): Promise<boolean>;
-}
+import { inGroups, type Notes } from './notes.js';
 
 /** The records of a file from `from` up to `to`, which count as this source, at its offsets. */
 export interface Piece {
@@ -42,20 +37,13 @@ interface ManifestPage {
 }
 
 const VERSION = 3;
-const NOTES_AT_ONCE = 500;
 
-/** The embedded store flushes the writes that come together at once. */
-export async function inGroups<Item, Result>(items: Item[], work: (item: Item) => Promise<Result>): Promise<Result[]> {
-  const results: Result[] = [];
-  for (let at = 0; at < items.length; at += NOTES_AT_ONCE)
-    results.push(...(await Promise.all(items.slice(at, at + NOTES_AT_ONCE).map(work))));
-  return results;
-}
+export const ownSource = (hash: string, from: number, to: number): string => `file:${hash}:${from}-${to}`;
 
 /** Each stretch between a range's copies is a source of its own. */
 export function piecesOf({ from, to, hash, copies = [] }: RecordRange): Piece[] {
   const own = (start: number, end: number): Piece[] =>
-    start < end ? [{ from: start, to: end, source: `file:${hash}:${start}-${end}` }] : [];
+    start < end ? [{ from: start, to: end, source: ownSource(hash, start, end) }] : [];
   const upToLast = copies.flatMap((copy, i) => [...own(copies[i - 1]?.to ?? from, copy.from), copy]);
   return [...upToLast, ...own(copies.at(-1)?.to ?? from, to)];
 }

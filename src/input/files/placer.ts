@@ -1,35 +1,21 @@
-import { dayOf, HOUR_MS } from '../../support/time.js';
 import type { LoadedFile } from './load-file.js';
-import { changedFile, type Manifest, type Piece, piecesOf, type RecordRange } from './manifest.js';
-import { hoursOf } from './overlap/hours.js';
+import { changedFile, type Manifest, ownSource, type Piece, piecesOf, type RecordRange } from './manifest.js';
+import type { Earlier } from './overlap/earlier.js';
+import { dayOfHour, hoursOf } from './overlap/hours.js';
 import { JoinFinder } from './overlap/joins.js';
-import { KnownHours, type StoreKnowledge } from './overlap/known-hours.js';
+import { KnownHours } from './overlap/known-hours.js';
 import { outlineOf } from './overlap/outline.js';
-import { overlapWarnings } from './overlap/overlap-warnings.js';
+import { overlapWarnings, repeatWarning, subsetWarning, unsketchedWarning } from './overlap/overlap-warnings.js';
 import { type Counted, findOverlaps } from './overlap/shared-records.js';
 import { probesOf, type Sketch } from './overlap/sketch.js';
-import type { SketchShelves } from './overlap/sketch-shelf.js';
 import type { Trail } from './overlap/trail.js';
-
-/** What earlier runs have left. */
-export interface Earlier extends StoreKnowledge {
-  shelves: SketchShelves;
-}
 
 /** A piece that counts through this file, but for the hours whose events another source has. */
 export interface Claim extends Piece {
   skippedHours: ReadonlySet<number>;
 }
 
-const ALL_NEW = { holders: new Map<number, Sketch>(), isSpent: false };
-const NAMES_SHOWN = 3;
-
-const dayOfHour = (hour: number): number => dayOf(hour * HOUR_MS);
-
-function listed(files: string[]): string {
-  const more = files.length - NAMES_SHOWN;
-  return files.slice(0, NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
+const ALL_NEW = { holders: new Map<number, Sketch>(), isSpent: false, daysWithoutIds: [] };
 
 /** Decides through which file each record counts. */
 export class Placer {
@@ -75,8 +61,7 @@ export class Placer {
       for (const hour of [...own.hours.keys(), ...passive.hours.keys()]) days.add(dayOfHour(hour));
     for (const sketch of (await this.earlier?.shelves.read(days)) ?? []) {
       this.stored.set(sketch.source, sketch);
-      if (this.loadAsNew) continue;
-      this.joins.add(sketch);
+      if (!this.loadAsNew) this.joins.add(sketch);
       this.hours.add(sketch, false);
     }
   }
@@ -90,23 +75,24 @@ export class Placer {
     const borrowed = new Set(added.flatMap((range) => this.divide(file, range, known)));
     const claims: Claim[] = [];
     const repeated = new Set<string>();
+    const newDays = new Set<number>();
     for (const piece of ranges.flatMap(piecesOf)) {
       if (this.claimedBy.has(piece.source)) {
         repeated.add(piece.source);
         continue;
       }
       this.claimedBy.set(piece.source, file);
-      const { holders, isSpent } = isAlone ? ALL_NEW : await this.compare(file, piece);
-      const isNew = !isSpent && piece.from >= added[0]?.from && !borrowed.has(piece.source);
+      const isAdded = piece.from >= added[0]?.from && !borrowed.has(piece.source);
+      const { holders, isSpent, daysWithoutIds } = isAlone ? ALL_NEW : await this.compare(file, piece, isAdded);
+      const isNew = isAdded && !isSpent;
       if (rival && isNew) throw changedFile(file.report.name, rival);
+      if (isNew) for (const day of daysWithoutIds) newDays.add(day);
       for (const { source } of holders.values()) repeated.add(source);
       claims.push({ ...piece, skippedHours: new Set(holders.keys()) });
     }
-    if (rival)
-      this.repeats.push(
-        `${file.report.name} starts like ${rival.file} and then differs, but all its events are known from other files. They count once, and any that it lacks stay in the store.`,
-      );
+    if (rival) this.repeats.push(subsetWarning(file.report.name, rival.file));
     this.noteRepeats(file, claims, repeated);
+    this.noteUnsketched(file, newDays);
     return claims;
   }
 
@@ -117,25 +103,34 @@ export class Placer {
     for (const { timelines } of [...owners].filter((owner) => owner !== file))
       for (const kind of ['own', 'passive'] as const) file.timelines[kind].dropCopiesOf(timelines[kind]);
     const names = [...owners].map((owner) => (owner === file ? 'one file twice' : owner.report.name));
-    const verb = claims.some(({ skippedHours }) => skippedHours.size === 0) ? 'includes' : 'repeats';
-    this.repeats.push(`${file.report.name} ${verb} the records of ${listed(names)}. They count once.`);
+    const isWhole = claims.every(({ skippedHours }) => skippedHours.size > 0);
+    this.repeats.push(repeatWarning(file.report.name, names, isWhole));
+  }
+
+  private noteUnsketched({ report, timelines: { own, passive } }: LoadedFile, newDays: Set<number>): void {
+    const kind = passive.hours.size > own.hours.size ? 'passive' : 'own';
+    const days = [...newDays].filter((day) => this.earlier?.hasUnsketched(kind, day));
+    if (days.length > 0) this.doubts.push(unsketchedWarning(report.name, days));
   }
 
   /** Gives the stretches of a new range that are other sources over to those, and returns them. */
   private divide({ trailStart }: LoadedFile, range: RecordRange, before: string[]): string[] {
-    const copies = this.joins.copiesIn(trailStart, range.from, range.to, before);
-    if (copies.length > 0)
-      range.copies = copies.map(({ from, sketch }) => ({ from, to: from + sketch.records, source: sketch.source }));
-    return copies.map(({ sketch }) => sketch.source);
+    const copies = this.joins
+      .copiesIn(trailStart, range.from, range.to, before)
+      .map(({ from, sketch }) => ({ from, to: from + sketch.records, source: sketch.source }))
+      // A run that was killed, or one beside this, may have saved the file's own sketches.
+      .filter(({ from, to, source }) => source !== ownSource(range.hash, from, to));
+    if (copies.length > 0) range.copies = copies;
+    return copies.map(({ source }) => source);
   }
 
   /** Finds who has a piece's hours already, and makes it known to the files that follow. `isSpent` if it adds no event. */
-  private async compare(file: LoadedFile, { from, to, source }: Piece) {
+  private async compare(file: LoadedFile, { from, to, source }: Piece, isAdded: boolean) {
     const start = file.trailStart + from;
     const outline = outlineOf(this.trail, start, to - from);
     if (outline.events === 0) return ALL_NEW;
     const hours = hoursOf(this.trail, start, to - from);
-    const holders = await this.hours.of(source, outline, hours);
+    const holders = isAdded && this.loadAsNew ? ALL_NEW.holders : await this.hours.of(source, outline, hours);
     const skippedHours = new Set(holders.keys());
     const sketch: Sketch = {
       ...outline,
@@ -148,6 +143,7 @@ export class Placer {
     this.hours.add(sketch, true);
     if (!this.stored.has(source) || this.loadAsNew) this.joins.add(sketch);
     if (!this.stored.has(source)) this.earlier?.shelves.add(sketch, new Set(hours.map(({ hour }) => dayOfHour(hour))));
-    return { holders, isSpent: holders.size === hours.length };
+    const daysWithoutIds = hours.flatMap(({ hour, allHaveIds }) => (allHaveIds ? [] : dayOfHour(hour)));
+    return { holders, isSpent: holders.size === hours.length, daysWithoutIds };
   }
 }

@@ -1,46 +1,25 @@
 import { NO_TIME } from '../../core/events/entry.js';
 import type { Batch, BatchResult } from '../../engine/apply/batch.js';
-import type { Context } from '../../engine/context.js';
-import { readForgottenDays } from '../../engine/duplicates/forgotten-days.js';
 import { formatCount } from '../../support/format.js';
-import { dayOf, HOUR_MS, holdsDay, isoTime } from '../../support/time.js';
+import { isoTime } from '../../support/time.js';
 import type { InputConfig } from '../config.js';
-import type { Notes } from './manifest.js';
-import { SketchShelves } from './overlap/sketch-shelf.js';
-import type { Earlier } from './placer.js';
+import { type EarlierSource, earlierIn } from './overlap/earlier.js';
 import { type LogOptions, type OnProgress, openSortedLog, type SortedLog } from './sorted-log.js';
 import { countEntry, countResult, finishSummary, type ReadSummary, startSummary } from './summary.js';
 
 export type { ReadSummary } from './summary.js';
 
 /** The part of the engine that a replay drives. */
-export interface ReplayTarget extends Notes {
-  readonly context: Context;
+export interface ReplayTarget extends EarlierSource {
   readonly clock: object | null;
   advanceTo(time: number, logEvents: number): Promise<unknown>;
   hasOwnEvents(): Promise<boolean>;
   notePassiveUpTo(time: number): Promise<void>;
   apply(batches: Batch[]): Promise<BatchResult>;
-  marks(sources: string[]): Promise<{ offset: number }[]>;
 }
 
 export interface ReplayOptions extends Pick<LogOptions, 'before' | 'watch'> {
   onProgress?: OnProgress;
-}
-
-async function earlierIn(engine: ReplayTarget): Promise<Earlier | undefined> {
-  const { store, shards, throwaway } = engine.context;
-  if (throwaway) return undefined;
-  const byShard = await Promise.all(shards.map((shard) => readForgottenDays(store, shard)));
-  const forgotten = byShard.flatMap(({ own, passive }) => [...own, ...passive]);
-  return {
-    shelves: new SketchShelves(engine),
-    hasForgottenIds: (hour) => holdsDay(forgotten, dayOf(hour * HOUR_MS)),
-    async areApplied(sketches) {
-      const marks = await engine.marks(sketches.map(({ source }) => source));
-      return marks.map(({ offset }, i) => offset >= sketches[i].records);
-    },
-  };
 }
 
 async function applyLog(log: SortedLog, engine: ReplayTarget, summary: ReadSummary, onProgress?: OnProgress) {

@@ -10,12 +10,15 @@ import { eachFile } from '../formats/files.js';
 import { EntryCodec } from './entry-codec.js';
 import { type FileReport, placeIn } from './file-report.js';
 import { type LoadedFile, type LoadTarget, loadFile, ROW_ORIGIN_BYTES } from './load-file.js';
-import { Manifest, type Notes } from './manifest.js';
+import { Manifest } from './manifest.js';
+import type { Notes } from './notes.js';
+import type { Earlier } from './overlap/earlier.js';
 import { hourOf } from './overlap/hours.js';
 import { Trail } from './overlap/trail.js';
-import { type Claim, type Earlier, Placer } from './placer.js';
+import { Placer } from './placer.js';
 import type { Run } from './runs.js';
 import { Sorter } from './sorter.js';
+import { type Source, sourceOf } from './sources.js';
 
 /** Called often, with a function that describes the work so far. */
 export type OnProgress = (describe: () => string) => void;
@@ -32,29 +35,6 @@ export interface LogOptions {
   /** Sees each entry as it is read, with the mapping of its file. */
   watch?: LoadTarget['watch'];
   memoryBytes?: number;
-}
-
-/** A piece of one file while it is being replayed. */
-interface Source extends Claim {
-  locate(entry: Entry): string;
-  origin: string;
-  offset: number;
-  /** Where its last batch ended. Skipped records have offsets too, so that leaving them out moves no other. */
-  sent: number;
-  batch: Batch | null;
-}
-
-/** They are in order, and a joined file may have thousands. */
-function sourceOf(sources: Source[], record: number): Source | null {
-  let low = 0;
-  let high = sources.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (record < sources[middle].from) high = middle;
-    else if (record >= sources[middle].to) low = middle + 1;
-    else return sources[middle];
-  }
-  return null;
 }
 
 const NO_JSON = Buffer.alloc(0);

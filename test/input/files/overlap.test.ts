@@ -12,6 +12,8 @@ import { MemoryStore } from '../../../src/store/memory.js';
 import type { Store } from '../../../src/store/store.js';
 import { seededRandom } from '../../../src/support/random.js';
 import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from '../../../src/support/time.js';
+import { batchOf } from '../../support/driver.js';
+import { burst } from '../../support/events.js';
 import { jsonLines, tempFile, tempFolder } from '../../support/files.js';
 import { STORES } from '../../support/stores.js';
 import { configOf, T0 } from '../support.js';
@@ -108,6 +110,8 @@ describe('whole files without ids count once', () => {
     const { ingest } = await setUp();
     await ingest({ a: A });
     expect(await ingest({ ba: [...B, ...A] }, { loadAsNew: true })).toMatchObject({ applied: 400 });
+    const hours = { hours: A.slice(9, 90) };
+    for (const loadAsNew of [false, true]) expect(await ingest(hours, { loadAsNew })).toMatchObject({ applied: 0 });
   });
 
   it('and the copy of a straggler does not take the clock with it', async () => {
@@ -153,6 +157,19 @@ describe.each(STORES)('on the %s store, runs that are killed and run again', (na
     });
     await fc.assert(property, { seed: 14, numRuns: name === 'memory' ? 4 : 1 });
   });
+});
+
+it('a file is not taken for a join of itself when only its sketch was saved', async () => {
+  const { engine, ingest } = await setUp();
+  const write = engine.writeNote.bind(engine);
+  const spy = vi.spyOn(engine, 'writeNote');
+  spy.mockImplementation((key, ...rest) =>
+    key.startsWith('files:') ? Promise.reject(new Error('killed')) : write(key, ...rest),
+  );
+  await expect(ingest({ a: A })).rejects.toThrow('killed');
+  spy.mockRestore();
+  expect(await ingest({ a: A })).toMatchObject({ applied: 200 });
+  await expect(ingest({ edited: A.with(50, B[0]) })).rejects.toThrow('starts like');
 });
 
 it('a part is not left out for a joined file whose run never finished', async () => {
@@ -255,6 +272,14 @@ describe('files that overlap without ids', () => {
   });
 });
 
+it('a file without ids for past days that came by a stream gets a warning', async () => {
+  const { engine, ingest, doubts } = await setUp();
+  await engine.apply([batchOf('topic', 0, burst('u0', MIDNIGHT))]);
+  await ingest({ c: C });
+  await ingest({ a: A });
+  expect(doubts()).toEqual([expect.stringMatching(/^a may overlap events that came by Kafka.* on 2018-10-02\./)]);
+});
+
 describe('what an earlier release stored', () => {
   it('lets a file that joins one of its files be recognised, once that has been seen again', async () => {
     const { engine, ingest } = await setUp();
@@ -266,8 +291,9 @@ describe('what an earlier release stored', () => {
       );
     await ingest({ a: A });
     asVersion2.mockRestore();
+    await ingest({ c: C });
     expect(await ingest({ a: A })).toMatchObject({ applied: 0, alreadyIngested: 200 });
-    expect(await ingest({ ba: [...B, ...A] })).toMatchObject({ applied: 200, alreadyIngested: 200 });
+    expect(await ingest({ ba: [...B, ...A] })).toMatchObject({ applied: 200, alreadyIngested: 200, warnings: [] });
   });
 
   it("is read, but a later release's sketches are refused", async () => {

@@ -1,7 +1,8 @@
-import { HOUR_MS } from '../../../support/time.js';
+import { dayOf, HOUR_MS } from '../../../support/time.js';
 import { isEvent, mixRecord, type Trail } from './trail.js';
 
 export const hourOf = (ts: number): number => Math.floor(ts / HOUR_MS);
+export const dayOfHour = (hour: number): number => dayOf(hour * HOUR_MS);
 
 /** The events that a stretch of records has in one hour. */
 export interface Hour {

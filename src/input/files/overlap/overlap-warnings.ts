@@ -1,6 +1,23 @@
-import { isoTime } from '../../../support/time.js';
+import { formatCount } from '../../../support/format.js';
+import { describeDays, isoTime } from '../../../support/time.js';
 import type { Overlap } from './shared-records.js';
 import type { Sketch } from './sketch.js';
+
+const NAMES_SHOWN = 3;
+
+export function repeatWarning(file: string, others: string[], isWhole: boolean): string {
+  const more = others.length > NAMES_SHOWN ? ` and ${formatCount(others.length - NAMES_SHOWN)} more` : '';
+  const names = others.slice(0, NAMES_SHOWN).join(', ') + more;
+  return `${file} ${isWhole ? 'repeats' : 'includes'} the records of ${names}. They count once.`;
+}
+
+export const subsetWarning = (file: string, rival: string): string =>
+  `${file} starts like ${rival} and then differs, but all its events are known from other files. They count once, and any that it lacks stay in the store.`;
+
+export function unsketchedWarning(file: string, days: number[]): string {
+  const stretch = describeDays({ firstDay: Math.min(...days), endDay: Math.max(...days) + 1 });
+  return `${file} may overlap events that came by Kafka, HTTP or an earlier release ${stretch}. Its records have no ids, so any that the store already had count twice. Map fields.eventId, or cut the overlap out of the file.`;
+}
 
 /** One for each pair of files. `fileOf` gives the file that brings a source in this run, if any does. */
 export function overlapWarnings(
