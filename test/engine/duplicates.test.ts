@@ -81,7 +81,7 @@ describe('an event with an id', () => {
     expect((await driver.overview()).learning.notices).toEqual([]);
     expect(await driver.send([withId('e1', at(1))])).toMatchObject({ applied: 1 });
     expect((await driver.overview()).learning.notices).toMatchObject([
-      { text: expect.stringMatching(/^1 event with an id .* count twice/) },
+      { reason: 'unchecked_ids', text: expect.stringMatching(/^1 event with an id .* count twice/) },
     ]);
   });
 

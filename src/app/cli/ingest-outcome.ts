@@ -1,4 +1,3 @@
-import { countUnchecked, describeUnchecked } from '../../engine/duplicates/unchecked.js';
 import type { Engine } from '../../engine/engine.js';
 import { HOW_TO_REBUILD, viewLearning } from '../../engine/queries/learning-status.js';
 import { readProgress } from '../../engine/records/label-progress.js';
@@ -15,11 +14,7 @@ export async function watchIngest(engine: Engine): Promise<() => Promise<string[
   const { context } = engine;
   const { store, time, scorers } = context;
   const { day: closedDay, reopenings } = scorers.current.scoring;
-  const [countsBefore, progressBefore, uncheckedBefore] = await Promise.all([
-    time.counts(),
-    readProgress(store),
-    countUnchecked(context),
-  ]);
+  const [countsBefore, progressBefore] = await Promise.all([time.counts(), readProgress(store)]);
 
   return async () => {
     const [counts, progress, { notices }] = await Promise.all([
@@ -43,8 +38,6 @@ export async function watchIngest(engine: Engine): Promise<() => Promise<string[
         `The days before ${isoDate(progress.firstOpenDay)} can no longer be learned from, and gained ${counted(tooOld, 'event')}. ${HOW_TO_REBUILD}`,
       );
     }
-    const unchecked = (await countUnchecked(context)) - uncheckedBefore;
-    if (unchecked > 0) warnings.push(describeUnchecked(unchecked));
     const now = time.clock?.now ?? Infinity;
     const ahead = counts.sum('events', dayOf(now) + 2, Infinity);
     if (ahead > 0)

@@ -31,9 +31,10 @@ export function warningsOf({ warnings, unknownPages, pages, missingChurn }: Read
   }
   if (pages.size > 0 && missingChurn) {
     const names = missingChurn.map((name) => JSON.stringify(name)).join(' or ');
-    all.push(
-      `The log has no cancellation page (${names}), so nobody in it churns. If yours has another name, set --churn-events. If there is no churn event, set --churn-on silence.`,
-    );
+    const cause = names
+      ? `The log has no cancellation page (${names}), so nobody in it churns. If yours has another name, set`
+      : 'This preset has no churn event, so nobody churns. Name yours in';
+    all.push(`${cause} --churn-events. If there is no churn event, set --churn-on silence.`);
   }
   return all;
 }

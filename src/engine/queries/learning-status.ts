@@ -15,6 +15,7 @@ export const NOTICE_REASONS = [
   'imported_model',
   'erased_early',
   'too_old',
+  'unchecked_ids',
   ...CONFIG_REASONS,
 ] as const;
 
@@ -88,7 +89,7 @@ function tooOldNotices({ arrivals: { counted: byDay, tooOld } }: LabelProgress):
 }
 
 const uncheckedNotices = (events: number): Notice[] =>
-  events > 0 ? [{ reason: 'too_old', current: false, text: describeUnchecked(events) }] : [];
+  events > 0 ? [{ reason: 'unchecked_ids', current: true, text: describeUnchecked(events) }] : [];
 
 export async function viewLearning(context: Context): Promise<LearningStatus> {
   const {

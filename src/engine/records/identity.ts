@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Definitions, knownPages } from '../../core/business/definitions.js';
 import { type Layout, layoutOf } from '../../core/business/layouts.js';
-import { describePattern, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
+import { describePattern, EVERY_EVENT, type EventPattern, eventOf, ROLE_LISTS } from '../../core/business/patterns.js';
 import { SPARKIFY } from '../../core/business/sparkify.js';
 import { changedElsewhere } from '../../core/profile/codec.js';
 import { readJson, updateJson } from '../../store/json.js';
@@ -106,7 +106,7 @@ export interface StoreHistory {
 /** An event that cannot have come yet may be declared passive at any time. */
 function withUnseenPassive(built: Identity, wanted: Definitions, { hasUnknownPages }: StoreHistory): Identity {
   const { definitions } = built;
-  const known = knownPages(definitions);
+  const known = [...knownPages(definitions), EVERY_EVENT];
   const unseen = hasUnknownPages ? [] : wanted.passiveEvents.filter((pattern) => !known.includes(eventOf(pattern)));
   return { ...built, definitions: { ...definitions, passiveEvents: [...definitions.passiveEvents, ...unseen] } };
 }

@@ -19,6 +19,7 @@ const HEADINGS: Record<LearningNotice['reason'], Heading> = {
   imported_model: WAITING,
   erased_early: ['warning', 'Risks may be too low.'],
   too_old: PAST,
+  unchecked_ids: ['warning', 'Some events may count twice.'],
   suspect_attribute: ['warning', 'An attribute looks wrong.'],
   ids_do_not_match: ['warning', 'Ids do not match.'],
   added_later: ['info', 'Added after the first events.'],
