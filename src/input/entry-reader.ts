@@ -9,7 +9,7 @@ import { EntryBuilder } from './mapping/entry-builder.js';
 import { FieldPicker } from './mapping/field-picker.js';
 import { parseExactly, TOO_DEEP } from './mapping/nested.js';
 import { RowBuilder } from './mapping/row-builder.js';
-import { jsonOf, Problem } from './problem.js';
+import { isProblem, jsonOf, Problem } from './problem.js';
 import { RowChanges } from './row-changes.js';
 import { Unwrapper } from './unwrapper.js';
 
@@ -84,7 +84,7 @@ export class EntryReader {
     const [elements, { batch, maxRecordBytes }] = [this.batchIn(entry), this.config];
     const body = (this.envelope?.row ?? value) as Record<string, unknown>;
     const records = elements && batch && recordsOf(body, elements, batch, maxRecordBytes);
-    if (!records || records instanceof Problem) {
+    if (!records || isProblem(records)) {
       onEntry(records ? this.reject(records, jsonOf(value), line) : entry);
       return;
     }
@@ -105,7 +105,7 @@ export class EntryReader {
     const mayBeWrapped = this.isPicked && this.unwrapper.suspects;
     this.envelope = mayBeWrapped ? this.unwrapper.open(parseExactly(bytes.toString('utf8', start, end))) : null;
     const entry = this.isPicked ? this.build(line) : null;
-    if (entry && !(entry instanceof Problem)) return entry;
+    if (entry && !isProblem(entry)) return entry;
     const raw = bytes.toString('utf8', start, end);
     const row = scanned === 'invalid' && this.rowIn(raw);
     if (row) return this.fromValue(row, line);
@@ -119,7 +119,7 @@ export class EntryReader {
     this.isPicked = this.picker.pick(value);
     this.envelope = this.isPicked && this.unwrapper.suspects ? this.unwrapper.open(value) : null;
     const entry = this.isPicked ? this.build(line) : NOT_AN_OBJECT;
-    return entry instanceof Problem ? this.rejectPicked(entry, jsonOf(value), line) : entry;
+    return isProblem(entry) ? this.rejectPicked(entry, jsonOf(value), line) : entry;
   }
 
   /** Rejects a record whose fields could not be told apart. */

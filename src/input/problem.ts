@@ -8,6 +8,10 @@ export class Problem {
   ) {}
 }
 
+// V8 compiles `instanceof` to a few instructions only for a class that is a module's own constant.
+const OwnProblem = Problem;
+export const isProblem = (value: unknown): value is Problem => value instanceof OwnProblem;
+
 const MAX_SHOWN_LENGTH = 60;
 
 /** A value as a message quotes it: short, and with control characters escaped. */

@@ -2,10 +2,9 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { ChurnstreamError, messageOf } from '../../support/errors.js';
 import type { SettingSources } from '../../support/settings/resolve.js';
-import { refuseUnknownKeys } from '../../support/settings/resolve.js';
 
-/** Reads YAML or JSON. One file serves every command, so `knownKeys` are those of all commands. */
-export function readConfigFile(name: string, knownKeys: string[]): SettingSources['file'] {
+/** Reads YAML or JSON. */
+export function readConfigFile(name: string): NonNullable<SettingSources['file']> {
   let values: unknown;
   try {
     const bytes = readFileSync(name);
@@ -22,6 +21,5 @@ export function readConfigFile(name: string, knownKeys: string[]): SettingSource
   if (typeof values !== 'object' || values === null || Array.isArray(values)) {
     throw new ChurnstreamError('bad_setting', `${name}: expected settings as keys and values`);
   }
-  refuseUnknownKeys(name, values, knownKeys);
   return { name, values: values as Record<string, unknown> };
 }

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { flagName, resolveSettings, type SettingSources } from '../../support/settings/resolve.js';
+import { flagName, refuseUnknownKeys, resolveSettings, type SettingSources } from '../../support/settings/resolve.js';
 import type { Setting } from '../../support/settings/setting.js';
 import type { CommandDefinition } from './command.js';
 import { loadCommands } from './command-list.js';
@@ -29,9 +29,13 @@ function placeCommand(program: Command, usage: string): Command {
   return command;
 }
 
-async function loadConfig(path: string): Promise<SettingSources['file']> {
-  const [{ readConfigFile }, commands] = await Promise.all([import('./config-file.js'), loadCommands()]);
-  return readConfigFile(path, [...new Set(commands.flatMap(({ settings }) => Object.keys(settings)))]);
+/** One file serves every command. The others are loaded only if it has a key that this one lacks. */
+async function loadConfig(path: string, { settings }: CommandDefinition): Promise<SettingSources['file']> {
+  const file = (await import('./config-file.js')).readConfigFile(path);
+  if (Object.keys(file.values).every((key) => Object.hasOwn(settings, key))) return file;
+  const keys = (await loadCommands()).flatMap((command) => Object.keys(command.settings));
+  refuseUnknownKeys(path, file.values, [...new Set(keys)]);
+  return file;
 }
 
 export function buildProgram(definitions: CommandDefinition[]): Command {
@@ -51,7 +55,7 @@ export function buildProgram(definitions: CommandDefinition[]): Command {
     command.action(async () => {
       const flags = command.opts();
       const configPath: string | undefined = flags.config ?? process.env.CHURNSTREAM_CONFIG;
-      const file = configPath ? await loadConfig(configPath) : undefined;
+      const file = configPath ? await loadConfig(configPath, definition) : undefined;
       return definition.run(resolveSettings(definition.settings, { flags, env: process.env, file }), command.args);
     });
   }

@@ -9,6 +9,8 @@ export interface InputFile {
   baseNames: string[];
   /** Whether `read` may be called more than once. */
   readsAgain: boolean;
+  /** Whether the paths stand for no other file. */
+  isOnly?: boolean;
   /** Null for a pipe, standard input or a part of another file. */
   path: string | null;
   /** As stored, or as it would be once its archive was unpacked. Infinity when unknown. */

@@ -1,6 +1,7 @@
 import { type Entry, type Event, NO_TIME } from '../../core/events/entry.js';
 import { hashText } from '../../support/hash.js';
 import { normalizeKey } from '../mapping/keys.js';
+import { ValueCache } from '../mapping/values.js';
 
 /** So many events in common make two files the same log, where one or two might be chance. */
 const OPENING_EVENTS = 3;
@@ -75,7 +76,7 @@ export class Fingerprint {
   private readonly hash = new RunningHash();
   /** As version 1 of the manifest had it: with amounts, rejected text and the exact spelling of pages. */
   private earlyHash: RunningHash | null = new RunningHash();
-  private readonly pageHashes = new Map<string, number>();
+  private readonly pageHashes = new ValueCache((page) => hashText(normalizeKey(page as string)) | 0);
   /** Until `watch` says which counts of records matter, the hash is kept at all of them. */
   private watched: number[] | null = null;
   private nextWatched = 0;
@@ -84,7 +85,7 @@ export class Fingerprint {
     const { hash } = this;
     this.endsTorn = entry.kind === 'rejected';
     hash.beginRecord(entry);
-    if (entry.kind === 'event') hash.addEvent(entry, this.hashOfPage(entry.page));
+    if (entry.kind === 'event') hash.addEvent(entry, this.pageHashes.get(entry.page) as number);
     else if (entry.kind === 'rejected') hash.mix(1);
     // A table's rows can be applied again, and must be when more is read from them.
     else if (entry.kind === 'row') hash.addId(JSON.stringify({ ...entry, line: 0 }));
@@ -126,15 +127,6 @@ export class Fingerprint {
   /** Whether the first records have this hash, by either version. */
   matches(records: number, hash: string): boolean {
     return this.of(records) === hash || (this.earlyHash !== null && this.of(records, this.earlyHash) === hash);
-  }
-
-  private hashOfPage(page: string): number {
-    let hash = this.pageHashes.get(page);
-    if (hash === undefined) {
-      hash = hashText(normalizeKey(page));
-      this.pageHashes.set(page, hash);
-    }
-    return hash;
   }
 
   private addToOpening(entry: Entry): void {

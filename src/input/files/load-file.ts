@@ -18,6 +18,8 @@ export interface LoadTarget {
   codec: EntryCodec;
   manifest: Manifest;
   trail: Trail;
+  /** Whether there are files of earlier or later runs to compare with. */
+  lasts: boolean;
   keepsJson: boolean;
   before: number;
   /** Counts every pass over a file. Rows carry it, so that those of an abandoned pass can be left out. */
@@ -50,6 +52,7 @@ class FilePass implements EntrySink {
     private readonly name: string,
     private readonly config: InputConfig,
     private readonly loading: LoadTarget,
+    private readonly trail: Trail | null,
   ) {
     this.keepsJson = loading.keepsJson;
     this.number = loading.passes++;
@@ -69,7 +72,7 @@ class FilePass implements EntrySink {
     }
     sorter.endRow();
     this.fingerprint.add(entry);
-    this.loading.trail.add(entry, ts, this.fingerprint);
+    this.trail?.add(entry, ts, this.fingerprint);
     this.inspector.add(entry);
     this.loading.watch?.(entry, this.config);
     if (ts === NO_TIME || ts >= before || entry.kind === 'row') return;
@@ -88,7 +91,7 @@ class FilePass implements EntrySink {
 /** Reads a file into the sorter. It is read a second time if only its later dates showed the order of day and month. */
 export async function loadFile(file: InputFile, config: InputConfig, loading: LoadTarget): Promise<LoadedFile> {
   const reader = createEntryReader(config);
-  const pass = new FilePass(file.name, config, loading);
+  const pass = new FilePass(file.name, config, loading, file.isOnly && !loading.lasts ? null : loading.trail);
   const form = await readEntries(file, reader, pass);
   const dateOrder = impliedDateOrder(reader);
   // Whoever reads the JSON later sees one record at a time, and has to be told the order.

@@ -73,6 +73,7 @@ export class SortedLog {
       codec: new EntryCodec(summedFields(config.definitions).length),
       manifest: new Manifest(notes, config.loadAsNew),
       trail: new Trail(memoryBytes),
+      lasts: earlier !== undefined,
       keepsJson,
       before,
       passes: 0,

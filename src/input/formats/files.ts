@@ -65,10 +65,11 @@ export async function* eachFile(
     // A pipe waits for its turn, since its writer may be waiting for another pipe to be read.
     for (const file of await listFiles(paths)) found.push(file.readsAgain ? await unpacker.filesIn(file) : [file]);
     let count = 0;
-    for (const file of ordered(found.flat())) {
+    const listed = ordered(found.flat());
+    for (const file of listed) {
       const files = file.readsAgain ? [file] : ordered(await unpacker.filesIn(file));
       count += files.length;
-      yield* files;
+      for (const each of files) yield { ...each, isOnly: listed.length === 1 && files.length === 1 };
     }
     if (count === 0 && warnings.length > 0) throw new ChurnstreamError('bad_input', warnings.slice(0, 3).join(' '));
   } finally {

@@ -11,7 +11,7 @@ import {
 } from '../../core/events/entry.js';
 import { ROLE } from '../../core/events/roles.js';
 import type { InputConfig } from '../config.js';
-import { Problem, show } from '../problem.js';
+import { isProblem, Problem, show } from '../problem.js';
 import { pathsIn } from './choices.js';
 import { type Test, testOf } from './conditions.js';
 import { duplicateKeyReader } from './duplicate-key.js';
@@ -82,7 +82,7 @@ export class EntryBuilder {
     }
     // What seems to be missing may lie in the text that could not be read.
     const entry = fault && values[USER_ID] === undefined ? fault.problem : this.judge(line);
-    return fault && entry instanceof Problem && entry.reason === 'missing_field' ? fault.problem : entry;
+    return fault && isProblem(entry) && entry.reason === 'missing_field' ? fault.problem : entry;
   }
 
   protected judge(line: number): Event | TableRow | Anonymous | Problem {
@@ -98,18 +98,18 @@ export class EntryBuilder {
     if (typeof userId !== 'string') return userId;
 
     const sessionId = this.sessionId();
-    if (sessionId instanceof Problem) return sessionId;
+    if (isProblem(sessionId)) return sessionId;
     const eventId = isBlank(values[EVENT_ID]) ? null : readId('eventId', values[EVENT_ID]);
-    if (eventId instanceof Problem) return eventId;
+    if (isProblem(eventId)) return eventId;
     const gender = isBlank(values[GENDER]) ? null : this.genders.get(values[GENDER]);
-    if (gender instanceof Problem) return gender;
+    if (isProblem(gender)) return gender;
     const page = this.pages.read(pageName);
-    if (page instanceof Problem) return page;
+    if (isProblem(page)) return page;
     const roles = this.rolesOf(page);
     const subscriptionId = roles & OF_SUBSCRIPTIONS ? this.idIn('subscriptionId') : null;
-    if (subscriptionId instanceof Problem) return subscriptionId;
+    if (isProblem(subscriptionId)) return subscriptionId;
     const amounts = this.amounts(line);
-    if (amounts instanceof Problem) return amounts;
+    if (isProblem(amounts)) return amounts;
     page.count++;
 
     const paid = isBlank(values[LEVEL]) ? null : this.levels.get(values[LEVEL]);

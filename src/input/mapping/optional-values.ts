@@ -1,6 +1,6 @@
 import type { Attributes, AttributeValue } from '../../core/events/entry.js';
 import { attributeField, type InputConfig } from '../config.js';
-import { invalid, Problem } from '../problem.js';
+import { invalid, isProblem, type Problem } from '../problem.js';
 import type { FieldPicker } from './field-picker.js';
 import { readAttribute, ValueCache } from './values.js';
 
@@ -38,7 +38,7 @@ export class OptionalValues {
   }
 
   orNull<Value>(field: string, value: Value | Problem, line: number): Value | null {
-    if (!(value instanceof Problem)) return value;
+    if (!isProblem(value)) return value;
     const values = this.lost.get(field) ?? { count: 0, firstLine: line, firstMessage: value.message };
     values.count++;
     this.lost.set(field, values);

@@ -7,18 +7,30 @@ import { ROUNDED_REMEDY } from './times.js';
 
 const MAX_REMEMBERED_VALUES = 1 << 16;
 
-/** A copy that shares no memory with the line that it was cut from, and so is safe to keep. */
-const detached = (text: string): string => Buffer.from(text, 'utf16le').toString('utf16le');
+/** V8 copies shorter parts of a string anyway. */
+const MIN_SLICE_LENGTH = 13;
+
+/** Shares no memory with the line that it was cut from, and so is safe to keep. The very same string is found fastest. */
+const detached = (text: string): string =>
+  text.length < MIN_SLICE_LENGTH ? text : Buffer.from(text, 'utf16le').toString('utf16le');
 
 /** Remembers what `read` made of the values that it has met, since a log repeats a few of them endlessly. */
 export class ValueCache<Result> {
   private readonly results = new Map<unknown, Result>();
+  /** Most fields hold what they held a record earlier, and that needs no look-up. */
+  private lastValue: unknown = Symbol();
+  private lastResult!: Result;
 
   constructor(private readonly read: (value: unknown) => Result | Problem) {}
 
   get(value: unknown): Result | Problem {
+    if (value === this.lastValue) return this.lastResult;
     const known = this.results.get(value);
-    if (known !== undefined) return known;
+    if (known !== undefined) {
+      this.lastValue = value;
+      this.lastResult = known;
+      return known;
+    }
     if (typeof value === 'object' || (typeof value === 'string' && value.length > MAX_ID_LENGTH))
       return this.read(value);
     const kept = typeof value === 'string' ? detached(value) : value;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readConfigFile } from '../../../src/app/cli/config-file.js';
 import { storeSettings } from '../../../src/store/settings.js';
-import { resolveSettings } from '../../../src/support/settings/resolve.js';
+import { refuseUnknownKeys, resolveSettings } from '../../../src/support/settings/resolve.js';
 import { durationMs, integer, onOff, wholeDays } from '../../../src/support/settings/setting.js';
 import { tempFile } from '../files.js';
 
@@ -11,7 +11,7 @@ const group = {
   quiet: { schema: onOff, default: false, help: '' },
   pin: { schema: integer(0).optional(), secret: true, help: '' },
 };
-const fileWith = (content: string | Buffer) => readConfigFile(tempFile('config.yaml', content), Object.keys(group));
+const fileWith = (content: string | Buffer) => readConfigFile(tempFile('config.yaml', content));
 
 describe('a setting', () => {
   it('comes from its flag, else its variable, else the file, else its default', () => {
@@ -47,7 +47,9 @@ describe('a setting', () => {
     expect(() => resolveSettings(group, { env: { CHURNSTREAM_PIN: 'hunter2' } })).toThrow(
       /^CHURNSTREAM_PIN: (?!.*hunter2)/,
     );
-    expect(() => fileWith('session_gap: 1h')).toThrow('session_gap is not a setting. Did you mean sessionGap?');
+    expect(() => refuseUnknownKeys('config.yaml', { session_gap: '1h' }, Object.keys(group))).toThrow(
+      'session_gap is not a setting. Did you mean sessionGap?',
+    );
     expect(() => fileWith('pin: [hunter2')).toThrow(/^Cannot read the config file (?!.*hunter2)/s);
   });
 });
