@@ -3,9 +3,13 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { freePorts } from '../../scripts/services/ports.js';
-import { tempDir } from '../support/files.js';
+import { business } from '../support/business.js';
+import { CANCELLED } from '../support/events.js';
+import { jsonLines, tempDir } from '../support/files.js';
 import { hasKafka, hasRedis, kafkaBrokers, redisUrl, uniquePrefix, uniqueTopic } from '../support/services.js';
 
 const app = tempDir();
@@ -20,8 +24,8 @@ const blocksOf = (page: string, language: string) =>
     ([, block]) => block,
   );
 
-const [[start], [curl], ownLog, ownBusiness, withKafka, ...untested] = blocksOf('README.md', 'sh').map((block) =>
-  block.split('\n'),
+const [[start], [curl], ownLog, vendorExport, ownBusiness, withKafka, ...untested] = blocksOf('README.md', 'sh').map(
+  (block) => block.split('\n'),
 );
 
 /** Starts a server from the README, and waits until the README's `curl` gets a risk from it. */
@@ -60,6 +64,21 @@ describe("the README's commands", () => {
     for (const path of ['/', '/main.js', '/main.css', '/metrics', '/openapi.json'])
       expect((await get(path)).status, path).toBe(200);
     expect(existsSync(join(app, 'node_modules/churnstream/schemas/event.schema.json'))).toBe(true);
+  });
+
+  it("backtest a vendor's export", async () => {
+    const events = business({ users: 300, days: 30 }).map(({ ts, userId, page }, index) => ({
+      ...{ uuid: `e${index}`, amplitude_id: 1, user_id: userId, session_id: -1 },
+      event_type: page === CANCELLED ? 'Subscription Cancelled' : page,
+      event_time: new Date(ts).toISOString().replace('T', ' ').replace('Z', '000'),
+    }));
+    const parts = [events.slice(0, 2000), events.slice(1500)].map((part) => gzipSync(jsonLines(part)));
+    writeFileSync(join(app, 'export.zip'), zipSync({ '1/a#0.json.gz': parts[0], '1/b#0.json.gz': parts[1] }));
+    const [init, backtest] = vendorExport;
+    await shell(init);
+    const report = await shell(`${backtest} 2>&1`);
+    expect(report).toMatch(/ROC-AUC +0\.\d/);
+    expect(report).toContain(`${events.length.toLocaleString('en-US')} applied, 0 anonymous, 500 rejected`);
   });
 
   it('backtest the example business', async () => {

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { byArrivalDay, PIPELINES } from '../../../bench/labels/deliveries.js';
 import { Lives } from '../../../bench/labels/oracle.js';
 import { deliver } from '../../../src/analysis/simulator/delivery.js';
@@ -18,6 +18,9 @@ import { startServe } from '../../web/dashboard/fixture.js';
 const log = business({ users: 400, days: 60, hazardOn: () => 0.015 });
 const fileOf = (records: object[]) => tempFile('log.json', jsonLines(records));
 const dateOf = (day: number) => isoDate(dayOf(at(day)));
+
+// This business gives trees nothing to find, and growing them would add a minute to the suite.
+vi.stubEnv('CHURNSTREAM_MODEL_SHAPE', 'linear');
 
 async function serve(...args: string[]) {
   const server = await startServe(args);

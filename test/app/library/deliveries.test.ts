@@ -5,7 +5,7 @@ import { business } from '../../support/business.js';
 import { START } from '../../support/events.js';
 import { tempDir } from '../../support/files.js';
 
-const log = business({ users: 2000, days: 60, seed: 1, hazardOn: () => 0.005 });
+const log = business({ users: 1000, days: 60, seed: 1, hazardOn: () => 0.01 });
 
 async function finalMeanRisk(pipeline: object) {
   const churn = await openChurnstream({ data: tempDir(), shards: 2, modelShape: 'linear' });
