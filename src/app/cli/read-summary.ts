@@ -1,4 +1,5 @@
 import { describeKeys } from '../../input/files/file-report.js';
+import { presetAdvice } from '../../input/files/preset-advice.js';
 import type { ReadSummary } from '../../input/files/summary.js';
 import { show } from '../../input/problem.js';
 import { ChurnstreamError } from '../../support/errors.js';
@@ -45,6 +46,8 @@ export function failureOf(summary: ReadSummary): string | null {
   if (refusal) return `${refusal} No event was used.`;
   if (applied + alreadyIngested + later > 0 || summary.rejections.duplicate) return null;
   if (read === 0) return `There are no records in ${files.length === 1 ? files[0].name : 'these files'}.`;
+  const [advice] = presetAdvice(files);
+  if (advice) return `No event could be used. ${advice}`;
   if (anonymous > rejected) return 'No event could be used: the records have an empty userId. Check --fields.';
   const [[reason, { examples }]] = Object.entries(summary.rejections).sort((a, b) => b[1].count - a[1].count);
   const keys = reason === 'missing_field' ? ` The keys found are ${describeKeys(files[0]) || 'none'}.` : '';

@@ -9,7 +9,7 @@ import { fixedIn } from '../mapping/choices.js';
 import { USER_ID } from '../mapping/field-picker.js';
 import type { Page } from '../mapping/pages.js';
 import { ROUNDED_REMEDY } from '../mapping/times.js';
-import { PRESETS, type PresetName } from '../presets/catalog.js';
+import type { PresetName } from '../presets/catalog.js';
 import { presetsFor } from '../presets/recognise.js';
 import { show } from '../problem.js';
 import type { FileForm } from './file-entries.js';
@@ -19,8 +19,8 @@ export interface FileReport {
   name: string;
   format: Format;
   mapping: Mapping;
-  /** The preset for the vendor's export that it looks like. */
-  looksLike: PresetName | undefined;
+  /** Those for the vendor's export that it looks like, the likeliest first. */
+  fittingPresets: PresetName[];
   records: number;
   /** Churn events, and periods with an end. */
   ends: number;
@@ -56,12 +56,6 @@ export function describeKeys({ fields, unusedKeys }: Pick<FileReport, 'fields' |
   return keys.slice(0, KEYS_SHOWN).map(show).join(', ') + (keys.length > KEYS_SHOWN ? ', …' : '');
 }
 
-function presetAdvice({ name, mapping }: FileReport, preset: PresetName): string {
-  const how =
-    mapping.match === null ? `--preset ${preset}, or a source with that preset` : `preset: ${preset} in its source`;
-  return `${name} looks like ${PRESETS[preset].title}, but is read with the preset ${mapping.preset}. Set ${how}.`;
-}
-
 export const lacksUsers = (report: FileReport): boolean => report.fields.userId === undefined;
 
 /** Watches a file's entries for faults that no single record shows. */
@@ -95,12 +89,11 @@ export class FileInspector {
       ...fixedIn(config.fields[picker.names[field]] ?? []),
     ];
     const paths = head ? firstPaths(format === 'xlsx' ? 'csv' : format, head) : picker.keys.map(({ path }) => path);
-    const fitting = config.kind === 'events' ? presetsFor(paths) : [];
     const report: FileReport = {
       name,
       format,
       mapping: config,
-      looksLike: fitting[0],
+      fittingPresets: config.kind === 'events' ? presetsFor(paths) : [],
       records,
       ends: this.ends,
       fields: Object.fromEntries(
@@ -115,7 +108,6 @@ export class FileInspector {
     };
     report.refusal = this.refusal(report, reader);
     const warn = (text: string): number => report.warnings.push(text);
-    if (fitting.length > 0 && ![...fitting, 'none'].includes(config.preset)) warn(presetAdvice(report, fitting[0]));
     if (titleLines > 0)
       warn(`${name}: skipped ${titleLines === 1 ? 'a line' : `${titleLines} lines`} above the header.`);
     for (const [field, { count, firstLine, firstMessage }] of builder.optional.lost) {
@@ -123,13 +115,21 @@ export class FileInspector {
         `${placeIn(report, firstLine)}: ${firstMessage}. ${config.kind === 'events' ? 'Events' : 'Rows'} read without their ${field}: ${formatCount(count)}.`,
       );
     }
-    for (const { why, count } of builder.ignored)
+    for (const { why, count } of builder.ignored.rules)
       if (count > 0)
         warn(`${name}: ignored ${counted(count, 'record')} ${why}. They count as anonymous; see --ignore.`);
     if (this.usable > 0 && keysOf(USER_ID).length === 0) {
       const remedy = `Name the right one, as in --fields '{"userId": "..."}'`;
       warn(`${name} has no userId field, so all of it is anonymous. Its keys are ${describeKeys(report)}. ${remedy}.`);
     }
+    if (
+      config.kind === 'events' &&
+      report.fields.ts &&
+      report.fields.userId &&
+      !report.fields.page &&
+      this.usable === 0
+    )
+      warn(`${name} names no events. If all are of one kind, give it a source with fields: { page: { value: NAME } }.`);
     const [needed, without] = TABLE_NEEDS[config.kind] ?? [];
     if (needed && this.usable > 0 && !report.fields[needed])
       warn(`${name} has no ${needed} field, so ${without}. Its keys are ${describeKeys(report)}.`);

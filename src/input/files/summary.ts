@@ -5,6 +5,7 @@ import type { BatchResult, RejectionReport } from '../../engine/apply/batch.js';
 import { formatCount } from '../../support/format.js';
 import { isoTime } from '../../support/time.js';
 import { type FileReport, lacksUsers } from './file-report.js';
+import { presetAdvice } from './preset-advice.js';
 import type { SortedLog } from './sorted-log.js';
 
 /** `read` is the sum of `applied`, `anonymous`, `rejected`, `alreadyIngested`, `later` and `withheld`. */
@@ -83,7 +84,13 @@ export function startSummary(log: SortedLog, { churnEvents, churnOn }: Definitio
     missingChurn: churnOn === 'silence' || files.some(({ ends }) => ends > 0) ? null : churnEvents.map(describePattern),
     span: span && { first: span.early?.first ?? span.start, last: span.late?.last ?? span.end, end: span.end },
     files,
-    warnings: [...log.doubts, ...files.flatMap((file) => file.warnings), ...log.warnings, ...stragglerWarnings(log)],
+    warnings: [
+      ...presetAdvice(files),
+      ...log.doubts,
+      ...files.flatMap((file) => file.warnings),
+      ...log.warnings,
+      ...stragglerWarnings(log),
+    ],
     refusal: refusalOf(log),
   };
 }

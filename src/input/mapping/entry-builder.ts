@@ -1,5 +1,4 @@
 import { summedFields } from '../../core/business/definitions.js';
-import { describeConditions } from '../../core/business/patterns.js';
 import {
   type Anonymous,
   type Event,
@@ -13,7 +12,6 @@ import { ROLE } from '../../core/events/roles.js';
 import type { InputConfig } from '../config.js';
 import { isProblem, Problem, show } from '../problem.js';
 import { pathsIn } from './choices.js';
-import { type Test, testOf } from './conditions.js';
 import { duplicateKeyReader } from './duplicate-key.js';
 import {
   EVENT_ID,
@@ -27,6 +25,7 @@ import {
   TS,
   USER_ID,
 } from './field-picker.js';
+import { Ignored } from './ignored.js';
 import { TOO_DEEP } from './nested.js';
 import { isPlainNumber } from './numbers.js';
 import { isBlank, OptionalValues } from './optional-values.js';
@@ -43,8 +42,7 @@ export class EntryBuilder {
   readonly pages: Pages;
   readonly times: TimeReader;
   readonly optional: OptionalValues;
-  /** For each rule of `ignore`, the records that have met it. */
-  readonly ignored: { why: string; holds: Test; count: number }[];
+  readonly ignored: Ignored;
   private readonly userIds = new ValueCache((value) => readId('userId', value));
   private readonly sessionIds = new ValueCache(readSessionId);
   private readonly genders = new ValueCache(readGender);
@@ -62,11 +60,7 @@ export class EntryBuilder {
     this.optional = new OptionalValues(config, picker);
     this.times = new TimeReader(config.dateOrder, config.timeZone);
     this.noAmounts = summedFields(config.definitions).map(() => 0);
-    this.ignored = (config.ignore ?? []).map(({ why, ...conditions }) => ({
-      why: describeConditions(conditions) + (why ? ` (${why})` : ''),
-      holds: testOf(conditions, picker.names),
-      count: 0,
-    }));
+    this.ignored = new Ignored(config, picker.names);
     this.duplicateKeyOf = config.duplicateKey && duplicateKeyReader(config.duplicateKey, picker);
     this.fromEpochZone = config.epochZone === undefined ? undefined : zoneReader(config.epochZone);
     this.pageAlias = picker.names.indexOf('pageAlias');
@@ -75,11 +69,7 @@ export class EntryBuilder {
   build(line: number): Event | TableRow | Anonymous | Problem {
     const { values, fault } = this.picker;
     if (fault?.problem === TOO_DEEP) return TOO_DEEP;
-    for (const rule of this.ignored) {
-      if (!rule.holds(values)) continue;
-      rule.count++;
-      return { kind: 'anonymous', offset: UNPLACED, line, ts: NO_TIME };
-    }
+    if (this.ignored.takes(values)) return { kind: 'anonymous', offset: UNPLACED, line, ts: NO_TIME };
     // What seems to be missing may lie in the text that could not be read.
     const entry = fault && values[USER_ID] === undefined ? fault.problem : this.judge(line);
     return fault && isProblem(entry) && entry.reason === 'missing_field' ? fault.problem : entry;

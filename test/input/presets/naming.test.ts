@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { SPARKIFY } from '../../../src/core/business/sparkify.js';
+import { presetAdvice } from '../../../src/input/files/preset-advice.js';
 import { openSortedLog } from '../../../src/input/files/sorted-log.js';
 import { presetYaml } from '../../../src/input/init/preset-yaml.js';
 import { startingConfig } from '../../../src/input/init/starting-config.js';
@@ -39,8 +40,9 @@ describe.each([
   ['stripe', 'pages', JSON.stringify({ object: 'list', data: [SAMPLES.stripe] }, null, 2)],
 ])('an export of %s as %s', (preset, _, content) => {
   it('is named when another preset reads it, and not otherwise', async () => {
-    expect((await reportOf(content)).warnings.join()).toContain(`--preset ${preset},`);
-    expect(await reportOf(content, { preset })).toMatchObject({ looksLike: preset, warnings: [] });
+    const [misread, read] = [await reportOf(content), await reportOf(content, { preset })];
+    expect(presetAdvice([misread, misread])).toEqual([expect.stringMatching(`like 1 other file.*--preset ${preset},`)]);
+    expect([...presetAdvice([read]), ...read.warnings]).toEqual([]);
   });
 
   it('gets that preset from init', async () => {
@@ -50,7 +52,12 @@ describe.each([
 
 it('an ordinary log is taken for no vendor', async () => {
   const csv = `event_time,user_id,event_type,session_id,id,type,created\n${AT},u1,Home,1,1,a,${AT}\n`;
-  expect((await reportOf(csv)).looksLike).toBeUndefined();
+  expect((await reportOf(csv)).fittingPresets).toEqual([]);
+});
+
+it('a table that names no events is told how to', async () => {
+  const { warnings } = await reportOf(`user_id,timestamp,path\nu1,${AT},/\n`, { preset: 'segment' });
+  expect(warnings).toEqual([expect.stringContaining('page: { value: NAME }')]);
 });
 
 it('records that a preset ignores are counted in a warning', async () => {

@@ -33,11 +33,11 @@ function reportOf(summary: ReadSummary, { warnings, ...counts }: Checked) {
   const fieldNames = distinct(files.flatMap(({ mapping }) => Object.keys(mapping.fields)));
   const keysOf = (field: string): string[] => distinct(files.flatMap((file) => file.fields[field] ?? []));
   return {
-    files: files.map(({ name, format, records, looksLike, mapping: { match, kind } }) => ({
+    files: files.map(({ name, format, records, fittingPresets: [preset], mapping: { match, kind } }) => ({
       name,
       format,
       records,
-      ...(looksLike && { preset: looksLike }),
+      ...(preset && { preset }),
       ...(match !== null && { source: match, kind }),
     })),
     fields: Object.fromEntries(fieldNames.map((field) => [field, keysOf(field)])),
