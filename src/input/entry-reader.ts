@@ -7,7 +7,7 @@ import { MAX_BATCH_SIZE, recordsOf } from './mapping/batches.js';
 import { conditionField } from './mapping/conditions.js';
 import { EntryBuilder } from './mapping/entry-builder.js';
 import { FieldPicker } from './mapping/field-picker.js';
-import { parseExactly, TOO_DEEP } from './mapping/nested.js';
+import { outOfText, parseExactly, TOO_DEEP } from './mapping/nested.js';
 import { RowBuilder } from './mapping/row-builder.js';
 import { isProblem, jsonOf, Problem } from './problem.js';
 import { RowChanges } from './row-changes.js';
@@ -142,7 +142,7 @@ export class EntryReader {
   }
 
   private pickedBatch(): unknown[] | null {
-    const elements = this.config.batch && this.picker.valueIn(conditionField(this.config.batch.path));
+    const elements = this.config.batch && outOfText(this.picker.valueIn(conditionField(this.config.batch.path)));
     return Array.isArray(elements) ? elements : null;
   }
 

@@ -6,7 +6,7 @@ import { isMissing } from '../formats/csv/cells.js';
 import type { RowSink } from '../formats/csv/rows.js';
 import { holds, type Key } from '../mapping/field-picker.js';
 import { plainNumber } from '../mapping/numbers.js';
-import type { Problem } from '../problem.js';
+import { jsonOf, type Problem } from '../problem.js';
 
 interface Column {
   index: number;
@@ -63,9 +63,10 @@ export class EntryRows implements RowSink {
       record[name] = isMissing(cells[index]) ? null : read(cells[index]);
     const asJson = (): string =>
       JSON.stringify({ ...Object.fromEntries(this.names.map((name, index) => [name, cells[index]])), ...record });
-    const entry = this.reader.fromValue(record, line);
-    if (entry.kind === 'rejected') entry.raw = asJson();
-    this.onEntry(entry, asJson);
+    this.reader.readValue(record, line, (entry, element) => {
+      if (entry.kind === 'rejected' && element === undefined) entry.raw = asJson();
+      this.onEntry(entry, element === undefined ? asJson : () => jsonOf(element));
+    });
   }
 
   broken(problem: Problem, raw: string, line: number): void {

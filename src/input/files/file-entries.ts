@@ -38,7 +38,9 @@ async function readRows(content: Content & { format: 'parquet' }, reader: EntryR
     for (const record of records) {
       // Data frames write a missing number as NaN.
       for (const column in record) if (Number.isNaN(record[column])) record[column] = null;
-      sink.add(reader.fromValue(record, ++row), sink.keepsJson ? Buffer.from(jsonOf(record)) : null);
+      reader.readValue(record, ++row, (entry, element = record) =>
+        sink.add(entry, sink.keepsJson ? Buffer.from(jsonOf(element)) : null),
+      );
     }
     await sink.pause();
   }

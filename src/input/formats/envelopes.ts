@@ -1,8 +1,7 @@
 // What Kafka Connect and Debezium wrap around a record.
 import type { Fields } from '../../kafka/registry/decoding.js';
 import { type Convert, converterFor } from '../../kafka/registry/logical-types.js';
-import { heldIn, isPlainObject } from '../mapping/nested.js';
-import { Problem } from '../problem.js';
+import { isPlainObject, outOfText } from '../mapping/nested.js';
 
 /** `record` is one that was not captured from a table. `write` is a flattened row that may be new or changed. */
 export type Change = 'record' | 'snapshot' | 'insert' | 'update' | 'write' | 'delete' | 'truncate' | 'nothing';
@@ -35,8 +34,8 @@ export const FLATTENED_KEYS = ['__deleted', '__op'];
 
 /** Connect's string converter and Debezium's for MongoDB give a record as JSON text. */
 function recordIn(value: unknown): unknown {
-  const held = typeof value === 'string' ? heldIn('', value) : null;
-  return isPlainObject(held) && !(held instanceof Problem) ? held : value;
+  const held = outOfText(value);
+  return isPlainObject(held) ? held : value;
 }
 
 const timeIn = (...values: unknown[]): number | undefined =>

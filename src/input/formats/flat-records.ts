@@ -1,7 +1,6 @@
 import { DEFAULT_MAX_RECORD_BYTES, type FileOptions, type Format } from '../config.js';
-import { heldIn, isPlainObject, nameOfPair, valueOfPair } from '../mapping/nested.js';
+import { isPlainObject, nameOfPair, outOfText, valueOfPair } from '../mapping/nested.js';
 import { KNOWN_BATCHES, KNOWN_COLUMNS, presetsFor } from '../presets/recognise.js';
-import { Problem } from '../problem.js';
 import { isMissing } from './csv/cells.js';
 import { detectLayout } from './csv/layout.js';
 import { RowSplitter } from './csv/rows.js';
@@ -23,8 +22,8 @@ const SAMPLE_TABLE_BYTES = 1 << 15;
 
 /** Of lists, only those of keys and values are entered. */
 function put(record: FlatRecord, path: string, written: unknown, depth = 0): FlatRecord {
-  const value = typeof written === 'string' ? heldIn(path, written) : written;
-  if (value === null || value === undefined || Number.isNaN(value) || value instanceof Problem) record.set(path, '');
+  const value = outOfText(written);
+  if (value === null || value === undefined || Number.isNaN(value)) record.set(path, '');
   else if (value instanceof Date) record.set(path, value.toJSON() ?? '');
   else if (typeof value !== 'object') record.set(path, String(value).trim());
   else if (depth < MAX_DEPTH) {
@@ -47,7 +46,7 @@ function flatten(message: unknown): (FlatRecord | null)[] {
   if (['delete', 'truncate', 'nothing'].includes(change)) return [];
   if (!isPlainObject(value)) return [null];
   for (const key of KNOWN_BATCHES) {
-    const elements = value[key];
+    const elements = outOfText(value[key]);
     if (!Array.isArray(elements)) continue;
     const records = elements.filter(isPlainObject).map((element) => put(new Map([[key, '']]), '', element));
     if (presetsFor(records.slice(0, SAMPLE_RECORDS).flatMap((record) => [...record.keys()])).length > 0) return records;

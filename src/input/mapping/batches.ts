@@ -1,7 +1,7 @@
 import { formatCount } from '../../support/format.js';
 import type { BatchPlace } from '../config.js';
 import { jsonOf, Problem } from '../problem.js';
-import { isPlainObject } from './nested.js';
+import { isPlainObject, outOfText } from './nested.js';
 
 /** As a multiple of a record's size limit. */
 export const MAX_BATCH_SIZE = 8;
@@ -24,7 +24,9 @@ export function recordsOf(
   { shared }: BatchPlace,
   maxRecordBytes: number,
 ): unknown[] | Problem {
-  const common = Object.fromEntries(Object.entries(body).filter(([key]) => shared.includes(key)));
+  const common = Object.fromEntries(
+    shared.filter((key) => Object.hasOwn(body, key)).map((key) => [key, outOfText(body[key])]),
+  );
   if (elements.length * (jsonOf(common).length + LEAST_RECORD_BYTES) <= MAX_EXPANSION * maxRecordBytes)
     return elements.map((element) => (isPlainObject(element) ? over(common, element) : element));
   const size = `${formatCount(elements.length)} records, with what they share, are over ${MAX_EXPANSION} times`;

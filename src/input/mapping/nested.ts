@@ -41,6 +41,12 @@ export function heldIn(path: string, text: string): unknown {
   }
 }
 
+/** The same for any value, and broken JSON stays text. */
+export function outOfText(value: unknown): unknown {
+  const held = typeof value === 'string' ? heldIn('', value) : value;
+  return held instanceof Problem ? value : held;
+}
+
 /** The name of an item in a list such as `[{ key: "plan", value: "pro" }]`, if it is one. */
 export function nameOfPair(item: unknown): string | undefined {
   const name = isPlainObject(item) && 'value' in item ? (item.key ?? item.name) : undefined;

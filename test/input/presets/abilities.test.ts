@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { configOf } from '../support.js';
+import { configOf, readChunks } from '../support.js';
 import { AT, entriesOf } from './samples.js';
 
 const event = { ts: AT, userId: 'u1', page: 'Home' };
@@ -61,6 +61,12 @@ describe('a batch', () => {
   it("is not mistaken for a user's event that has such a key, and may be empty", () => {
     expect(entriesOf({ ...call, batch: [call, call] }, values)).toHaveLength(1);
     expect(entriesOf({ batch: [], type: 'batch', sentAt: AT }, values)).toEqual([]);
+  });
+
+  it("may be a table's cell", async () => {
+    const cells = [[call, call], { sessionId: 5 }].map((cell) => `"${JSON.stringify(cell).replaceAll('"', '""')}"`);
+    const entries = await readChunks([Buffer.from(`batch,context\n${cells}\n`)], configOf(values));
+    expect(entries).toMatchObject(Array(2).fill({ userId: 'u1', sessionId: 5, line: 2 }));
   });
 
   it('may be eight times as large as a record, which its elements may not', () => {
