@@ -25,6 +25,8 @@ export interface RecordRange {
   /** From version 3: the stretches that other files brought, in order, and a hash of the first id if every event has one. */
   copies?: Piece[];
   firstId?: number;
+  /** Of a file without events, the first record's hash, since `hash` takes all rejections for the same. */
+  first?: string;
 }
 
 /** The ranges of every file that begins with one and the same record. */
@@ -41,9 +43,9 @@ const VERSION = 3;
 export const ownSource = (hash: string, from: number, to: number): string => `file:${hash}:${from}-${to}`;
 
 /** Each stretch between a range's copies is a source of its own. */
-export function piecesOf({ from, to, hash, copies = [] }: RecordRange): Piece[] {
+export function piecesOf({ from, to, hash, first = '', copies = [] }: RecordRange): Piece[] {
   const own = (start: number, end: number): Piece[] =>
-    start < end ? [{ from: start, to: end, source: ownSource(hash, start, end) }] : [];
+    start < end ? [{ from: start, to: end, source: ownSource(hash + first, start, end) }] : [];
   const upToLast = copies.flatMap((copy, i) => [...own(copies[i - 1]?.to ?? from, copy.from), copy]);
   return [...upToLast, ...own(copies.at(-1)?.to ?? from, to)];
 }
@@ -138,6 +140,7 @@ function rangeOf(file: string, print: Fingerprint, from: number, to: number): Re
     torn: print.endsTorn && from === print.records - 1,
     file,
     firstId: print.firstId ?? undefined,
+    first: print.firstId === undefined ? print.first : undefined,
   };
 }
 

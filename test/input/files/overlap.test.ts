@@ -302,3 +302,11 @@ describe('what an earlier release stored', () => {
     await expect(replayFiles([tempFile('a', jsonLines(A))], config, engine)).rejects.toThrow('Upgrade churnstream');
   });
 });
+
+it('keeps the bad records of two files that have nothing else, and as many each', async () => {
+  const { engine } = await setUp();
+  const bad = (name: string) => `{"a":"${name}"}\n{"b":"${name}"}\n`;
+  const rejectedIn = async (files: Files) => (await replayFiles([folderOf(files)], config, engine)).rejected;
+  expect(await rejectedIn({ a: bad('a'), b: bad('b'), copy: bad('b') })).toBe(4);
+  expect(await rejectedIn({ a: bad('a'), c: bad('c') })).toBe(2);
+});
