@@ -1,6 +1,6 @@
-const COUNT = new Intl.NumberFormat('en-US');
-
-export const formatCount = (count: number): string => COUNT.format(count);
+/** Whole numbers do without `Intl`, which takes 20 ms to start. */
+export const formatCount = (count: number): string =>
+  Number.isSafeInteger(count) ? String(count).replace(/\B(?=(\d{3})+$)/g, ',') : count.toLocaleString('en-US');
 
 export const counted = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
