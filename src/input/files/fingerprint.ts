@@ -81,9 +81,16 @@ export class Fingerprint {
   private watched: number[] | null = null;
   private nextWatched = 0;
 
+  /** Without `isCompared` it passes over the events that have no id, and its hashes mean nothing. */
+  constructor(private readonly isCompared = true) {}
+
   add(entry: Entry): void {
     const { hash } = this;
     this.endsTorn = entry.kind === 'rejected';
+    if (!this.isCompared && this.opening !== null && entry.kind === 'event' && entry.eventId === null) {
+      this.records++;
+      return;
+    }
     hash.beginRecord(entry);
     if (entry.kind === 'event') hash.addEvent(entry, this.pageHashes.get(entry.page) as number);
     else if (entry.kind === 'rejected') hash.mix(1);

@@ -41,7 +41,7 @@ export interface LoadedFile {
 export const ROW_ORIGIN_BYTES = 8;
 
 class FilePass implements EntrySink {
-  readonly fingerprint = new Fingerprint();
+  readonly fingerprint: Fingerprint;
   readonly timelines = { own: new Timeline(), passive: new Timeline() };
   readonly inspector = new FileInspector();
   readonly keepsJson: boolean;
@@ -52,8 +52,10 @@ class FilePass implements EntrySink {
     private readonly name: string,
     private readonly config: InputConfig,
     private readonly loading: LoadTarget,
+    /** Null for a file that has no other to be compared with. */
     private readonly trail: Trail | null,
   ) {
+    this.fingerprint = new Fingerprint(trail !== null);
     this.keepsJson = loading.keepsJson;
     this.number = loading.passes++;
   }
