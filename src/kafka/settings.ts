@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { z } from 'zod';
-import { ChurnstreamError, messageOf } from '../support/errors.js';
+import { badSetting, messageOf } from '../support/errors.js';
 import {
   durationMs,
   fileSetting,
@@ -76,8 +76,6 @@ export interface KafkaAccess {
   tls?: ConnectionOptions;
   sasl?: Login;
 }
-
-const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
 
 function tlsOf(settings: KafkaSettings): KafkaAccess['tls'] {
   const { kafkaTls, kafkaCa, kafkaCert, kafkaKey } = settings;

@@ -30,6 +30,11 @@ export class ChurnstreamError extends Error {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+export const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
+
+export const isDiskFull = (error: unknown): boolean =>
+  ['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException).code ?? '');
+
 /** Every stored format carries a version; this refuses one written by a later release. */
 export function refuseNewerFormat(what: string, found: number, supported: number): void {
   if (found <= supported) return;

@@ -4,7 +4,7 @@ import type { ReadSummary } from '../../input/files/summary.js';
 import { show } from '../../input/problem.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
-import { note } from './output.js';
+import { note, warn } from './output.js';
 
 const PAGES_SHOWN = 10;
 const WARNINGS_SHOWN = 20;
@@ -61,7 +61,7 @@ export function reportRead(summary: ReadSummary, moreWarnings: string[] = []): v
     note(`Rejected ${formatCount(count)} as ${reason}${comfort}:`);
     for (const { position, message } of examples) note(`  ${position}: ${message}`);
   }
-  for (const warning of [...warningsOf(summary), ...moreWarnings]) note(`Warning: ${warning}`);
+  for (const warning of [...warningsOf(summary), ...moreWarnings]) warn(warning);
   note(countsLine(summary));
   const failure = failureOf(summary);
   if (failure) throw new ChurnstreamError('bad_input', failure);

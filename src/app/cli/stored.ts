@@ -3,10 +3,10 @@ import { openStore } from '../../store/open.js';
 import type { StoreSettings } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { Logger } from '../../support/logger.js';
-import { note } from './output.js';
+import { warn } from './output.js';
 
-const warn = (_details: object, message: string): void => note(`Warning: ${message}`);
-const logger: Logger = { info() {}, warn, error: warn };
+const show = (_details: object, message: string): void => warn(message);
+const logger: Logger = { info() {}, warn: show, error: show };
 
 export async function withStore<Result>(
   settings: StoreSettings,

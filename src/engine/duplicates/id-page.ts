@@ -9,7 +9,7 @@ export const weekOf = (day: number): number => Math.floor(day / WEEK_DAYS);
 
 /** Keys begin with their week, so the index of keys gives the oldest first. */
 export const weekKey = (week: number): string => Math.max(0, week).toString(36).padStart(3, '0');
-export const weekOfKey = (key: string): number => Number.parseInt(key.slice(0, 3), 36);
+const weekOfKey = (key: string): number => Number.parseInt(key.slice(0, 3), 36);
 
 const digit32 = (word: number): string => word.toString(36).padStart(7, '0');
 export const userKey = (userId: string): string => digit32(hashText(userId, 1)) + digit32(hashText(userId, 2));

@@ -3,7 +3,7 @@ import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { constants, createBrotliCompress, createBrotliDecompress } from 'node:zlib';
-import { ChurnstreamError, messageOf } from '../../support/errors.js';
+import { ChurnstreamError, isDiskFull, messageOf } from '../../support/errors.js';
 import { type Chunks, through } from './bytes.js';
 
 /** Bytes that can be read in any order: a stretch of a named file or of the scratch file. */
@@ -60,7 +60,7 @@ export async function* readRegion(region: Region): AsyncGenerator<Buffer> {
 }
 
 function cannotUnpack(error: unknown): never {
-  const full = /^(ENOSPC|EDQUOT|EFBIG)$/.test(String((error as NodeJS.ErrnoException).code));
+  const full = isDiskFull(error);
   const message = `Cannot unpack into ${tmpdir()}: ${messageOf(error)}. Point TMPDIR at a folder with room.`;
   throw new ChurnstreamError(full ? 'store_full' : 'unavailable', message, { cause: error });
 }

@@ -88,12 +88,13 @@ export class FileInspector {
       ...picker.keys.filter(({ targets }) => targets.some((target) => target.field === field)).map(({ path }) => path),
       ...fixedIn(config.fields[picker.names[field]] ?? []),
     ];
-    const paths = head ? firstPaths(format === 'xlsx' ? 'csv' : format, head) : picker.keys.map(({ path }) => path);
+    const paths = (): string[] =>
+      head ? firstPaths(format === 'xlsx' ? 'csv' : format, head) : picker.keys.map(({ path }) => path);
     const report: FileReport = {
       name,
       format,
       mapping: config,
-      fittingPresets: config.kind === 'events' ? presetsFor(paths) : [],
+      fittingPresets: config.kind === 'events' ? presetsFor(paths()) : [],
       records,
       ends: this.ends,
       fields: Object.fromEntries(

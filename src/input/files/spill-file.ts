@@ -1,10 +1,10 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ChurnstreamError, messageOf } from '../../support/errors.js';
+import { ChurnstreamError, isDiskFull, messageOf } from '../../support/errors.js';
 
 function cannotSpill(error: unknown): ChurnstreamError {
-  const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException).code ?? '');
+  const full = isDiskFull(error);
   const cause = full ? 'it has no room left' : messageOf(error);
   const message = `Cannot sort the log in ${tmpdir()}: ${cause}. Free some space, or point TMPDIR at another folder.`;
   return new ChurnstreamError(full ? 'store_full' : 'unavailable', message, { cause: error });

@@ -7,7 +7,7 @@ import type { SchemaRegistry, WriterSchema } from '../../kafka/registry/registry
 import { messageOf } from '../../support/errors.js';
 import { MAX_NESTING } from '../config.js';
 import type { EntryReader } from '../entry-reader.js';
-import { heldIn } from '../mapping/nested.js';
+import { outOfText } from '../mapping/nested.js';
 import { Problem } from '../problem.js';
 
 const OVERSIZED_SAMPLE_BYTES = 1024;
@@ -20,8 +20,8 @@ const noRegistry = (id: SchemaId): Problem =>
 
 /** Undefined for what the reader of JSON will reject. */
 function parsed(json: Buffer): unknown {
-  const value = heldIn('', json.toString());
-  return typeof value === 'string' || value instanceof Problem ? undefined : value;
+  const value = outOfText(json.toString());
+  return typeof value === 'string' ? undefined : value;
 }
 
 /** Turns a Kafka message into entries, whether it is JSON or framed for a Schema Registry. */

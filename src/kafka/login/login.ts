@@ -1,4 +1,4 @@
-import { ChurnstreamError } from '../../support/errors.js';
+import { badSetting } from '../../support/errors.js';
 import { flagName } from '../../support/settings/resolve.js';
 import { mskTokens } from './msk-tokens.js';
 import { type LoginSettings, loginSettings, type PASSWORD_MECHANISMS } from './settings.js';
@@ -25,8 +25,6 @@ const ENDPOINT_KEYS: Key[] = [
   'kafkaOauthScope',
   'kafkaOauthAudience',
 ];
-
-const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
 
 /** A setting that would be ignored means that the user expects another login than they would get. */
 function refuseOthers(settings: LoginSettings, used: Key[], choice: string): void {

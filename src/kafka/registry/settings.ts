@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { unescape as percentDecoded } from 'node:querystring';
-import { ChurnstreamError, messageOf } from '../../support/errors.js';
+import { badSetting, messageOf } from '../../support/errors.js';
 import { fileSetting, type SettingGroup, type Settings, text } from '../../support/settings/setting.js';
 
 function isRegistryUrl(written: string): boolean {
@@ -34,8 +34,6 @@ export interface RegistryAccess {
   authorization?: string;
   ca?: Buffer;
 }
-
-const badSetting = (message: string): ChurnstreamError => new ChurnstreamError('bad_setting', message);
 
 function readCa(path: string): Buffer {
   try {
