@@ -13,6 +13,7 @@ export const TABLES = [
   'notes',
   'erased',
   'handovers',
+  'campaigns',
 ] as const;
 
 /** Sets of strings, ordered by their UTF-8 bytes. */
@@ -23,6 +24,7 @@ export const INDEXES = [
   'deadLetterOrder',
   'outboxOrder',
   'idPageOrder',
+  'campaignMembers',
 ] as const;
 
 export type Table = (typeof TABLES)[number];

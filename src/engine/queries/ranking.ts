@@ -3,11 +3,13 @@ import type { Definitions } from '../../core/business/definitions.js';
 import { TARGETS, targetsOf } from '../../core/business/targets.js';
 import { levelOf } from '../../core/features/catalog.js';
 import { hasBeenActive } from '../../core/features/summary.js';
+import { topReasons } from '../../core/model/top-reasons.js';
 import { mergedRange } from '../../store/scan.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
+import { selectionSchema } from '../ranking/filters.js';
 import { riskSchema, timeSchema } from '../records/messages.js';
 import { rankedUserId, rankKey } from '../records/order-keys.js';
 import type { UserRecord } from '../records/user-record.js';
@@ -17,8 +19,7 @@ import { readUsers, scoresOf, warmUpOf } from './user.js';
 
 export const MAX_PAGE = 1000;
 
-export const rankingQuerySchema = z.object({
-  target: z.enum(TARGETS).default('churn'),
+export const rankingQuerySchema = selectionSchema.extend({
   limit: z.coerce
     .number()
     .int()
@@ -26,12 +27,6 @@ export const rankingQuerySchema = z.object({
     .default(100)
     .describe(`Users in a page; more than ${MAX_PAGE} gives ${MAX_PAGE}`),
   cursor: z.string().optional().describe('The nextCursor of the page before'),
-  minRisk: z.coerce.number().min(0).max(1).optional(),
-  maxRisk: z.coerce.number().min(0).max(1).optional(),
-  level: z.enum(['free', 'paid']).optional(),
-  activeWithinDays: z.coerce.number().min(0).optional().describe('Only users with an event this recently'),
-  search: z.string().optional().describe('Only ids that contain this, in any case'),
-  attributes: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
 });
 export type RankingQuery = z.output<typeof rankingQuerySchema>;
 
@@ -39,6 +34,8 @@ const rankedUserSchema = z.object({
   userId: z.string(),
   risk: riskSchema,
   mainReason: z.string().nullable().describe('What raises the risk most, if anything does'),
+  reasons: z.array(z.string()).describe('Up to three things that raise the risk, strongest first'),
+  revenueAtRisk: z.number().nullable().optional().describe('Risk × monthly revenue, if the config names `revenue`'),
   level: z.enum(['free', 'paid']).nullable().optional().describe('If the config has levels'),
   attributes: z
     .record(z.string(), z.union([z.string(), z.number(), z.null()]))
@@ -84,7 +81,7 @@ function refuseUnknownNames(definitions: Definitions, { target, level, attribute
   throw new ChurnstreamError('bad_input', `attribute.${unknown}: there is no such attribute. The config has ${known}.`);
 }
 
-const isSameValue = (held: string | number | null, asked: string | number): boolean =>
+const isSameValue = (held: string | number | null, asked: string | number | null): boolean =>
   held === (typeof held === 'number' ? Number(asked) : String(asked));
 
 function rankedUser(
@@ -110,12 +107,12 @@ function rankedUser(
   const { live, scoreFor } = scoresOf(context, scorer, record);
   // A period or a grace can run out between two midnights.
   if (live.status === 'cancelled') return null;
-  const [first] = scoreFor(query.target).reasons;
-  const mainReason = first?.contribution > 0 ? first.text : null;
+  const reasons = topReasons(scoreFor(query.target).reasons);
   return {
     userId,
     risk,
-    mainReason,
+    mainReason: reasons[0] ?? null,
+    reasons,
     ...(parts.includes('level') && { level }),
     ...(names.length > 0 && { attributes }),
     lastEventAt: daysSinceLastEvent === null ? null : isoTime(summary.lastTs),

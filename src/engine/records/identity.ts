@@ -10,7 +10,7 @@ import { ChurnstreamError, refuseNewerFormat } from '../../support/errors.js';
 import { DAY_MS } from '../../support/time.js';
 
 /** Covers the key layout and every JSON record in a store. */
-export const STORE_FORMAT = 5;
+export const STORE_FORMAT = 6;
 export const IDENTITY_KEY = 'identity';
 const DEFAULT_SHARDS = 16;
 

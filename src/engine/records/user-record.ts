@@ -6,6 +6,7 @@ import { readEarlyProfile, readProfile, writeProfile } from '../../core/profile/
 import { emptyProfile, hasEvents, type Profile } from '../../core/profile/profile.js';
 import { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { refuseNewerFormat } from '../../support/errors.js';
+import { type Membership, NO_MEMBERSHIPS, readMemberships, writeMemberships } from './memberships.js';
 import { noObservations, type Observations } from './observations.js';
 
 export type Risks = Readonly<Record<Target, number | null>>;
@@ -40,6 +41,7 @@ export interface UserRecord {
   /** Sessions that were over before this time have been published. */
   sessionsPublishedBefore: number;
   sessionDueAt: number | null;
+  memberships: readonly Membership[];
 }
 
 /** Whether anybody sees the record as a user. An alias, an id that waits for one, and a table's row alone are none. */
@@ -63,10 +65,13 @@ export function newUserRecord({ definitions }: Rules): UserRecord {
     alerted: perTarget(() => false),
     sessionsPublishedBefore: 0,
     sessionDueAt: null,
+    memberships: NO_MEMBERSHIPS,
   };
 }
 
-const FORMAT = 3;
+const FORMAT = 4;
+/** From it on, a record has aliases and says whether the user is cancelled. */
+const FIRST_BUSINESS_FORMAT = 3;
 /** Laid out as format 1. From it on, the user's days are in the shard's daily counters. */
 const FIRST_COUNTED_FORMAT = 2;
 const ON_ROSTER = 1;
@@ -112,6 +117,7 @@ export function encodeUser(record: UserRecord, rules: Rules): Buffer {
   if (record.aliasOf !== null) out.text(record.aliasOf);
   out.whole(record.aliases.length);
   for (const alias of record.aliases) out.text(alias);
+  writeMemberships(out, record.memberships);
   if (record.profileBytes) out.raw(record.profileBytes);
   else writeProfile(out, record.profile, rules);
   return out.finish();
@@ -128,12 +134,13 @@ export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
   const publishedRisk = input.optional();
   const sessionsPublishedBefore = input.whole();
   const sessionDueAt = input.optional();
-  const isEarly = bytes[0] < FORMAT;
+  const isEarly = bytes[0] < FIRST_BUSINESS_FORMAT;
   const cancellations = isEarly ? 0 : input.whole();
   const waitingEvents = isEarly ? 0 : input.whole();
   const aliasOf = !isEarly && input.whole() ? input.text() : null;
   const aliases: string[] = [];
   for (let left = isEarly ? 0 : input.whole(); left > 0; left--) aliases.push(input.text());
+  const memberships = bytes[0] < FORMAT ? NO_MEMBERSHIPS : readMemberships(input);
   const profileBytes = input.rest();
   const profile = isEarly ? readEarlyProfile(input, rules) : readProfile(input, rules);
   const isCancelled = isEarly ? profile.subscriptions.absences.length > 0 : (flags & CANCELLED) !== 0;
@@ -155,5 +162,6 @@ export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
     alerted: perTarget((target) => (flags & ALERTED[target]) !== 0),
     sessionsPublishedBefore,
     sessionDueAt,
+    memberships,
   };
 }

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS } from '../../core/business/targets.js';
 import type { Summary } from '../../core/features/summary.js';
+import { topReasons } from '../../core/model/top-reasons.js';
 import { cancellationAt, cancellationsBefore, presentOf } from '../../core/profile/status.js';
 import { dayOf, isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
@@ -12,8 +13,6 @@ import type { Risks } from '../records/user-record.js';
 import { isUser, NO_RISKS } from '../records/user-record.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
 import { type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
-
-const REASONS_IN_ALERT = 3;
 
 /** Made from what the message says, so that the same events give the same ids after a replay. */
 export const stableId = (...parts: unknown[]): string =>
@@ -114,7 +113,7 @@ function publishCrossing(
     target,
     ...scoreFields(edit, userId, scorer, score, target),
     threshold: outputs.rules.alertThreshold,
-    reasons: reasons.flatMap(({ text, contribution }) => (contribution > 0 ? [text] : [])).slice(0, REASONS_IN_ALERT),
+    reasons: topReasons(reasons),
   };
   for (const destination of ALERT_DESTINATIONS) {
     if (outputs.has(destination)) enqueue(edit.change, destination, { id: stableId(body), ...body }, wallTime());

@@ -2,8 +2,10 @@ import { createRequire } from 'node:module';
 import { z } from 'zod';
 import { describeApi } from './openapi.js';
 import { defineRoute, json, type Route } from './route.js';
+import { campaignRoutes } from './routes/campaigns.js';
 import { eventRoutes } from './routes/events.js';
 import { modelRoutes } from './routes/models.js';
+import { retentionRoutes } from './routes/retention.js';
 import { riskRoutes } from './routes/risk.js';
 import { statusRoutes } from './routes/status.js';
 import { userRoutes } from './routes/users.js';
@@ -19,6 +21,8 @@ export const ROUTES: Route[] = [
   ...eventRoutes,
   ...userRoutes,
   ...riskRoutes,
+  ...campaignRoutes,
+  ...retentionRoutes,
   ...modelRoutes,
   ...statusRoutes,
   defineRoute({

@@ -27,7 +27,7 @@ const COLUMNS = {
   last_event_at: 'lastEventAt',
   days_since_last_event: 'daysSinceLastEvent',
   scored_at: 'scoredAt',
-} satisfies Record<string, keyof RankedUser>;
+} satisfies Record<string, Exclude<keyof RankedUser, 'reasons'>>;
 
 const pageLimit = rankingQuerySchema.shape.limit;
 const querySchema = rankingQuerySchema.omit({ attributes: true }).extend({
