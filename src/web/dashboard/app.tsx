@@ -12,6 +12,7 @@ import { type Route, useRoute } from './route.js';
 import { ModelPage } from './views/model/page.js';
 import { OverviewPage } from './views/overview/page.js';
 import { RankingPage } from './views/ranking/page.js';
+import { RetentionPage } from './views/retention/page.js';
 import { UserPage } from './views/user/page.js';
 
 function View({ route, overview }: { route: Route; overview: OverviewReply }): VNode {
@@ -20,6 +21,8 @@ function View({ route, overview }: { route: Route; overview: OverviewReply }): V
       return <OverviewPage overview={overview} />;
     case 'risk':
       return <RankingPage query={route.query} overview={overview} />;
+    case 'retention':
+      return <RetentionPage query={route.query} overview={overview} />;
     case 'user':
       return <UserPage key={route.userId} userId={route.userId} overview={overview} />;
     case 'model':

@@ -1,8 +1,11 @@
 import { useEffect, useState } from 'preact/hooks';
 
+/** The views that keep their choices in the address. */
+const QUERIED_VIEWS = ['risk', 'retention'] as const;
+
 export type Route =
   | { view: 'overview' | 'model' | 'unknown' }
-  | { view: 'risk'; query: URLSearchParams }
+  | { view: (typeof QUERIED_VIEWS)[number]; query: URLSearchParams }
   | { view: 'user'; userId: string };
 
 const USER_PREFIX = '/users/';
@@ -24,7 +27,8 @@ function parseRoute(hash: string): Route {
   const path = hash.slice(1);
   if (path === '' || path === '/') return { view: 'overview' };
   if (path === '/model') return { view: 'model' };
-  if (/^\/risk($|\?)/.test(path)) return { view: 'risk', query: new URLSearchParams(path.slice('/risk'.length)) };
+  const view = QUERIED_VIEWS.find((name) => path.split('?')[0] === `/${name}`);
+  if (view) return { view, query: new URLSearchParams(path.slice(view.length + 1)) };
   const userId = path.startsWith(USER_PREFIX) && decodeId(path.slice(USER_PREFIX.length));
   return userId ? { view: 'user', userId } : { view: 'unknown' };
 }

@@ -11,6 +11,7 @@ import { ThemeButton } from './theme.js';
 const TABS = [
   { view: 'overview', href: '#/', label: 'Overview' },
   { view: 'risk', href: '#/risk', label: 'At risk' },
+  { view: 'retention', href: '#/retention', label: 'Retention' },
   { view: 'model', href: '#/model', label: 'Model' },
 ] as const;
 
