@@ -8,6 +8,7 @@ import { hashText } from '../support/hash.js';
 import type { Logger } from '../support/logger.js';
 import { ScorerCache } from './models/scorer.js';
 import { type Identity, shardsOf } from './records/identity.js';
+import { type ListingScheme, listingSchemeOf } from './records/listing.js';
 import type { RecordedRisks } from './records/observations.js';
 import type { Outputs } from './records/outputs.js';
 import { DEFAULT_DORMANT_DAYS, type EngineSettings } from './settings.js';
@@ -57,6 +58,7 @@ export interface Context extends ContextOptions {
   rules: Rules;
   features: Feature[];
   inputs: InputCatalog;
+  listingScheme: ListingScheme;
   scorers: ScorerCache;
   time: Timekeeper;
   shards: number[];
@@ -88,6 +90,7 @@ export function createContext(store: Store, identity: Identity, options: Context
     rules,
     features,
     inputs,
+    listingScheme: listingSchemeOf(definitions),
     scorers: new ScorerCache(store, inputs, features),
     time: new Timekeeper(store, shards, options.settings, options.wallTime),
     shards,

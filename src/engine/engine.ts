@@ -10,11 +10,13 @@ import type { Batch, BatchResult } from './apply/batch.js';
 import { deliverHandovers } from './apply/handovers.js';
 import { forgetReceipts, type Submission, submit } from './apply/submit.js';
 import { type Context, createContext, type Observer } from './context.js';
+import { alertByCapacity } from './days/capacity.js';
 import type { CloseOptions } from './days/close-days.js';
 import { closeDays } from './days/close-days.js';
 import { forgetOldDays } from './days/forget.js';
 import { eraseUser } from './erasure/erase.js';
 import { ModelRegistry } from './models/registry.js';
+import { unrankEnded } from './ranking/upkeep.js';
 import { DeadLetters } from './records/dead-letters.js';
 import { keepIdentity, readIdentity } from './records/identity.js';
 import type { Destination } from './records/messages.js';
@@ -183,6 +185,10 @@ export class Engine {
     await publishClosedSessions(this.context);
     const done = await closeDays(this.context, options);
     await this.refresh();
+    if (done && !this.context.throwaway) {
+      await unrankEnded(this.context);
+      await alertByCapacity(this.context);
+    }
     return done;
   }
 

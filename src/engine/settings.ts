@@ -1,5 +1,6 @@
 import { horizonSetting } from '../core/business/horizon.js';
 import { DEFAULT_MAX_SESSIONS_PER_DAY } from '../core/business/rules.js';
+import { capacitySchema } from '../core/evaluation/alerts.js';
 import { learnerSettings } from '../core/model/online/settings.js';
 import {
   durationMs,
@@ -19,12 +20,12 @@ export const foldSettings = {
     schema: wholeDays,
     argument: 'DAYS',
     default: '90d',
-    help: 'days kept in detail, at least the longest window plus the horizon plus 3',
+    help: 'days of events kept in detail; at least the longest window plus the horizon plus 3',
   },
   duplicateWindow: {
     schema: wholeDays.optional(),
     argument: 'DAYS',
-    help: 'how far behind the clock an eventId is remembered (default: the retention)',
+    help: 'how long an eventId is remembered, to recognise duplicates (default: the retention)',
   },
   maxSessionsPerDay: {
     schema: integer(50, 10_000),
@@ -40,24 +41,34 @@ export const scoringSettings = {
   ...learnerSettings,
   ...labelSettings,
   alertThreshold: { schema: number(0.001, 0.999), argument: 'RISK', default: 0.1, help: 'risk that raises an alert' },
+  alertTop: {
+    schema: capacitySchema.optional(),
+    argument: 'SIZE',
+    rival: 'alertThreshold',
+    help: 'alert on the riskiest users of each day in place of a threshold: a count such as 200, or a share such as 5%',
+  },
   dormantAfter: {
     schema: wholeDays.optional(),
     argument: 'DAYS',
-    help: `silence after which a user is no longer observed or ranked (default: ${DEFAULT_DORMANT_DAYS}d, or the horizon if churn is silence)`,
+    help: `stop scoring a user who has been silent this long (default: ${DEFAULT_DORMANT_DAYS}d, or the horizon if churn is silence)`,
   },
   ...foldSettings,
 } satisfies SettingGroup;
 
 /** What matters once state is kept. */
 export const stateSettings = {
-  shards: { schema: integer(1, 4096).optional(), argument: 'N', help: 'shards of a new store (default: 16)' },
+  shards: {
+    schema: integer(1, 4096).optional(),
+    argument: 'N',
+    help: 'how many parts a new store is divided into (default: 16)',
+  },
   deadLetterRetention: { schema: wholeDays, argument: 'DAYS', default: '30d', help: 'how long dead letters are kept' },
   deadLetterLimit: { schema: integer(0), argument: 'N', default: 100_000, help: 'how many dead letters are kept' },
   lease: {
     schema: durationMs.refine((ms) => ms >= 500, 'expected at least 500ms'),
     argument: 'TIME',
     default: '10s',
-    help: 'how long a silent learner keeps its turn',
+    help: "how soon another worker takes over a dead one's learning and deliveries",
   },
 } satisfies SettingGroup;
 
@@ -68,9 +79,14 @@ export const streamSettings = {
     schema: number(0, 1),
     argument: 'SHARE',
     default: 0.8,
-    help: 'an alert clears below this share of the threshold',
+    help: 'clear an alert when the risk falls below this share of the threshold, or the place below SIZE ÷ SHARE',
   },
-  alertMaxAge: { schema: durationMs, argument: 'TIME', default: '24h', help: 'older scores raise no alert' },
+  alertMaxAge: {
+    schema: durationMs,
+    argument: 'TIME',
+    default: '24h',
+    help: 'raise no alert for a score older than this',
+  },
   minScoreChange: {
     schema: number(0, 1),
     argument: 'RISK',

@@ -11,7 +11,7 @@ interface PendingCommit {
   reject(error: unknown): void;
 }
 
-type Space = Table | Index | 'counters';
+type Space = Table | Index | 'counters' | `sums:${string}`;
 
 const PRESENT = Buffer.alloc(1);
 const keyOf = (shard: number, space: Space, key: string): Buffer => Buffer.from(`${shard}/${space}/${key}`);
@@ -67,9 +67,17 @@ export class EmbeddedStore implements Store {
     return this.db.getKeysCount(boundsOf(shard, index));
   }
 
+  private numbers(shard: number, space: Space): Map<string, number> {
+    const names = this.list(shard, space, { limit: Infinity });
+    return new Map(names.map((name) => [name, this.counter(keyOf(shard, space, name))]));
+  }
+
   async counters(shard: number): Promise<Map<string, number>> {
-    const names = this.list(shard, 'counters', { limit: Infinity });
-    return new Map(names.map((name) => [name, this.counter(keyOf(shard, 'counters', name))]));
+    return this.numbers(shard, 'counters');
+  }
+
+  async sums(shard: number, group: string): Promise<Map<string, number>> {
+    return this.numbers(shard, `sums:${group}`);
   }
 
   private counter(key: Buffer): number {
@@ -112,6 +120,13 @@ export class EmbeddedStore implements Store {
     for (const [name, amount] of change.increments) {
       const key = keyOf(shard, 'counters', name);
       set(key, Buffer.from(String(this.counter(key) + amount)));
+    }
+    for (const [group, amounts] of change.sums) {
+      for (const [name, amount] of amounts) {
+        const key = keyOf(shard, `sums:${group}`, name);
+        const sum = this.counter(key) + amount;
+        set(key, sum === 0 ? null : Buffer.from(String(sum)));
+      }
     }
     return true;
   }

@@ -14,6 +14,7 @@ class Shard {
   readonly tables = new Map<Table, Map<string, Buffer>>();
   readonly indexes = new Map<Index, Map<string, true>>();
   readonly counters = new Map<string, number>();
+  readonly sums = new Map<string, Map<string, number>>();
 }
 
 /** For commands that replay files and keep nothing. It sorts an index at each read, so it is not for serving. */
@@ -53,12 +54,20 @@ export class MemoryStore implements Store {
     return new Map(this.shard(shard).counters);
   }
 
+  async sums(shard: number, group: string): Promise<Map<string, number>> {
+    return new Map(this.shard(shard).sums.get(group));
+  }
+
   async commit(number: number, change: Change): Promise<boolean> {
-    const { tables, indexes, counters } = this.shard(number);
+    const { tables, indexes, counters, sums } = this.shard(number);
     if (!change.guards.every((guard) => guardHolds(guard, tables.get(guard.table)?.get(guard.key)))) return false;
     for (const [table, values] of change.values) overwrite(entriesOf(tables, table), values);
     for (const [index, members] of change.members) overwrite(entriesOf(indexes, index), members);
     for (const [name, amount] of change.increments) counters.set(name, (counters.get(name) ?? 0) + amount);
+    for (const [group, amounts] of change.sums) {
+      const held = entriesOf(sums, group);
+      overwrite(held, new Map([...amounts].map(([name, amount]) => [name, (held.get(name) ?? 0) + amount])));
+    }
     return true;
   }
 

@@ -25,10 +25,10 @@ export const storeSettings = {
   redisSentinelPassword: {
     schema: text.optional(),
     argument: 'TEXT',
-    help: "the sentinels' own password",
+    help: 'password of the Redis sentinels',
     secret: true,
   },
-  redisCa: fileSetting("PEM certificate that signed Redis's"),
+  redisCa: fileSetting("PEM certificate of the authority that signed Redis's certificate"),
   redisCert: fileSetting('PEM client certificate for Redis'),
   redisKey: fileSetting('PEM key of that certificate'),
 } satisfies SettingGroup;

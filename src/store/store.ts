@@ -20,6 +20,9 @@ export const TABLES = [
 export const INDEXES = [
   'churnRank',
   'downgradeRank',
+  'revenueRank',
+  'alerted',
+  'endsDue',
   'sessionsDue',
   'deadLetterOrder',
   'outboxOrder',
@@ -55,6 +58,7 @@ export class Change {
   /** True adds the member, false removes it. */
   readonly members = new Map<Index, Map<string, boolean>>();
   readonly increments = new Map<string, number>();
+  readonly sums = new Map<string, Map<string, number>>();
 
   expect(table: Table, key: string, startsWith: Buffer | null): this {
     this.guards.push({ table, key, startsWith });
@@ -76,6 +80,16 @@ export class Change {
     if (amount !== 0) this.increments.set(counter, (this.increments.get(counter) ?? 0) + amount);
     return this;
   }
+
+  /** Adds a whole number to one of a group's sums. Unlike a counter, a sum that comes to 0 is removed, name and all. */
+  addToSum(group: string, name: string, amount: number): this {
+    if (amount === 0) return this;
+    const sums = entriesOf(this.sums, group);
+    const total = (sums.get(name) ?? 0) + amount;
+    if (total === 0) sums.delete(name);
+    else sums.set(name, total);
+    return this;
+  }
 }
 
 /**
@@ -91,6 +105,7 @@ export interface Store {
   range(shard: number, index: Index, range: Range): Promise<string[]>;
   size(shard: number, index: Index): Promise<number>;
   counters(shard: number): Promise<Map<string, number>>;
+  sums(shard: number, group: string): Promise<Map<string, number>>;
   /** Returns false, having changed nothing, if a guard does not hold. */
   commit(shard: number, change: Change): Promise<boolean>;
   close(): Promise<void>;

@@ -10,7 +10,9 @@ const { version, description } = createRequire(import.meta.url)('churnstream/pac
 function addSetting(command: Command, key: string, setting: Setting): void {
   const flag = `--${flagName(key)}`;
   const shownDefault = setting.default === undefined || !setting.argument ? '' : ` (default: ${setting.default})`;
-  if (setting.argument) command.option(`${flag} <${setting.argument}>`, setting.help + shownDefault);
+  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  if (setting.repeats) command.option(`${flag} <${setting.argument}>`, setting.help, collect);
+  else if (setting.argument) command.option(`${flag} <${setting.argument}>`, setting.help + shownDefault);
   // Both forms exist, so that an unset switch is left to its variable and a flag can override that either way.
   else {
     const onByDefault = setting.default === true;

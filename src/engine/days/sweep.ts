@@ -39,6 +39,9 @@ function retireIfDone(context: Context, record: UserRecord, scorer: Scorer): voi
     midnightOf(nextCohort)
   )
     return;
+  // A campaign's holdout hears of a cleared alert only afterwards.
+  if (record.memberships.length > 0 && context.outputs.sendsAlerts && Object.values(record.alerted).includes(true))
+    return;
   if (isObservedOn(context, profile, nextCohort, scorer.calendar)) return;
   if (liveStatusOf(context, profile, scorer).status === 'active') return;
   record.onRoster = false;

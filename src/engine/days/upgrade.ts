@@ -3,6 +3,7 @@ import { Change, CONTROL } from '../../store/store.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { noteEarlyForgetting } from '../duplicates/forget-ids.js';
+import { listEverybody } from '../ranking/upkeep.js';
 import { IDENTITY_KEY, type Identity, STORE_FORMAT } from '../records/identity.js';
 import { type LabelProgress, putProgress, readProgress, startingAfter } from '../records/label-progress.js';
 import { NOTHING_LEARNED, putLearning } from '../records/learning.js';
@@ -60,6 +61,7 @@ export async function upgradeStore(context: Context, keepAlive: () => Promise<vo
     }
     const closedDay = (await readScoring(store)).value?.day ?? 0;
     await forEachShard(context.shards, (shard) => noteEarlyForgetting(context, shard, closedDay));
+    await listEverybody(context, keepAlive);
     await store.commit(CONTROL, change.put('meta', IDENTITY_KEY, toBytes({ ...value, format: STORE_FORMAT })));
   }
   context.identity.format = STORE_FORMAT;

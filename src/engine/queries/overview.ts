@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import { CHURN_KINDS, OPTIONAL_PARTS } from '../../core/business/definitions.js';
 import type { Rules } from '../../core/business/rules.js';
+import { capacityText } from '../../core/evaluation/alerts.js';
 import { REJECTION_REASONS } from '../../core/events/entry.js';
 import { CONTROL } from '../../store/store.js';
 import { dayOf, isoDate, isoTime } from '../../support/time.js';
 import type { Engine } from '../engine.js';
-import { COUNTER, RISK_BANDS, rejectedCounter, sumCounters } from '../records/counters.js';
+import { totalStake } from '../ranking/totals.js';
+import { COUNTER, RISK_BANDS, rejectedCounter, scoredUsers, sumCounters } from '../records/counters.js';
 import { riskSchema, timeSchema } from '../records/messages.js';
+import { thresholdOf } from '../records/outputs.js';
 import { DailyCounts } from '../time/daily-counts.js';
 import { NEAR_MS } from '../time/source-time.js';
 import { learningStatusSchema, viewLearning } from './learning-status.js';
@@ -17,7 +20,8 @@ const count = (meaning: string) => z.int().describe(meaning);
 export const overviewSchema = z
   .object({
     horizonDays: z.int(),
-    alertThreshold: riskSchema,
+    alertThreshold: riskSchema.describe('With alertTop, the risk at the last place in it'),
+    alertTop: z.string().nullable().describe('The count or share of users who get an alert, if alerts go by capacity'),
     business: z
       .object({
         churnOn: z.enum(CHURN_KINDS),
@@ -61,6 +65,7 @@ export const overviewSchema = z
     cancellations: count('Every cancellation seen, including those of users since erased'),
     cancellationsUndone: count('Seen, and then taken back by a renewal or another open subscription'),
     expectedCancellations: z.number().nullable().describe('Within the horizon: the sum of all risks'),
+    revenueAtRisk: z.number().nullable().describe('The sum of risk × monthly revenue, if the config names `revenue`'),
     cancellationsByDay: z
       .array(z.object({ day: z.iso.date(), cancellations: z.int() }))
       .describe('Up to 90 days, including users since erased'),
@@ -104,6 +109,8 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
   const { clock } = engine;
   const daily = DailyCounts.fromCounters(totals);
   const scorer = context.scorers.current;
+  const { alertTop } = context.outputs.rules;
+  const hasRevenue = scorer.models.churn && context.listingScheme.revenueAt >= 0;
   const closedDay = scorer.scoring.day;
   const byReason = REJECTION_REASONS.map((reason) => [reason, total(rejectedCounter(reason))] as const);
   const [applied, anonymous, rejected] = [
@@ -114,7 +121,8 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
   const riskBands = RISK_BANDS.map(({ from, to, counter }) => ({ from, to, users: total(counter) }));
   return {
     horizonDays: context.identity.horizonDays,
-    alertThreshold: context.settings.alertThreshold,
+    alertThreshold: alertTop ? thresholdOf(context.outputs, 'churn') : context.settings.alertThreshold,
+    alertTop: alertTop ? capacityText(alertTop) : null,
     business: businessOf(context.rules),
     modelVersion: scorer.version,
     unscoredReason: scorer.models.churn ? null : warmUpOf(scorer, 'churn'),
@@ -142,13 +150,14 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
     users: {
       total: total(COUNTER.users),
       cancelled: total(COUNTER.cancelledUsers),
-      scored: sum(riskBands.map(({ users }) => users)),
+      scored: scoredUsers(totals),
       inDailyWork: total(COUNTER.onRoster),
     },
     sessions: total(COUNTER.sessions),
     cancellations: total(COUNTER.cancellations) - total(COUNTER.cancellationsUndone),
     cancellationsUndone: total(COUNTER.cancellationsUndone),
     expectedCancellations: scorer.models.churn ? total(COUNTER.riskMillionths) / 1e6 : null,
+    revenueAtRisk: hasRevenue ? (await totalStake(context, {})).revenueAtRisk : null,
     cancellationsByDay: cancellationsByDay(daily, clock && dayOf(clock.now)),
     riskBands,
     deadLetters: { kept, dropped: total(COUNTER.deadLettersDropped) },

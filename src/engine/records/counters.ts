@@ -18,6 +18,7 @@ export const COUNTER = {
   undatedConflicts: 'undatedConflicts',
   deadLettersDropped: 'deadLettersDropped',
   users: 'users',
+  erasedUsers: 'erasedUsers',
   onRoster: 'onRoster',
   sessions: 'sessions',
   cancelledUsers: 'cancelledUsers',
@@ -30,6 +31,9 @@ export const COUNTER = {
   /** Commits that changed a user, by which a snapshot sees that a writer was at work. */
   userCommits: 'userCommits',
 } as const;
+
+/** Of the users with a risk, those who are listed under this scheme. */
+export const listedCounter = (scheme: number): string => `listed:${scheme}`;
 
 export const REJECTED_PREFIX = 'rejected:';
 
@@ -61,6 +65,10 @@ export const RISK_BANDS = BAND_STARTS.map((from, i) => ({
   to: BAND_STARTS[i + 1] ?? 1,
   counter: `band:${from}`,
 }));
+
+/** The users with a risk of churn. */
+export const scoredUsers = (totals: Map<string, number>): number =>
+  RISK_BANDS.reduce((users, { counter }) => users + (totals.get(counter) ?? 0), 0);
 
 export function bandCounter(risk: number): string {
   let band = 0;

@@ -1,16 +1,42 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Target } from '../../core/business/targets.js';
+import type { AlertRule, Capacity } from '../../core/evaluation/alerts.js';
 import { readJson, updateJson } from '../../store/json.js';
 import { CONTROL, type Store } from '../../store/store.js';
 import { DAY_MS, MINUTE_MS } from '../../support/time.js';
 import type { Destination } from './messages.js';
+import { RANK_WIDTH, riskOfKey } from './order-keys.js';
 
 /** What decides which messages are sent. */
 export interface MessageRules {
   alertThreshold: number;
+  /** Takes the place of the threshold. */
+  alertTop?: Capacity;
   alertReset: number;
   alertMaxAge: number;
   minScoreChange: number;
 }
+
+export const alertRuleOf = ({ settings }: { settings: AlertRule }): AlertRule => ({
+  alertThreshold: settings.alertThreshold,
+  alertTop: settings.alertTop,
+});
+
+/** Places in a ranking, as `placeOf` writes them. Null if the ranking ends before that place. */
+export interface Cutoff {
+  raiseUpTo: string | null;
+  keepUpTo: string | null;
+}
+
+/** Where `alertTop` ends in the rankings of one revision of `Scoring`. */
+export interface Cutoffs {
+  revision: number;
+  rules: Pick<MessageRules, 'alertTop' | 'alertReset'>;
+  targets: Record<Target, Cutoff>;
+  /** Whether everybody's alerts have been brought in line with them. */
+  isApplied: boolean;
+}
+export const CUTOFFS_KEY = 'cutoffs';
 
 interface Announced {
   /** The wall time at which a worker last said that it delivers to each. */
@@ -30,17 +56,19 @@ export class Outputs {
   private destinations: ReadonlySet<Destination>;
   private readonly ownRules: MessageRules;
   rules: MessageRules;
+  cutoffs: Cutoffs | null = null;
 
   constructor(
     private readonly store: Store,
     readonly own: readonly Destination[],
-    { alertThreshold, alertReset, alertMaxAge, minScoreChange }: MessageRules,
+    { alertThreshold, alertTop, alertReset, alertMaxAge, minScoreChange }: MessageRules,
     private readonly wallTime: () => number,
   ) {
     this.destinations = new Set(own);
     // JSON has no Infinity.
     this.ownRules = {
       alertThreshold,
+      ...(alertTop && { alertTop }),
       alertReset,
       alertMaxAge: Math.min(alertMaxAge, Number.MAX_VALUE),
       minScoreChange,
@@ -67,6 +95,7 @@ export class Outputs {
     const served = this.servedWithin(SERVED_FOR_MS, value);
     this.destinations = new Set([...this.own, ...served]);
     this.rules = value && this.own.length === 0 && served.length > 0 ? value.rules : this.ownRules;
+    if (this.rules.alertTop) this.cutoffs = (await readJson<Cutoffs>(this.store, CONTROL, 'meta', CUTOFFS_KEY)).value;
   }
 
   /** Call it often. Returns whether alerts have only now been switched on. */
@@ -84,4 +113,11 @@ export class Outputs {
     });
     return startsAlerts;
   }
+}
+
+/** The lowest risk that raises an alert. Under a capacity it is that of the last place in it, once that is known. */
+export function thresholdOf({ rules, cutoffs }: Outputs, target: Target): number {
+  if (!rules.alertTop || !cutoffs) return rules.alertThreshold;
+  const last = cutoffs.targets[target].raiseUpTo;
+  return last === null ? 0 : riskOfKey(last.slice(0, RANK_WIDTH));
 }

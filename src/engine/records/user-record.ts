@@ -6,6 +6,7 @@ import { readEarlyProfile, readProfile, writeProfile } from '../../core/profile/
 import { emptyProfile, hasEvents, type Profile } from '../../core/profile/profile.js';
 import { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { refuseNewerFormat } from '../../support/errors.js';
+import { type Listing, readListing, writeListing } from './listing.js';
 import { type Membership, NO_MEMBERSHIPS, readMemberships, writeMemberships } from './memberships.js';
 import { noObservations, type Observations } from './observations.js';
 
@@ -30,6 +31,8 @@ export interface UserRecord {
   observations: Observations;
   /** As they stand in the rankings. */
   risks: Risks;
+  /** Null for a user with no risk, and in a record of format 3 or earlier. */
+  listing: Listing | null;
   /** The revision of `Scoring` behind them. A reader whose models are older learns of it here. */
   scoredRevision: number;
   /** Whether the daily work visits this user. */
@@ -58,6 +61,7 @@ export function newUserRecord({ definitions }: Rules): UserRecord {
     cancellations: 0,
     observations: noObservations(),
     risks: NO_RISKS,
+    listing: null,
     scoredRevision: 0,
     onRoster: false,
     sessions: 0,
@@ -117,6 +121,7 @@ export function encodeUser(record: UserRecord, rules: Rules): Buffer {
   if (record.aliasOf !== null) out.text(record.aliasOf);
   out.whole(record.aliases.length);
   for (const alias of record.aliases) out.text(alias);
+  writeListing(out, record.listing);
   writeMemberships(out, record.memberships);
   if (record.profileBytes) out.raw(record.profileBytes);
   else writeProfile(out, record.profile, rules);
@@ -140,6 +145,7 @@ export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
   const aliasOf = !isEarly && input.whole() ? input.text() : null;
   const aliases: string[] = [];
   for (let left = isEarly ? 0 : input.whole(); left > 0; left--) aliases.push(input.text());
+  const listing = bytes[0] < FORMAT ? null : readListing(input);
   const memberships = bytes[0] < FORMAT ? NO_MEMBERSHIPS : readMemberships(input);
   const profileBytes = input.rest();
   const profile = isEarly ? readEarlyProfile(input, rules) : readProfile(input, rules);
@@ -155,6 +161,7 @@ export function decodeUser(bytes: Buffer, rules: Rules): UserRecord {
     cancellations: isEarly ? +isCancelled : cancellations,
     observations,
     risks,
+    listing,
     scoredRevision,
     onRoster: (flags & ON_ROSTER) !== 0,
     sessions,

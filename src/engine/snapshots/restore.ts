@@ -19,10 +19,18 @@ function changeFor(page: SnapshotPage, present: boolean): Change {
     for (const [key, value] of page.values) change.put(page.table, key, present ? Buffer.from(value, 'base64') : null);
   } else if ('index' in page) {
     for (const member of page.members) change.setMember(page.index, member, present);
+  } else if ('group' in page) {
+    for (const [name, value] of page.sums) change.addToSum(page.group, name, present ? value : -value);
   } else {
     for (const [name, value] of page.counters) change.add(name, present ? value : -value);
   }
   return change;
+}
+
+async function clear(store: Store, identity: Identity): Promise<void> {
+  for (const shard of allShardsOf(identity)) {
+    for await (const page of pagesOf(store, identity, shard)) await store.commit(shard, changeFor(page, false));
+  }
 }
 
 /** Marks the store as being restored, which keeps workers out, and clears what an unfinished restore left. */
@@ -37,9 +45,7 @@ async function begin(store: Store, header: SnapshotHeader, name: string): Promis
     `${store.name} already holds state. Restore into an empty folder or an unused --redis-prefix.`,
   );
   if (found && !found.restoring) throw inUse;
-  for (const shard of found ? allShardsOf(found) : []) {
-    for await (const page of pagesOf(store, shard)) await store.commit(shard, changeFor(page, false));
-  }
+  if (found) await clear(store, found);
   const marked = toBytes({ ...header.identity, restoring: true });
   if (
     !(await store.commit(CONTROL, new Change().expect('meta', IDENTITY_KEY, bytes).put('meta', IDENTITY_KEY, marked)))

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { scanTable } from '../../store/scan.js';
+import { scanIndex, scanTable } from '../../store/scan.js';
 import { CONTROL, INDEXES, type Index, SCAN_PAGE, type Store, TABLES, type Table } from '../../store/store.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import { IDENTITY_KEY, type Identity, readIdentity, shardsOf } from '../records/identity.js';
 import { LEASE_PREFIX } from '../records/lease.js';
 import { readScoring } from '../records/scoring.js';
+import { sumGroupsOf } from '../records/stakes.js';
 
 export const SNAPSHOT_FORMAT = 'churnstream-snapshot';
 export const SNAPSHOT_VERSION = 1;
@@ -19,6 +20,7 @@ export interface SnapshotHeader {
 export type SnapshotPage =
   | { shard: number; table: Table; values: [string, string][] }
   | { shard: number; index: Index; members: string[] }
+  | { shard: number; group: string; sums: [string, number][] }
   | { shard: number; counters: [string, number][] };
 
 /** A snapshot is a header, pages, and an end that counts the pages, each as one line of JSON. */
@@ -27,7 +29,7 @@ export type SnapshotLine = SnapshotHeader | SnapshotPage | { pages: number };
 export const allShardsOf = (identity: Identity): number[] => [CONTROL, ...shardsOf(identity)];
 
 /** Tables come before indexes, so a message delivered meanwhile cannot leave an index entry without its value. */
-export async function* pagesOf(store: Store, shard: number): AsyncIterable<SnapshotPage> {
+export async function* pagesOf(store: Store, identity: Identity, shard: number): AsyncIterable<SnapshotPage> {
   for (const table of TABLES) {
     for await (const page of scanTable(store, shard, table)) {
       const kept = page.filter(([key]) => table !== 'meta' || (key !== IDENTITY_KEY && !key.startsWith(LEASE_PREFIX)));
@@ -35,10 +37,11 @@ export async function* pagesOf(store: Store, shard: number): AsyncIterable<Snaps
     }
   }
   for (const index of INDEXES) {
-    let members = await store.range(shard, index, { limit: SCAN_PAGE });
-    for (; members.length > 0; members = await store.range(shard, index, { after: members.at(-1), limit: SCAN_PAGE })) {
-      yield { shard, index, members };
-    }
+    for await (const members of scanIndex(store, shard, index, { limit: SCAN_PAGE })) yield { shard, index, members };
+  }
+  for (const group of sumGroupsOf(identity.layouts ?? [])) {
+    const sums = [...(await store.sums(shard, group))];
+    for (let at = 0; at < sums.length; at += SCAN_PAGE) yield { shard, group, sums: sums.slice(at, at + SCAN_PAGE) };
   }
   yield { shard, counters: [...(await store.counters(shard))] };
 }
@@ -52,7 +55,7 @@ export async function* snapshotOf(store: Store): AsyncIterable<SnapshotLine> {
   yield { format: SNAPSHOT_FORMAT, version: SNAPSHOT_VERSION, identity };
   let pages = 0;
   for (const shard of shards) {
-    for await (const page of pagesOf(store, shard)) {
+    for await (const page of pagesOf(store, identity, shard)) {
       pages++;
       yield page;
     }

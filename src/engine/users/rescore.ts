@@ -7,10 +7,13 @@ import { cancellationAt, cancellationsBefore, presentOf } from '../../core/profi
 import { dayOf, isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Scorer } from '../models/scorer.js';
+import { isHeldOut } from '../records/memberships.js';
 import { enqueue } from '../records/outbox.js';
 import { ALERT_DESTINATIONS } from '../records/outputs.js';
 import type { Risks } from '../records/user-record.js';
 import { isUser, NO_RISKS } from '../records/user-record.js';
+import { alertStateOf } from './alert-state.js';
+import { listingOf } from './listings.js';
 import type { LoadedUser, ShardEdit } from './shard-edit.js';
 import { type LiveStatus, liveStatusOf, liveSummary } from './summaries.js';
 
@@ -47,6 +50,7 @@ export function rescore(
     if (summary) risks = scorer.risks(summary);
   }
   record.risks = risks;
+  record.listing = listingOf(context, record, live.scoredAt);
   record.scoredRevision = scorer.scoring.revision;
 
   const { outputs } = context;
@@ -55,6 +59,7 @@ export function rescore(
   if (outputs.has('scoresTopic')) publishScore(edit, user, scorer, score);
   // A stale score leaves the alert state alone, so the first fresh one reports what is true by then, once.
   if (!outputs.sendsAlerts || (live.status === 'active' && isStale(context, scorer, live.scoredAt))) return;
+  if (isHeldOut(record.memberships, context.time.clock?.now ?? live.scoredAt)) return;
   for (const target of TARGETS) publishCrossing(edit, user, scorer, score, target);
 }
 
@@ -93,26 +98,18 @@ function publishScore(edit: ShardEdit, { userId, record }: LoadedUser, scorer: S
   enqueue(edit.change, 'scoresTopic', { id: stableId(body), ...body }, edit.context.wallTime());
 }
 
-/** With a threshold of 0.10 and a reset of 0.8, the risks 0.11, 0.09, 0.12, 0.07 raise one alert and clear it once. */
-function publishCrossing(
-  edit: ShardEdit,
-  { userId, record }: LoadedUser,
-  scorer: Scorer,
-  score: Score,
-  target: Target,
-): void {
+function publishCrossing(edit: ShardEdit, user: LoadedUser, scorer: Scorer, score: Score, target: Target): void {
   const { outputs, wallTime } = edit.context;
-  const risk = score.risks[target];
-  const wasRaised = record.alerted[target];
-  const raised = risk !== null && risk >= outputs.rules.alertThreshold * (wasRaised ? outputs.rules.alertReset : 1);
-  if (raised === wasRaised) return;
+  const { userId, record } = user;
+  const { raised, threshold } = alertStateOf(outputs, scorer.scoring.revision, user, target);
+  if (raised === record.alerted[target]) return;
   record.alerted[target] = raised;
   const reasons = raised && score.summary ? (scorer.models[target]?.explain(score.summary).reasons ?? []) : [];
   const body = {
     type: raised ? ('alert.raised' as const) : ('alert.cleared' as const),
     target,
     ...scoreFields(edit, userId, scorer, score, target),
-    threshold: outputs.rules.alertThreshold,
+    threshold,
     reasons: topReasons(reasons),
   };
   for (const destination of ALERT_DESTINATIONS) {

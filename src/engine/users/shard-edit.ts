@@ -86,7 +86,7 @@ export class ShardEdit {
   }
 
   erase({ userId, before }: LoadedUser): void {
-    this.change.put('users', userId, null);
+    this.change.put('users', userId, null).add(COUNTER.erasedUsers, +before.isUser);
     updateDerived(this.change, userId, before, erasedStateOf(before));
   }
 }

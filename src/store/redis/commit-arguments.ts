@@ -4,6 +4,12 @@ import type { Argument } from './script-call.js';
 // Lua's `unpack` overflows its stack at about 8,000 values. Even, so that pairs stay together.
 const MAX_GROUP = 2000;
 
+function increment([counter, amount]: [string, number]): Argument[] {
+  // Lua has no rollback, so nothing that Redis would refuse may reach the script.
+  if (!Number.isSafeInteger(amount)) throw new RangeError(`The counter ${counter} cannot change by ${amount}`);
+  return [counter, String(amount)];
+}
+
 /** The names of the keys, and the arguments, of `commit.lua`. */
 export function commitArguments(change: Change): { names: string[]; args: Argument[] } {
   const names: string[] = [];
@@ -41,10 +47,7 @@ export function commitArguments(change: Change): { names: string[]; args: Argume
     group('ZADD', index, added);
     group('ZREM', index, removed);
   }
-  for (const [counter, amount] of change.increments) {
-    // Lua has no rollback, so nothing that Redis would refuse may reach the script.
-    if (!Number.isSafeInteger(amount)) throw new RangeError(`The counter ${counter} cannot change by ${amount}`);
-    group('HINCRBY', 'counters', [counter, String(amount)]);
-  }
+  for (const [counter, amount] of change.increments) group('HINCRBY', 'counters', increment([counter, amount]));
+  for (const [name, amounts] of change.sums) group('SUM', `sums:${name}`, [...amounts].flatMap(increment));
   return { names, args };
 }

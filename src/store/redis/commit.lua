@@ -4,7 +4,8 @@
   KEYS    the shard's keys that the change touches; they share a hash tag
   ARGV    groups of: command, index into KEYS, number of arguments, the arguments
           EXPECT groups come first. Their arguments are pairs of a field and the bytes its value must begin with,
-          or "" if the field must be absent. Every other command is run as given.
+          or "" if the field must be absent. SUM takes pairs of a field and an amount to add, and removes a field
+          that comes to 0. Every other command is run as given.
   Result  1 if applied; 0 if a guard failed, in which case nothing was written
 ]]
 local at = 1
@@ -20,6 +21,10 @@ while at <= #ARGV do
       elseif not value or string.sub(value, 1, #expected) ~= expected then
         return 0
       end
+    end
+  elseif command == 'SUM' then
+    for i = first, last, 2 do
+      if redis.call('HINCRBY', key, ARGV[i], ARGV[i + 1]) == 0 then redis.call('HDEL', key, ARGV[i]) end
     end
   else
     redis.call(command, key, unpack(ARGV, first, last))

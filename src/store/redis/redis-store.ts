@@ -58,9 +58,17 @@ export class RedisStore implements Store {
     return this.connection.run((client) => client.zcard(this.key(shard, index)));
   }
 
-  async counters(shard: number): Promise<Map<string, number>> {
-    const counters = await this.connection.run((client) => client.hgetall(this.key(shard, 'counters')));
-    return new Map(Object.entries(counters).map(([name, value]) => [name, Number(value)]));
+  private async numbers(shard: number, name: string): Promise<Map<string, number>> {
+    const fields = await this.connection.run((client) => client.hgetall(this.key(shard, name)));
+    return new Map(Object.entries(fields).map(([field, value]) => [field, Number(value)]));
+  }
+
+  counters(shard: number): Promise<Map<string, number>> {
+    return this.numbers(shard, 'counters');
+  }
+
+  sums(shard: number, group: string): Promise<Map<string, number>> {
+    return this.numbers(shard, `sums:${group}`);
   }
 
   async commit(shard: number, change: Change): Promise<boolean> {

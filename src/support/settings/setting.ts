@@ -13,6 +13,8 @@ export interface Setting<Value = unknown> {
   default?: string | number | boolean;
   /** Another setting that makes the same choice. If that one comes from a source that ranks higher, this is unset. */
   rival?: string;
+  /** The flag may be given several times, and the schema then gets a list. */
+  repeats?: boolean;
   /** Its value is never repeated in a message. */
   secret?: boolean;
 }

@@ -7,6 +7,7 @@ import { eventRoutes } from './routes/events.js';
 import { modelRoutes } from './routes/models.js';
 import { retentionRoutes } from './routes/retention.js';
 import { riskRoutes } from './routes/risk.js';
+import { segmentRoutes } from './routes/segments.js';
 import { statusRoutes } from './routes/status.js';
 import { userRoutes } from './routes/users.js';
 
@@ -21,6 +22,7 @@ export const ROUTES: Route[] = [
   ...eventRoutes,
   ...userRoutes,
   ...riskRoutes,
+  ...segmentRoutes,
   ...campaignRoutes,
   ...retentionRoutes,
   ...modelRoutes,

@@ -61,17 +61,29 @@ const PIPELINE: Reading<Overview>[] = [
     help: 'Applied records under an id that is not yet known to be a user',
     read: ({ events }) => events.waitingForAlias,
   },
-  { name: 'clock_timestamp_seconds', help: 'The event-time clock', read: ({ clock }) => secondsOf(clock.asOf) },
+  {
+    name: 'clock_timestamp_seconds',
+    help: 'The time that events have reached',
+    read: ({ clock }) => secondsOf(clock.asOf),
+  },
   {
     name: 'clock_follows_wall',
-    help: '1 while the clock follows the wall clock',
+    help: '1 while a live stream is quiet, so that time advances with the wall clock',
     read: ({ clock }) => +clock.followsWallClock,
   },
-  { name: 'midnights_to_close', help: 'Midnights that are not closed yet', read: ({ clock }) => clock.daysToClose },
-  { name: 'cohorts_learned_total', help: 'Labelled days learned from', read: ({ clock }) => clock.cohortsLearned },
+  {
+    name: 'midnights_to_close',
+    help: 'Days that have ended but are not processed yet',
+    read: ({ clock }) => clock.daysToClose,
+  },
+  {
+    name: 'cohorts_learned_total',
+    help: 'Days that the model has learned from',
+    read: ({ clock }) => clock.cohortsLearned,
+  },
   {
     name: 'cohorts_skipped',
-    help: 'Labelled days that were not learned from, because they touch a blind day',
+    help: 'Days not learned from, because events seem to be missing',
     read: ({ learning }) => learning.skippedCohorts,
   },
   {
@@ -92,7 +104,7 @@ const PIPELINE: Reading<Overview>[] = [
   { name: 'dead_letters', help: 'Dead letters that are kept', read: ({ deadLetters }) => deadLetters.kept },
   {
     name: 'dead_letters_dropped_total',
-    help: 'Dead letters removed by their retention',
+    help: 'Dead letters that expired, or were duplicates and not kept',
     read: ({ deadLetters }) => deadLetters.dropped,
   },
   {
@@ -104,7 +116,7 @@ const PIPELINE: Reading<Overview>[] = [
   { name: 'sessions', help: 'Sessions of all users', read: ({ sessions }) => sessions },
   {
     name: 'cancellations_total',
-    help: 'Cancellations seen',
+    help: 'Cancellations seen, including those taken back since',
     read: ({ cancellations, cancellationsUndone }) => cancellations + cancellationsUndone,
   },
   {
@@ -127,8 +139,14 @@ const PIPELINE: Reading<Overview>[] = [
   },
   {
     name: 'expected_cancellations',
-    help: 'The sum of all risks: cancellations expected within the horizon',
+    help: 'The sum of all risks: users expected to churn within the horizon',
     read: ({ expectedCancellations }) => expectedCancellations,
+  },
+  { name: 'revenue_at_risk', help: 'The sum of risk × monthly revenue', read: ({ revenueAtRisk }) => revenueAtRisk },
+  {
+    name: 'alert_threshold',
+    help: 'The lowest risk that raises an alert',
+    read: ({ alertThreshold }) => alertThreshold,
   },
 ];
 
