@@ -1,4 +1,5 @@
 # A demonstration on simulated data. Nothing in it is secured, so every port is published on loopback only.
+# For your own events, remove the producer and CHURNSTREAM_SIMULATED. `docker compose down --volumes` removes it all.
 services:
   kafka:
     image: apache/kafka:4.1.0

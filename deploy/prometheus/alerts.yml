@@ -1,4 +1,5 @@
 # Every worker on a store reports that store's totals, so the rules take the max within a job, never the sum.
+# The thresholds are starting points: set the lag's from your own traffic. `promtool test rules alerts.test.yml` tests them.
 groups:
   - name: churnstream-pipeline
     rules:

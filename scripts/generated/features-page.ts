@@ -1,38 +1,29 @@
 import { SPARKIFY } from '../../src/core/business/sparkify.js';
 import { userFeaturesOf } from '../../src/core/features/catalog.js';
 import { measuresOf } from '../../src/core/features/measures.js';
-import { code, GENERATED_NOTICE, markdownTable } from './markdown.js';
+import { code, codeList, GENERATED_NOTICE, termList } from './markdown.js';
 
-function tableOf(features: { name: string; unit: string; meaning: string }[]): string {
-  const rows = features.map(({ name, unit, meaning }) => [code(name), unit, meaning]);
-  return markdownTable(['Name', 'Unit', 'Meaning'], rows);
-}
+const listOf = (features: { name: string; meaning: string }[]): string =>
+  termList(features.map(({ name, meaning }) => [code(name), meaning]));
 
 export const featuresPage = (): string => `${GENERATED_NOTICE}
 # Features
 
-These are the columns of \`churnstream features\`, after \`user_id\` and \`churned\` (0 or 1), and the keys of \`features\` in
-the API. They are those of the Sparkify preset; [your own counters and ratios](business.md) join them.
-
-A feature with no value, such as a ratio over no sessions, is an empty cell or \`null\`. In CSV, text that a spreadsheet
-would run as a formula gets a leading apostrophe, and so does text that begins with one.
+These are the columns of \`churnstream features\` for the default preset, after \`user_id\` and \`churned\` (0 or 1).
+[Your own counters, ratios and attributes](business.md) join them, and \`GET /v1/features\` lists them all with their
+units. A feature with no value, such as a ratio over no sessions, is empty. In CSV, text that a spreadsheet would run as
+a formula gets a leading apostrophe. [The model](model.md#inputs) reads rates made from the same counts.
 
 ## Activity
 
-Each comes for the lifetime under this name, and for each window with a suffix: ${SPARKIFY.windowsDays.map((days) => code(`songs_${days}d`)).join(', ')}.
-[Concepts](concepts.md) defines windows and sessions.
+Each is given for the user's lifetime, and for each [window](concepts.md#windows) of recent days with a suffix: ${codeList(SPARKIFY.windowsDays.map((days) => `songs_${days}d`))}.
 
-${tableOf(measuresOf(SPARKIFY))}
+${listOf(measuresOf(SPARKIFY))}
 
 ## The user
 
-${tableOf(userFeaturesOf({ ...SPARKIFY, canReturn: true }))}
+${listOf(userFeaturesOf({ ...SPARKIFY, canReturn: true }))}
 
-\`times_returned\` is there only where [users can return](business.md#returns-and-several-subscriptions). Each
-[attribute](business.md#attributes) follows it under its own name. For a user with passive events alone, the first three
-have no value. Another business has \`level\`, \`ever_paid\`, \`gender\` and \`downgrades_submitted\` only
-[if its config does](business.md#sparkifys-columns).
-
-The model does not read these columns as they are. It reads [smoothed rates](model.md) made from the same counts, with
-the cancellation pages left out.
+\`times_returned\` exists only where [users can return](business.md#returns). To leave out
+\`level\`, \`ever_paid\`, \`gender\` and downgrades, set \`presetCounters: false\` and \`churnOn\`, and do not map those fields.
 `;

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { MEAL_KIT_CONFIG } from '../../src/analysis/simulator/meal-kit/config.js';
+import { campaignSchema } from '../../src/engine/campaigns/replies.js';
 import { modelFileSchema } from '../../src/engine/models/model-file.js';
 import { modelReportSchema } from '../../src/engine/queries/model-report.js';
 import { overviewSchema } from '../../src/engine/queries/overview.js';
@@ -7,6 +8,7 @@ import { rankingSchema } from '../../src/engine/queries/ranking.js';
 import { historySchema, userSchema } from '../../src/engine/queries/user.js';
 import {
   alertMessageSchema,
+  contactMessageSchema,
   deadLetterSchema,
   scoreMessageSchema,
   sessionMessageSchema,
@@ -15,8 +17,10 @@ import { sparkifyEventSchema } from '../../src/input/mapping/event-schema.js';
 import { openApiDocument } from '../../src/web/api/api.js';
 import { errorSchema } from '../../src/web/api/errors.js';
 import { jsonSchemaOf } from '../../src/web/api/openapi.js';
-import { configurationPage } from './configuration-page.js';
+import { apiPage } from './api-page.js';
+import { commandsPage } from './commands-page.js';
 import { featuresPage } from './features-page.js';
+import { metricsPage } from './metrics-page.js';
 import { scannerBinary } from './scanner.js';
 
 const SCHEMAS: Record<string, z.ZodType> = {
@@ -24,6 +28,8 @@ const SCHEMAS: Record<string, z.ZodType> = {
   session: sessionMessageSchema,
   score: scoreMessageSchema,
   alert: alertMessageSchema,
+  contact: contactMessageSchema,
+  campaign: campaignSchema,
   'dead-letter': deadLetterSchema,
   user: userSchema,
   'user-history': historySchema,
@@ -49,8 +55,10 @@ export async function generatedFiles(): Promise<Record<string, string | Buffer>>
   return {
     ...Object.fromEntries(schemas),
     'schemas/openapi.json': json(openApiDocument()),
-    'docs/features.md': featuresPage(),
-    'docs/configuration.md': configurationPage(),
+    'docs/reference/api.md': apiPage(),
+    'docs/reference/commands.md': commandsPage(),
+    'docs/reference/features.md': featuresPage(),
+    'docs/reference/metrics.md': metricsPage(),
     'examples/meal-kit.yaml': MEAL_KIT_CONFIG,
     'src/input/formats/json/scan.wasm': await scannerBinary(),
   };

@@ -21,7 +21,7 @@ export const fileSettings = {
   decimalMark: {
     schema: z.enum(['point', 'comma'], 'expected point or comma').optional(),
     argument: 'MARK',
-    help: 'point or comma, for a CSV file whose numbers, such as 1,234, do not show which',
+    help: 'point or comma, where a CSV file leaves numbers such as 1,234 in doubt',
   },
   maxExpansion: {
     schema: integer(1),

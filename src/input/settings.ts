@@ -11,25 +11,25 @@ export const inputSettings = {
   dateOrder: {
     schema: z.enum(['dmy', 'mdy'], 'expected dmy (day first) or mdy (month first)').optional(),
     argument: 'ORDER',
-    help: 'dmy or mdy, for dates such as 01/02/2024',
+    help: 'dmy (day first) or mdy, for dates such as 01/02/2024',
   },
   ...fileSettings,
   maxRecordBytes: {
     schema: integer(256, 64 << 20),
     argument: 'N',
     default: DEFAULT_MAX_RECORD_BYTES,
-    help: 'reject a larger record',
+    help: 'reject a record of more bytes than this',
   },
   maxPages: {
     schema: integer(0, 1_000_000),
     argument: 'N',
     default: 10_000,
-    help: 'reject records that bring more distinct unknown page names than this',
+    help: 'how many different unknown page names to accept',
   },
   loadAsNew: {
     schema: onOff,
     default: false,
-    help: 'ingest all of a file that starts like an ingested one but then differs',
+    help: 'count an edited copy of an ingested file in full, instead of refusing it',
   },
 } satisfies SettingGroup;
 

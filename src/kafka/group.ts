@@ -33,7 +33,8 @@ const LEAVE_MS = 3 * SECOND_MS;
 
 /**
  * Membership of a consumer group. kafkajs's consumer runs with every topic paused, so all it does is join, send
- * heartbeats and rebalance, however long a batch takes or the store is away. Messages come through `fetchFrom`.
+ * heartbeats and rebalance, however long a batch takes or the store is away. Messages come through `fetchFrom`,
+ * since kafkajs sends no heartbeat while a handler runs, and jumps by itself when an offset is out of range.
  */
 export class GroupMember {
   private readonly leaving = new AbortController();

@@ -39,14 +39,14 @@ export const kafkaSettings = {
   topic: {
     schema: distinctList(topicName).optional(),
     argument: 'TOPIC',
-    help: 'topic of events; serve takes several',
+    help: 'topic of events; serve takes several, separated by commas',
   },
   kafkaTls: {
     schema: onOff,
     default: false,
     help: 'reach Kafka over TLS; implied by --kafka-ca, --kafka-cert and aws-msk-iam',
   },
-  kafkaCa: fileSetting("PEM certificate that signed the brokers'"),
+  kafkaCa: fileSetting("PEM certificate of the brokers' authority"),
   kafkaCert: fileSetting('PEM client certificate for Kafka'),
   kafkaKey: fileSetting('PEM key of that certificate'),
   ...loginSettings,
@@ -58,7 +58,7 @@ export const consumerSettings = {
     schema: durationMs.refine((ms) => ms >= SECOND_MS && ms <= 1800 * SECOND_MS, 'expected from 1s to 30m'),
     argument: 'TIME',
     default: '10s',
-    help: 'how long a silent worker keeps its partitions',
+    help: 'how long a dead worker keeps its partitions; brokers usually demand at least 6s',
   },
   acceptKafkaLoss: {
     schema: onOff,

@@ -22,7 +22,7 @@ export const outputSettings = {
   webhook: {
     schema: z.url({ protocol: /^https?$/, error: 'expected an http or https URL' }).optional(),
     argument: 'URL',
-    help: 'post alerts to this address',
+    help: 'post alerts to this address, which is never logged',
     secret: true,
   },
   webhookSecret: {
@@ -33,7 +33,7 @@ export const outputSettings = {
       )
       .optional(),
     argument: 'TEXT',
-    help: 'signs each webhook request',
+    help: 'secret that signs those requests, of at least 16 bytes',
     secret: true,
   },
 } satisfies SettingGroup;

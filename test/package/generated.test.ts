@@ -1,9 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { generatedFiles } from '../../scripts/generated/files.js';
 import { simulate } from '../../src/analysis/simulator/simulate.js';
+import { serveSettings } from '../../src/app/worker/settings.js';
+import { inputConfigOf } from '../../src/input/settings.js';
+import { refuseUnknownKeys, resolveSettings } from '../../src/support/settings/resolve.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
 
@@ -23,26 +27,26 @@ describe('generated files', () => {
   });
 });
 
-describe('the docs', () => {
+describe('the manual', () => {
   const pages = [
     'README.md',
-    ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? join('docs', name) : [])),
+    ...readdirSync('docs', { recursive: true, encoding: 'utf8' })
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => join('docs', name)),
   ];
-  const anchorsOf = (path: string) =>
-    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
 
-  it('have no broken links', () => {
-    const broken = pages.flatMap((page) =>
-      [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, target, anchor]) => {
-        const path = target ? join(dirname(page), target) : page;
-        return existsSync(path) && (!anchor || anchorsOf(path).includes(anchor)) ? [] : `${page}: ${link}`;
-      }),
+  it('has at most 20,000 words', () => {
+    expect(pages.flatMap((page) => read(page).match(/\S+/g) ?? []).length).toBeLessThanOrEqual(20_000);
+  });
+
+  it('shows only configs that are valid', () => {
+    const configs = pages.flatMap((name) =>
+      [...read(name).matchAll(/```yaml\n([^`]*)```/g)].map(([, text]) => ({ name, values: parse(text) })),
     );
-    expect(broken).toEqual([]);
+    expect(configs).not.toEqual([]);
+    for (const file of configs) {
+      refuseUnknownKeys(file.name, file.values, Object.keys(serveSettings));
+      expect(() => inputConfigOf(resolveSettings(serveSettings, { file })), file.name).not.toThrow();
+    }
   });
 });

@@ -10,7 +10,7 @@ export const labelSettings = {
     ),
     argument: 'DAYS',
     default: 'auto',
-    help: 'how late cancellations arrive; auto measures it',
+    help: 'how long learning waits for late cancellations; auto measures it',
   },
   outages: {
     schema: dateRanges,
@@ -20,25 +20,30 @@ export const labelSettings = {
   normalDays: {
     schema: dateRanges,
     argument: 'DATES',
-    help: 'days that are no outage however quiet they are, written like --outages',
+    help: 'quiet days that must not be taken for an outage, written like --outages',
   },
 } satisfies SettingGroup;
 
 export type LabelSettings = Settings<typeof labelSettings>;
 
 export const clockSettings = {
-  grace: { schema: durationMs, argument: 'TIME', default: '15m', help: 'event time to wait before closing a day' },
+  grace: {
+    schema: durationMs,
+    argument: 'TIME',
+    default: '15m',
+    help: 'how far past midnight events must reach before the day is closed',
+  },
   idleAfter: {
     schema: durationMs,
     argument: 'TIME',
     default: '3s',
-    help: 'quiet after which a caught-up partition stops holding the clock',
+    help: 'stop waiting for a partition that has been quiet this long',
   },
   clock: {
     schema: z.enum(['auto', 'event'], 'expected auto or event'),
     argument: 'MODE',
     default: 'auto',
-    help: 'auto follows the wall clock when a live stream goes quiet; event never does',
+    help: 'auto lets time pass while a live stream is quiet; event moves time only with events',
   },
 } satisfies SettingGroup;
 

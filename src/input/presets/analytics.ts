@@ -34,6 +34,7 @@ export const mixpanel: PresetText = {
   notes: [
     'It reads the raw export and the JSON pipelines. A distinct_id that names a device is logged out.',
     "Projects from before January 2023 export times shifted to the project's zone. For one, set epochZone.",
+    "Under Original ID Merge, a known user's distinct_id may be a device id. Join the two with an aliases source.",
   ],
   signatures: [
     ['event', 'properties.distinct_id', 'properties.time'],
@@ -102,6 +103,7 @@ export const ga4: PresetText = {
   notes: [
     'A path such as event_params.value or user_properties.plan finds that key in the list.',
     'Events have no id, so leave out an intraday table once its day is complete.',
+    'session_start and user_engagement count as activity unless you add them to passiveEvents.',
   ],
   signatures: [
     ['event_name', 'event_timestamp', 'user_pseudo_id'],

@@ -1,6 +1,7 @@
 /**
  * A preset as a config file would spell it. A store is built with its preset's lists of events and session gap, and
- * refuses others, so those of a released preset must never change.
+ * refuses others, so those of a released preset must never change. No vendor publishes which of its events are
+ * passive, so those lists are our judgement.
  */
 export interface PresetText {
   /** What it reads, as it fits "This looks like ...". */

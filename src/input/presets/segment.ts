@@ -16,6 +16,8 @@ const packing = {
 const notes = [
   'It reads single calls, batch bodies and warehouse tables. In a table, id is the message id.',
   'The tables pages, screens and identifies have no event column, so each needs a source with a fixed page.',
+  'For example: { match: "pages*", fields: { page: { value: page } } }, or { match: "identifies*", kind: users }.',
+  "A saved request has the device's own times, which the vendor's server would have corrected.",
 ];
 const signatures = [
   ['messageId', 'type', 'userId'],

@@ -23,6 +23,7 @@ export const snowplow: PresetText = {
   notes: [
     "It reads the tab-separated form, which has no header, the analytics SDKs' JSON, and warehouse tables.",
     'A structured event is named by its action. A page ping repeats while a page is read, so it is passive.',
+    "A mobile session's id is found only in the SDKs' JSON. Without one, sessionGap ends a session.",
   ],
   signatures: [['event_id', 'collector_tstamp', 'derived_tstamp']],
   settings: {

@@ -16,6 +16,7 @@ export const eventsim: PresetText = {
   title: "eventsim's topics, which repeat its page views but show no cancellation",
   notes: [
     'Only page views name their page. The other three topics are told apart by their fields.',
+    'Read either page_view_events or the other three, since they repeat each other.',
     'A status change carries the level that the user is leaving.',
   ],
   signatures: [],

@@ -20,7 +20,7 @@ export const tableSettings = {
   sheet: {
     schema: text.optional(),
     argument: 'NAME',
-    help: 'the sheet to read, of a workbook that has several tables',
+    help: "the sheet to read, if a workbook's sheets have different columns",
   },
 } satisfies SettingGroup;
 

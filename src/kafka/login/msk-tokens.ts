@@ -21,7 +21,10 @@ function refuseMissingSigner(): void {
   }
 }
 
-/** A token is a request signed with the credentials that the AWS SDK finds. The signer is large, so it is optional. */
+/**
+ * A token is a request signed with the credentials that the AWS SDK finds. The signer is large, so it is optional.
+ * Another role is assumed through an AWS_PROFILE that has `role_arn` and `role_session_name`.
+ */
 export function mskTokens(brokers: string[], region = regionOf(brokers)): TokenSource {
   refuseMissingSigner();
   return {

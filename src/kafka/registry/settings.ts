@@ -17,12 +17,12 @@ export const registrySettings = {
       .refine(isRegistryUrl, 'expected one http:// or https:// address, with any password in it percent-encoded')
       .optional(),
     argument: 'URL',
-    help: 'Schema Registry that has the schemas of Avro, Protobuf and JSON Schema messages',
+    help: "address of the Schema Registry; Apicurio's ends like /apis/ccompat/v6",
     secret: true,
   },
   schemaRegistryUsername: { schema: text.optional(), argument: 'TEXT', help: 'its user name or API key', secret: true },
   schemaRegistryPassword: { schema: text.optional(), argument: 'TEXT', help: 'its password or secret', secret: true },
-  schemaRegistryCa: fileSetting("PEM certificate that signed the registry's"),
+  schemaRegistryCa: fileSetting("PEM certificate of the registry's authority"),
 } satisfies SettingGroup;
 
 export type RegistrySettings = Settings<typeof registrySettings>;

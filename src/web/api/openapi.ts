@@ -18,6 +18,12 @@ const SECURITY: Record<Route['access'], object[]> = {
   write: [{ writeToken: [] }, {}],
 };
 
+const EVERY_ROUTE = `Replies may gain fields in later versions.
+
+A request must arrive within 5 minutes, or it gets 408. Past --rate-limit it gets 429 with Retry-After; behind a proxy, all clients share the proxy's address.
+
+Where no token is needed, two rules keep web pages out. A write from a page on another origin is refused, and the Host header must be localhost or an IP address. --allow-open-access lifts the second rule.`;
+
 const WEBHOOK_SCHEMES: Record<string, object> = {};
 for (const vendor of WEBHOOK_VENDORS) {
   const { title, signature, sendsSecret } = VENDORS[vendor];
@@ -98,6 +104,7 @@ export function describeApi(routes: Route[], about: { version: string; descripti
     paths[route.path][route.method.toLowerCase()] = {
       operationId: route.name,
       summary: route.summary,
+      description: route.details,
       security: securityOf(route),
       parameters: [
         ...parametersOf(route.params, 'path'),
@@ -110,7 +117,7 @@ export function describeApi(routes: Route[], about: { version: string; descripti
   }
   return {
     openapi: '3.1.0',
-    info: { title: 'churnstream', version: about.version, description: about.description },
+    info: { title: 'churnstream', version: about.version, description: `${about.description}\n\n${EVERY_ROUTE}` },
     paths,
     components: {
       schemas: { Error: jsonSchemaOf(errorSchema, 'output') },

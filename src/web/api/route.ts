@@ -37,6 +37,8 @@ export interface Route<Params = unknown, Query = unknown, Headers = unknown> {
   /** Such as `/v1/users/{id}`. */
   path: string;
   summary: string;
+  /** What else a caller should know. It is the operation's description in the OpenAPI document. */
+  details?: string;
   /** A probe needs no token and is never rate-limited. */
   access: Access | 'public' | 'probe';
   /** Vendors may call it too, each for its own `?source=`. `request.admission` says who did. */

@@ -29,11 +29,11 @@ export const serverSettings = {
     help: 'address to listen on; any but loopback needs a token',
   },
   port: { schema: integer(0, 65_535), argument: 'N', default: 8080, help: 'port to listen on; 0 takes a free one' },
-  readToken: { schema: token, argument: 'TOKEN', help: 'Bearer token for scores and metrics', secret: true },
+  readToken: { schema: token, argument: 'TOKEN', help: 'token that may read scores and metrics', secret: true },
   writeToken: {
     schema: token,
     argument: 'TOKEN',
-    help: 'Bearer token for events, erasure, models and dead letters; it reads too',
+    help: 'token that may also make changes and read dead letters',
     secret: true,
   },
   stripeWebhookSecret: webhookSecrets(
@@ -54,7 +54,7 @@ export const serverSettings = {
     schema: integer(1, 1 << 30),
     argument: 'N',
     default: 64 << 20,
-    help: 'largest request body, before and after gzip',
+    help: 'largest request body, whether gzipped or unpacked',
   },
   rateLimit: {
     schema: integer(0),

@@ -84,8 +84,14 @@ function describe(report: ReturnType<typeof reportOf>): string {
 export const checkCommand = defineCommand({
   usage: 'check <file...>',
   summary: 'show how logs would be read, without storing anything',
-  details:
-    'A file may also be a folder, or - for standard input.\n\nExample: churnstream check export.csv --config app.yaml',
+  details: `A file may also be a folder, or - for standard input. It warns when:
+  - a vendor's export is read without its preset;
+  - a path, event, rule, counter or source in the config matches nothing, or there is no churn event;
+  - the ids of those who cancel hardly overlap with active users' ids, or events are waiting for an alias;
+  - many cancellations are followed by a start within a day, as when a period's end date is its last day;
+  - an attribute looks like an id or an address, or gives away who left.
+
+Example: churnstream check export.csv --config app.yaml`,
   settings: {
     horizon: horizonSetting,
     ...foldSettings,

@@ -23,7 +23,7 @@ const filterSettings = {
   reason: {
     schema: z.enum(REJECTION_REASONS, `expected one of ${REJECTION_REASONS.join(', ')}`).optional(),
     argument: 'REASON',
-    help: 'only letters with this reason',
+    help: 'only records that were rejected for this reason',
   },
 };
 
@@ -56,7 +56,7 @@ export const listLettersCommand = printCommand('dead-letters list', 'list reject
 
 export const exportLettersCommand = printCommand(
   'dead-letters export',
-  'print them whole, as JSON Lines',
+  'print rejected records in full, as JSON Lines',
   JSON.stringify,
 );
 
@@ -84,7 +84,7 @@ const PROBLEMS_SHOWN = 5;
 
 export const resubmitLettersCommand = defineCommand({
   usage: 'dead-letters resubmit [file]',
-  summary: 'read them again after a fix; those that now pass are applied once and removed',
+  summary: 'read rejected records again after a fix, and apply those that now pass',
   details: `After mending the config, pass it with --config. Binary messages need --schema-registry.
 To mend the records themselves, edit "raw" in an export:
   churnstream dead-letters export > letters.jsonl

@@ -14,6 +14,10 @@ export const ingestCommand = defineCommand({
   summary: 'load logs into a store, learning from them on the way',
   details: `A file may also be a folder, or - for standard input. Running it again resumes, and counts nothing twice.
 
+A file is recognised by who did what and when in it, so its name, amounts and attributes do not matter. A part of an
+ingested file counts once if it has event ids or is whole hours of that file; otherwise you are warned, or it is refused.
+A changed table of users, periods or aliases is applied again in full, which does no harm.
+
 Example:
   churnstream ingest logs/ --data ./state && churnstream serve --data ./state`,
   settings: { ...storeSettings, ...scoringSettings, ...stateSettings, ...inputSettings },

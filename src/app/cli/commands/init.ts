@@ -19,7 +19,13 @@ function cannotWrite(path: string, cause: string): never {
 export const initCommand = defineCommand({
   usage: 'init <file...>',
   summary: 'look at logs and tables, and write a commented starting config',
-  details: 'A file may also be a folder, or - for standard input.\n\nExample: churnstream init exports/ --out app.yaml',
+  details: `A file may also be a folder, or - for standard input.
+
+It recognises vendors' exports, and otherwise guesses fields, churn events, counters and attributes from English names
+and from values. Where nothing looks like cancelling, it writes churnOn: silence. It does not guess a horizon, a renewal
+grace or ratios. Read its comments, and above all check what it takes for churn.
+
+Example: churnstream init exports/ --out app.yaml`,
   settings: {
     out: { schema: text, argument: 'FILE', default: '-', help: 'a new file to write; - is standard output' },
     sampleRecords: {

@@ -59,7 +59,9 @@ export const produceCommand = defineCommand({
   usage: 'produce <file...>',
   summary: 'send logs to a Kafka topic, creating it if needed',
   details: `Files are sent in time order. JSON Lines on standard input (-) are sent as they arrive.
-Running it twice sends everything twice.
+Running it twice sends everything twice. Bad records are sent too, so that they become dead letters.
+If the brokers go away midway, it waits up to 2 minutes and resends without making duplicates. A record over the
+topic's max.message.bytes is left out, and the command then ends with an error.
 
 Examples:
   churnstream produce events.json --kafka 127.0.0.1:9092 --topic events
@@ -76,7 +78,7 @@ Examples:
       schema: z.enum(['none', 'gzip', 'snappy'], 'expected none, gzip or snappy'),
       argument: 'NAME',
       default: 'none',
-      help: 'none, gzip or snappy',
+      help: 'compress with none, gzip or snappy',
     },
     ...inputSettings,
   },

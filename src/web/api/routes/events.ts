@@ -5,6 +5,8 @@ import { MAX_PAGE } from '../../../engine/queries/ranking.js';
 import { type DeadLetter, deadLetterSchema } from '../../../engine/records/messages.js';
 import { sparkifyEventSchema } from '../../../input/mapping/event-schema.js';
 import { ChurnstreamError } from '../../../support/errors.js';
+import { formatCount } from '../../../support/format.js';
+import { MAX_RECORDS, MAX_REJECTIONS } from '../bodies.js';
 import { errorSchema, sendError } from '../errors.js';
 import { defineRoute, json } from '../route.js';
 import { ContentIds } from '../webhooks/content-ids.js';
@@ -47,6 +49,11 @@ const postEvents = defineRoute({
   method: 'POST',
   path: '/v1/events',
   summary: 'Store events: one JSON object, a JSON array or JSON Lines, plain or gzipped',
+  details: `The Content-Type is ignored. With curl use --data-binary, because -d removes line ends.
+
+A body over --max-body-bytes, or with over ${formatCount(MAX_RECORDS)} records or ${formatCount(MAX_REJECTIONS)} bad ones, gets 413 and nothing is stored. Storing holds up other requests, so keep to a few thousand users in a body where reads must stay quick.
+
+A vendor's webhook gets 200 even if no record could be used, 401 for a wrong secret or signature, and 403 for another's source. If its source matches nothing, it gets 403 or 503, whichever that vendor retries. A retry counts once by its events' ids, and Idempotency-Key is ignored.`,
   access: 'write',
   takesWebhooks: true,
   query: z.object({
@@ -57,7 +64,12 @@ const postEvents = defineRoute({
       .describe("Chooses among the config's sources, as a file's name does"),
   }),
   headers: z.object({
-    'idempotency-key': z.string().min(1).max(256).optional().describe('For a day, a repeat changes nothing'),
+    'idempotency-key': z
+      .string()
+      .min(1)
+      .max(256)
+      .optional()
+      .describe('For a day, the same key and body change nothing on any worker. With another body it gets 409.'),
   }),
   body: {
     'application/json': z.union([sparkifyEventSchema, z.array(sparkifyEventSchema)]),

@@ -76,6 +76,8 @@ export const statusRoutes = [
     method: 'GET',
     path: '/readyz',
     summary: 'Whether the store answers and the pipeline is running',
+    details:
+      'It answers within a second, even if the store hangs. While Redis is disconnected, other routes give 503 too.',
     access: 'probe',
     replies: { 200: json(readySchema) },
     errors: ['unavailable'],

@@ -7,7 +7,11 @@ import { ChurnstreamError } from '../../../support/errors.js';
 import { defineRoute, json, parseInput, parseJson } from '../route.js';
 
 const idSchema = z.string().min(1).max(MAX_ID_LENGTH);
-const params = z.object({ id: idSchema.describe('Percent-encoded, so a slash is %2F') });
+const params = z.object({
+  id: idSchema.describe(
+    'Percent-encoded, so a slash is %2F. Clients rewrite the ids . and .., so use the look-up for those.',
+  ),
+});
 const lookupSchema = z.object({ userIds: z.array(z.union([idSchema, z.int()])).max(MAX_PAGE) });
 
 /** As the readers store it, so that the `39.0` of an event finds user 39. */

@@ -56,7 +56,10 @@ function firstElementOf(body: Buffer): Buffer | undefined {
   return first;
 }
 
-/** Segment's docs say that it signs only the first event of a batch. Some versions of its code sign all of it. */
+/**
+ * Segment's docs say that it signs only the first event of a batch. Some versions of its code sign all of it.
+ * The signature has no time either, so whoever sees one request can forge others. Only TLS keeps it safe.
+ */
 export const segmentSignature: SignatureScheme = {
   header: 'X-Signature',
   description: "The HMAC-SHA1 in hex of the body, or of a batch's first event",
