@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { skipReport } from './test/support/skip-report.js';
 
 const SHORT_BUT_SLOW = ['app/library/deliveries', 'chaos/chaos', 'package/installed'];
 
@@ -13,6 +14,7 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig({
+  plugins: [skipReport],
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/build-setup.ts', 'test/support/services-setup.ts'],

@@ -7,13 +7,16 @@ import { serveSettings } from '../../src/app/worker/settings.js';
 import { resolveSettings, variableName } from '../../src/support/settings/resolve.js';
 import { createGate } from '../../src/web/api/access.js';
 import { runCli } from '../support/cli.js';
+import { hasOptional } from '../support/needs.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const { services, volumes } = parse(read('docker-compose.yml'));
 const dockerfile = read('Dockerfile');
 
-const hasCompose = spawnSync('docker', ['compose', 'version']).status === 0;
-if (!hasCompose) console.warn('SKIPPING "docker compose config": the Compose plugin is not installed.');
+const hasCompose = hasOptional(
+  'Docker Compose',
+  spawnSync('docker', ['compose', 'version']).status !== 0 && 'Install Docker with its Compose plugin.',
+);
 
 test.skipIf(!hasCompose)('Docker Compose accepts the file', () => {
   expect(spawnSync('docker', ['compose', 'config', '--quiet'], { encoding: 'utf8' })).toMatchObject({ status: 0 });

@@ -7,12 +7,14 @@ import { parse, stringify } from 'yaml';
 import { freePorts } from '../../scripts/services/ports.js';
 import { runCli, startCli } from '../support/cli.js';
 import { jsonLines, tempDir, tempFile } from '../support/files.js';
+import { has } from '../support/needs.js';
 import { hasKafka, hasRedis, kafkaBrokers, redisUrl, uniquePrefix, uniqueTopic } from '../support/services.js';
 
-const hasPrometheus = ['prometheus', 'promtool'].every((name) => spawnSync(name, ['--version']).status === 0);
-const MISSING = 'prometheus and promtool are not on PATH. On Debian: apt-get install prometheus.';
-if (!hasPrometheus && process.env.CI) throw new Error(`${MISSING}\nWith CI set, these tests may not be skipped.`);
-if (!hasPrometheus) console.warn(`SKIPPING the tests on Prometheus. ${MISSING}`);
+const isInstalled = ['prometheus', 'promtool'].every((name) => spawnSync(name, ['--version']).status === 0);
+const hasPrometheus = has(
+  'Prometheus',
+  !isInstalled && 'Put `prometheus` and `promtool` on PATH (Debian: apt-get install prometheus).',
+);
 
 const read = (path) => readFileSync(`deploy/${path}`, 'utf8');
 const rules = parse(read('prometheus/alerts.yml')).groups.flatMap((group) => group.rules);

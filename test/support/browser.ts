@@ -3,6 +3,7 @@ import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
 import { type Browser, type BrowserContext, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
+import { has } from './needs.js';
 
 const executablePath =
   process.env.CHROMIUM_PATH ||
@@ -11,14 +12,11 @@ const executablePath =
     .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
     .find((path) => existsSync(path));
 
-if (!executablePath) {
-  const problem = 'Chromium was not found: put `chromium` on PATH, or set CHROMIUM_PATH.';
-  if (process.env.CI) throw new Error(`${problem}\nWith CI set, tests in a browser may not be skipped.`);
-  console.warn(`SKIPPING the tests in a browser. ${problem}`);
-}
-
 /** For `describe.skipIf(!hasBrowser)`. */
-export const hasBrowser = Boolean(executablePath);
+export const hasBrowser = has(
+  'Chromium',
+  !executablePath && 'Put `chromium` on PATH (Debian: apt-get install chromium), or set CHROMIUM_PATH.',
+);
 
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
 

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { has } from './needs.js';
 
 const url = process.env.TEST_SERVICES_URL as string;
 
@@ -24,17 +25,11 @@ function ask<Answer>(question: string): Answer {
   return known.get(question) as Answer;
 }
 
-function available(service: string, problem: string | null): boolean {
-  if (problem && process.env.CI) throw new Error(`${problem}\nWith CI set, tests on ${service} may not be skipped.`);
-  if (problem) console.warn(`SKIPPING the tests on ${service}. ${problem}`);
-  return !problem;
-}
-
 const [kafkaProblem, redisProblem] = ask<(string | null)[]>('problems');
 
 /** For `describe.skipIf(!hasKafka)`. */
-export const hasKafka = available('Kafka', kafkaProblem);
-export const hasRedis = available('Redis', redisProblem);
+export const hasKafka = has('Kafka', kafkaProblem);
+export const hasRedis = has('Redis', redisProblem);
 
 /** The run's shared Kafka 4, which the first call starts. A test that stops or reconfigures a server starts its own. */
 export const kafkaBrokers = () => ask<string[]>('brokers');

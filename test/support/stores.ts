@@ -1,4 +1,4 @@
-import { afterAll } from 'vitest';
+import { afterAll, it } from 'vitest';
 import { MemoryStore } from '../../src/store/memory.js';
 import { openStore } from '../../src/store/open.js';
 import { storeSettings } from '../../src/store/settings.js';
@@ -23,6 +23,7 @@ export const STORES: [string, () => Promise<Store>][] = [
   ['embedded', () => storeWith({ data: tempDir() })],
 ];
 if (hasRedis) STORES.push(['Redis', () => storeWith({ redis: redisUrl(), redisPrefix: uniquePrefix() })]);
+else it.skip('any cases for the Redis store');
 
 type Commit = (shard: number, change: Change, proceed: () => Promise<boolean>) => Promise<boolean>;
 
