@@ -47,6 +47,7 @@ const own = {
   downgradeEvents: patterns,
   startEvents: patterns,
   passiveEvents: patterns,
+  campaignEvents: patterns,
   otherEvents: patterns,
 };
 
@@ -80,7 +81,11 @@ export const businessSettings = {
     help: "the object that holds the fields that counters sum, such as an event's properties",
   },
   columns: { schema: own.columns.optional(), argument: 'NAMES', help: 'the columns of files that have no header' },
-  batch: { schema: own.batch.optional(), argument: 'PATH', help: 'where a body holds a list of records' },
+  batch: {
+    schema: own.batch.optional(),
+    argument: 'PATH',
+    help: 'the path of the list, where one message holds several records',
+  },
   ignore: {
     schema: own.ignore.optional(),
     argument: 'JSON',
@@ -89,7 +94,7 @@ export const businessSettings = {
   duplicateKey: {
     schema: own.duplicateKey.optional(),
     argument: 'NAMES',
-    help: 'fields or paths that mark a duplicate together, as in ts,page,eventId',
+    help: 'fields or paths that together identify an event, as in ts,page,eventId',
   },
   webhookFrom: {
     schema: own.webhookFrom.optional(),
@@ -104,21 +109,22 @@ export const businessSettings = {
   churnOn: {
     schema: z.enum(CHURN_KINDS, `expected ${CHURN_KINDS.join(' or ')}`).optional(),
     argument: 'KIND',
-    help: 'event (the default), or silence: no activity within the horizon',
+    help: 'what churn is: event (the default), or silence for a whole horizon',
   },
   churnEvents: {
     ...eventList('the events that mean a user has cancelled'),
     schema: patterns.refine((events) => events.length > 0, 'expected at least one event').optional(),
   },
   startEvents: eventList('the events that start a subscription, also after a cancellation'),
-  passiveEvents: eventList('events that are done to a user, and so are no activity'),
+  passiveEvents: eventList('events that happen to a user, such as emails, and are not activity'),
+  campaignEvents: eventList("a campaign's messages and their opens, which are not activity and move no score"),
   exitEvents: eventList('steps on the way to cancelling, which the model must not see'),
   downgradeEvents: eventList('the events that mean a downgrade'),
   otherEvents: eventList('events without a counter that need not be reported as unknown'),
   renewalGrace: {
     schema: durationMs.refine((ms) => ms <= 365 * DAY_MS, 'expected at most 365d').optional(),
     argument: 'DURATION',
-    help: 'a start this soon after an end makes that end no churn (default: 0d)',
+    help: 'a user who subscribes again within this time has not churned (default: 0d)',
   },
   paidLevels: {
     schema: listOf(name).optional(),

@@ -12,7 +12,7 @@ export interface EventRule extends Conditions {
   event: string;
 }
 
-/** Among passive events, it stands for all the events of its source. */
+/** Among passive or campaign events, it stands for all the events of its source. */
 export const EVERY_EVENT = '*';
 
 export type EventPattern = string | EventRule;

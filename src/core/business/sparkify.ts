@@ -20,6 +20,7 @@ export const SPARKIFY: Definitions = {
   downgradeEvents: ['Submit Downgrade'],
   startEvents: [],
   passiveEvents: [],
+  campaignEvents: [],
   renewalGraceMs: 0,
   canReturn: false,
   parts: [...OPTIONAL_PARTS],

@@ -1,4 +1,4 @@
-import { ROLE } from '../events/roles.js';
+import { OF_CAMPAIGN, ROLE } from '../events/roles.js';
 import type { ChurnKind, Definitions } from './definitions.js';
 import { DOWNGRADES_SLOT } from './slots.js';
 
@@ -8,7 +8,7 @@ export interface TargetDeclaration {
   audience: 'everyone' | 'paying';
   /** What makes a positive: a cancellation, no activity, or an event that this slot counts. */
   outcome: 'cancelled' | 'silent' | { slot: number };
-  /** The roles of the events that give the outcome away. No model sees them. */
+  /** The roles of the events that give the outcome away, or that follow from the risk. No model sees them. */
   hiddenRoles: number;
   words: { verb: string; past: string; heading: string; sentence: string };
 }
@@ -22,7 +22,7 @@ export type TargetDeclarations = Record<Target, TargetDeclaration>;
 const CANCELLING: TargetDeclaration = {
   audience: 'everyone',
   outcome: 'cancelled',
-  hiddenRoles: ROLE.churnEvents | ROLE.exitEvents,
+  hiddenRoles: ROLE.churnEvents | ROLE.exitEvents | OF_CAMPAIGN,
   words: { verb: 'cancel', past: 'cancelled', heading: 'Cancelling', sentence: 'user cancels' },
 };
 

@@ -1,3 +1,6 @@
+const PASSIVE = 16;
+export const OF_CAMPAIGN = 32;
+
 /** What an event can mean beside being counted. `Event.roles` is a sum of these, each given by the list of that name. */
 export const ROLE = {
   churnEvents: 1,
@@ -6,7 +9,13 @@ export const ROLE = {
   downgradeEvents: 4,
   startEvents: 8,
   /** Done to the user, not by them. */
-  passiveEvents: 16,
+  passiveEvents: PASSIVE,
+  /** A campaign's messages. They go to those with high risks, so a model that saw them would learn from itself. */
+  campaignEvents: PASSIVE | OF_CAMPAIGN,
 } as const;
 
 export const isPassive = ({ roles }: { roles: number }): boolean => (roles & ROLE.passiveEvents) !== 0;
+
+const MESSAGE_WORDS = /mail|push|sms|whatsapp|notif|message|newsletter|campaign|offer|promo|remind|nudge|win.?back/i;
+
+export const isNamedLikeMessage = (page: string): boolean => MESSAGE_WORDS.test(page);

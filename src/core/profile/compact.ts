@@ -62,7 +62,8 @@ export function dropSpareLedger(profile: Profile, { definitions }: Rules): boole
   const { ledger, visibleLedger } = profile;
   const cancelledAt = profile.subscriptions.absences[0]?.cancelledAt;
   // A passive event or an attribute can differ without a trace in the count of events.
-  const isComparable = definitions.passiveEvents.length + definitions.attributes.length === 0;
+  const { passiveEvents, campaignEvents, attributes } = definitions;
+  const isComparable = passiveEvents.length + campaignEvents.length + attributes.length === 0;
   if (!visibleLedger || cancelledAt === undefined || definitions.canReturn || !isComparable) return false;
   const eventsBefore = ({ archive, days }: Ledger): number =>
     days.reduce(

@@ -1,7 +1,7 @@
 import { dayOf } from '../../support/time.js';
 import { type Effect, type Rules, SUM_SCALE } from '../business/rules.js';
 import type { Attributes, Event, TableRow } from '../events/entry.js';
-import { isPassive, ROLE } from '../events/roles.js';
+import { isPassive, OF_CAMPAIGN, ROLE } from '../events/roles.js';
 import { addValue } from './attributes.js';
 import { addPart, dayFor } from './days.js';
 import { type Archive, type Ledger, laterLevel, type Profile, type Tally } from './profile.js';
@@ -12,10 +12,7 @@ import { type SubscriptionFact, withFact } from './subscriptions.js';
  * Returns false, with nothing changed, when the event would open one session too many for its day.
  */
 export function fold(profile: Profile, event: Event, rules: Rules, effect = rules.effectOf(event)): boolean {
-  if (effect.hiddenFromModel) profile.visibleLedger ??= structuredClone(profile.ledger);
-  if (!addToLedger(profile.ledger, event, effect, rules, rules.maxSessionsPerDay)) return false;
-  if (profile.visibleLedger && !effect.hiddenFromModel)
-    addToLedger(profile.visibleLedger, event, effect, rules, Infinity);
+  if (!isBareMessage(event, effect) && !addToLedgers(profile, event, effect, rules)) return false;
   if (event.ts < profile.vouchedAt && !event.details?.mayBeAlias) profile.vouchedAt = event.ts;
   if (event.roles & (ROLE.churnEvents | ROLE.startEvents)) {
     // A broad start, such as any update, may overlap with the rule that picks out the ends.
@@ -46,6 +43,18 @@ function addAttributes(ledger: Ledger, ts: number, attributes: Attributes, { def
 
 const changesTally = ({ paid, gender, registration }: Event, { counted, summed }: Effect): boolean =>
   counted.length + summed.length > 0 || paid !== null || gender !== null || registration !== null;
+
+/** Nothing counts it, so it is not worth a second ledger for everybody whom a campaign writes to. */
+const isBareMessage = (event: Event, effect: Effect): boolean =>
+  (event.roles & OF_CAMPAIGN) !== 0 && !changesTally(event, effect) && !event.details?.attributes;
+
+function addToLedgers(profile: Profile, event: Event, effect: Effect, rules: Rules): boolean {
+  if (effect.hiddenFromModel) profile.visibleLedger ??= structuredClone(profile.ledger);
+  if (!addToLedger(profile.ledger, event, effect, rules, rules.maxSessionsPerDay)) return false;
+  if (profile.visibleLedger && !effect.hiddenFromModel)
+    addToLedger(profile.visibleLedger, event, effect, rules, Infinity);
+  return true;
+}
 
 function addToLedger(ledger: Ledger, event: Event, effect: Effect, rules: Rules, maxParts: number): boolean {
   const { ts, details } = event;

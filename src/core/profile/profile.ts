@@ -59,7 +59,7 @@ export interface Ledger {
 export interface Profile {
   ledger: Ledger;
   /**
-   * The ledger as it would be without the cancellation pages, which is all a model may see. They would otherwise
+   * The ledger as it would be without the cancellation pages and campaigns' messages, which is all a model may see. They would otherwise
    * leak through totals, session lengths and recency. Null until the two differ.
    */
   visibleLedger: Ledger | null;

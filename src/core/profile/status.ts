@@ -1,4 +1,4 @@
-import { midnightOf } from '../../support/time.js';
+import { dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import { isInAudience, perTarget, type Target } from '../business/targets.js';
 import { type Ledger, lastEventBefore, modelLedger, type Profile } from './profile.js';
@@ -58,17 +58,40 @@ function paidBefore({ days, archive }: Ledger, day: number): boolean | null {
   return (days.findLast((past) => past.day < day && past.paid !== null) ?? archive)?.paid ?? null;
 }
 
-/** What came of a user who was observed at the midnight that opens `day`. A later return undoes no cancellation. */
-export function labelsOf(profile: Profile, { targets }: Rules, day: number, horizonDays: number): Labels {
+function isSilentBetween({ days, archive }: Ledger, from: number, to: number): boolean {
+  const firstDay = dayOf(from);
+  for (let i = days.length - 1; i >= 0 && days[i].day >= firstDay; i--)
+    if (days[i].sessionParts.some(({ start, end }) => start < to && end >= from)) return false;
+  return (archive?.lastTs ?? -Infinity) < from;
+}
+
+/**
+ * When the user left in a stretch of a day or more, or null if they did not. A later return undoes no cancellation.
+ * Where churn is silence, it is the stretch's end.
+ */
+export function leavingBetween(profile: Profile, { targets }: Rules, from: number, to: number): number | null {
+  if (targets.churn.outcome === 'silent') return isSilentBetween(modelLedger(profile), from, to) ? to : null;
+  for (const { cancelledAt } of profile.subscriptions.absences)
+    if (cancelledAt >= from && cancelledAt < to) return cancelledAt;
+  return null;
+}
+
+/** Whether some of what `leavingBetween` needs from `time` on has been rolled into totals. */
+export function isRolledUp(profile: Profile, { targets }: Rules, time: number): boolean {
+  return targets.churn.outcome === 'silent'
+    ? (modelLedger(profile).archive?.lastTs ?? -Infinity) >= time
+    : (profile.subscriptions.rolledUp?.before ?? -Infinity) > time;
+}
+
+/** What came of a user who was observed at the midnight that opens `day`. */
+export function labelsOf(profile: Profile, rules: Rules, day: number, horizonDays: number): Labels {
   const endDay = day + horizonDays;
   const [from, to] = [midnightOf(day), midnightOf(endDay)];
   const paid = paidBefore(modelLedger(profile), day);
   return perTarget((target) => {
-    const { outcome } = targets[target];
+    const { outcome } = rules.targets[target];
     if (!isInAudience(target, paid)) return null;
-    if (outcome === 'silent') return lastEventBefore(modelLedger(profile), to) < from;
-    if (outcome === 'cancelled')
-      return profile.subscriptions.absences.some(({ cancelledAt }) => cancelledAt >= from && cancelledAt < to);
+    if (typeof outcome === 'string') return leavingBetween(profile, rules, from, to) !== null;
     return profile.ledger.days.some(
       (later) => later.day >= day && later.day < endDay && later.counts[outcome.slot] > 0,
     );

@@ -9,10 +9,13 @@ import { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { midnightOf } from '../../support/time.js';
 import { allShards } from '../across-shards.js';
 import type { Context } from '../context.js';
+import { TallyChanges } from '../records/campaign-tallies.js';
 import { dailyCounter } from '../records/counters.js';
+import { type Membership, NO_MEMBERSHIPS } from '../records/memberships.js';
 import { noObservations } from '../records/observations.js';
 import { editShard, type LoadedUser, type ShardEdit } from '../users/shard-edit.js';
 import { storeChanges } from '../users/store-changes.js';
+import { followOutcomes } from './campaign-outcomes.js';
 
 /**
  * What was logged under an alias, on its way to the user. An event always goes to the shard of the id that it names, so
@@ -26,6 +29,8 @@ interface Handover {
   aliases: string[];
   /** In base64. */
   profile: string;
+  /** Absent before format 6. */
+  memberships?: readonly Membership[];
 }
 
 type Addressed = [key: string, Handover];
@@ -41,15 +46,18 @@ function send({ change, context, shard }: ShardEdit, handover: Handover): void {
 export function handOver(edit: ShardEdit, { userId, record }: LoadedUser, to: string): void {
   const { rules } = edit.context;
   writeProfile(out, record.profile, rules);
-  send(edit, { to, path: [userId], aliases: [userId, ...record.aliases], profile: out.finish().toString('base64') });
+  const { aliases, memberships } = record;
+  const profile = out.finish().toString('base64');
+  send(edit, { to, path: [userId], aliases: [userId, ...aliases], profile, memberships });
   record.profile = emptyProfile(rules.definitions.attributes.length);
   record.observations = noObservations();
   record.aliases = [];
+  record.memberships = NO_MEMBERSHIPS;
 }
 
 /** Returns whether the record changed. Of ids that are aliases of each other, the least is the user. */
 function receive(edit: ShardEdit, { userId, record }: LoadedUser, handover: Handover): boolean {
-  const { path, aliases } = handover;
+  const { path, aliases, memberships = [] } = handover;
   const circle = path.includes(userId) ? path.slice(path.indexOf(userId)) : null;
   if (record.aliasOf !== null && circle?.sort()[0] !== userId) {
     send(edit, { ...handover, to: record.aliasOf, path: [...path, userId] });
@@ -61,6 +69,7 @@ function receive(edit: ShardEdit, { userId, record }: LoadedUser, handover: Hand
   record.sessionsPublishedBefore = Math.min(record.sessionsPublishedBefore, midnightOf(firstActive));
   for (const day of mergeProfile(record.profile, profile, rules)) edit.change.add(dailyCounter('users', day), -1);
   record.aliases = [...new Set([...record.aliases, ...aliases])].filter((alias) => alias !== userId);
+  record.memberships = [...record.memberships, ...memberships];
   record.aliasOf = null;
   return true;
 }
@@ -77,10 +86,14 @@ function deliverTo(context: Context, shard: number, handovers: Addressed[]): Pro
     // A replay in memory repeats nothing, and would never drop them.
     for (const [key] of context.throwaway ? [] : fresh)
       edit.change.expect('receipts', key, null).put('receipts', key, toBytes({ at: context.wallTime() }));
+    const tallies = new TallyChanges();
     for (const user of users) {
       const changes = fresh.map(([, handover]) => handover.to === user.userId && receive(edit, user, handover));
-      if (changes.includes(true)) storeChanges(edit, user, scorer);
+      if (!changes.includes(true)) continue;
+      followOutcomes(user.record, context.rules, scorer, tallies);
+      storeChanges(edit, user, scorer);
     }
+    await tallies.addTo(edit.change, context.store, shard);
   });
 }
 

@@ -8,6 +8,7 @@ import { dayOf, isoDate, isoTime } from '../../support/time.js';
 import { EventIds } from '../duplicates/event-ids.js';
 import { hashOfId } from '../duplicates/id-page.js';
 import type { Scorer } from '../models/scorer.js';
+import { TallyChanges } from '../records/campaign-tallies.js';
 import { COUNTER, rejectedCounter } from '../records/counters.js';
 import { putDeadLetter } from '../records/dead-letters.js';
 import { arrivalKey } from '../records/order-keys.js';
@@ -16,6 +17,7 @@ import type { UserRecord } from '../records/user-record.js';
 import type { LoadedUser, ShardEdit } from '../users/shard-edit.js';
 import { storeChanges } from '../users/store-changes.js';
 import type { BatchResult } from './batch.js';
+import { followOutcomes, withCampaignRole } from './campaign-outcomes.js';
 import { DailyTally } from './daily-tally.js';
 import { handOver } from './handovers.js';
 import { readLetterQuota } from './letter-quota.js';
@@ -27,6 +29,7 @@ type Refusal = [reason: RejectionReason, message: string];
 export class ShardFolder {
   private readonly result: BatchResult = { applied: 0, anonymous: 0, rejected: 0, alreadyApplied: 0, rejections: [] };
   private readonly daily = new DailyTally();
+  private readonly campaigns = new TallyChanges();
 
   private constructor(
     private readonly edit: ShardEdit,
@@ -52,7 +55,13 @@ export class ShardFolder {
   }
 
   /** Adds it all to the edit. In each part, entries below its offset in `firstNew` have been applied before. */
-  fold(firstNew: number[]): BatchResult {
+  async fold(firstNew: number[]): Promise<BatchResult> {
+    const result = this.foldEntries(firstNew);
+    await this.campaigns.addTo(this.edit.change, this.edit.context.store, this.edit.shard);
+    return result;
+  }
+
+  private foldEntries(firstNew: number[]): BatchResult {
     const { parts, result } = this;
     for (const [i, { source, others }] of parts.entries()) {
       for (const row of others) {
@@ -78,6 +87,7 @@ export class ShardFolder {
 
   private save(user: LoadedUser): void {
     if (user.record.aliasOf !== null) handOver(this.edit, user, user.record.aliasOf);
+    followOutcomes(user.record, this.edit.context.rules, this.scorer, this.campaigns);
     storeChanges(this.edit, user, this.scorer);
   }
 
@@ -99,9 +109,10 @@ export class ShardFolder {
     }
   }
 
-  private addEvent(record: UserRecord, event: Event): Refusal | null {
+  private addEvent(record: UserRecord, logged: Event): Refusal | null {
     const { change, context } = this.edit;
     const { rules } = context;
+    const event = withCampaignRole(logged, record, rules);
     const id = event.eventId === null ? null : hashOfId(event.eventId);
     if (id && this.ids?.has(event, id))
       return ['duplicate', `eventId ${JSON.stringify(event.eventId)} was already applied for this user`];

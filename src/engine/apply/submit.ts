@@ -64,7 +64,7 @@ function submitToShard(
       ShardFolder.load(edit, [part]),
     ]);
     if (receipt?.result) return receipt.result;
-    const result = folder.fold([-Infinity]);
+    const result = await folder.fold([-Infinity]);
     // Messages can quote a record, and a receipt is out of an erasure's reach.
     const rejections = result.rejections
       .slice(0, REJECTIONS_IN_RECEIPT)

@@ -64,7 +64,7 @@ export class CohortBuilder {
     this.width = inputs.all.names.length;
   }
 
-  add({ userId, day, labels }: Label, summarize: () => Summary | null): void {
+  add({ userId, day, labels }: Label, summarize: () => Summary | null, standsFor = 1): void {
     const sampledAs = this.classes[+TARGETS.some((target) => labels[target])];
     const draw = hashText(userId, day) / 2 ** 32;
     const summary = draw < sampledAs.rate ? summarize() : null;
@@ -72,7 +72,7 @@ export class CohortBuilder {
     const at = this.makeRoom();
     this.inputs.all.write(summary, this.values, at);
     const challengerLogOdds = this.challenger ? logit(this.challenger.risk(summary)) : 0;
-    const weight = 1 / sampledAs.rate;
+    const weight = standsFor / sampledAs.rate;
     this.rows.push({
       userId,
       day,
@@ -125,7 +125,7 @@ export class CohortBuilder {
     for (const [i, row] of this.rows.entries()) {
       this.values.copyWithin(i * this.width, row.at, row.at + this.width);
       row.at = i * this.width;
-      if (row.sampledAs === halved) row.weight = 1 / halved.rate;
+      if (row.sampledAs === halved) row.weight *= 2;
     }
   }
 

@@ -7,6 +7,7 @@ import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { addToResult, type CohortResult, emptyResult, mergeResults } from '../records/cohort-result.js';
 import { readErased } from '../records/erased.js';
+import { weightInCohort } from '../records/memberships.js';
 import { observedOn } from '../records/observations.js';
 import { decodeUser, isUser, type UserRecord } from '../records/user-record.js';
 import { isObservedOn, modelSummary } from '../users/summaries.js';
@@ -91,14 +92,15 @@ async function scanTogether(context: Context, days: number[], scan: CohortScan):
     rows: new CohortBuilder(day, inputs, scorers.current.models.challenger),
     erasedEarly: 0,
   }));
-  const addUser = (userId: string, { profile, observations }: UserRecord): void => {
+  const addUser = (userId: string, { profile, observations, memberships }: UserRecord): void => {
     for (const { result, rows } of cohorts) {
       const { day } = result;
       if (!isObservedOn(context, profile, day, calendar)) continue;
       const label = { userId, day, labels: labelsOf(profile, context.rules, day, identity.horizonDays) };
-      addToResult(result, label.labels, day < firstRecordedDay ? null : observedOn(observations, day));
+      const weight = weightInCohort(memberships, day, identity.horizonDays);
+      addToResult(result, label.labels, day < firstRecordedDay ? null : observedOn(observations, day), weight);
       if (day !== scan.unlabelledDay) observer.labelled?.(label);
-      rows.add(label, () => modelSummary(context, profile, midnightOf(day), calendar));
+      if (weight > 0) rows.add(label, () => modelSummary(context, profile, midnightOf(day), calendar), weight);
     }
   };
   await forEachShard(context.shards, async (shard) => {

@@ -1,16 +1,13 @@
-import { fromBytes } from '../../store/json.js';
-import { scanTable } from '../../store/scan.js';
-import { Change } from '../../store/store.js';
 import { deliverHandovers } from '../apply/handovers.js';
 import type { Context } from '../context.js';
 import { eraseEventIds } from '../duplicates/forget-ids.js';
 import { holdsText } from '../records/binary-letters.js';
-import { removeDeadLetter } from '../records/dead-letters.js';
 import type { DeadLetter, Message } from '../records/messages.js';
-import { dequeue } from '../records/outbox.js';
 import { readRecords } from '../users/read-records.js';
 import { editShard } from '../users/shard-edit.js';
 import { keepSums } from './keep-sums.js';
+import { leaveCampaigns } from './leave-campaigns.js';
+import { removeMessages } from './remove-messages.js';
 
 /** A record that could not be parsed names no user, and a refused alias names another, so look for the id as a whole value in its text. */
 function mentionFinder(userId: string): (message: Message | DeadLetter) => boolean {
@@ -29,6 +26,7 @@ function eraseRecord(context: Context, id: string): Promise<boolean> {
     const [user] = await edit.load([id]);
     if (user.before.isUser) await keepSums(edit, user.record);
     if (!user.before.exists) return false;
+    await leaveCampaigns(edit, user);
     edit.erase(user);
     await eraseEventIds(context, edit.shard, id, edit.change);
     return true;
@@ -44,30 +42,12 @@ function pointStraightAt(context: Context, alias: string, userId: string): Promi
   });
 }
 
-async function eraseMessages({ store, shards }: Context, ids: string[]): Promise<boolean> {
+function eraseMessages(context: Context, ids: string[]): Promise<boolean> {
   const finders = ids.map(mentionFinder);
-  let found = false;
-  for (const shard of shards) {
-    for (const [table, remove] of [
-      ['deadLetters', removeDeadLetter],
-      ['outbox', dequeue],
-    ] as const) {
-      for await (const page of scanTable(store, shard, table)) {
-        const change = new Change();
-        for (const [key, bytes] of page) {
-          const message = fromBytes<Message>(bytes) as Message;
-          if (finders.some((mentions) => mentions(message))) remove(change, key);
-        }
-        if (change.values.size === 0) continue;
-        await store.commit(shard, change);
-        found = true;
-      }
-    }
-  }
-  return found;
+  return removeMessages(context, ['deadLetters', 'outbox'], (message) => finders.some((mentions) => mentions(message)));
 }
 
-/** Removes a user's record, aliases, event ids, ranks, dead letters and undelivered messages. Returns whether there were any. */
+/** Removes a user's record, aliases, event ids, ranks, frozen rows, dead letters and undelivered messages. Returns whether there were any. */
 export async function eraseUser(context: Context, givenId: string): Promise<boolean> {
   await deliverHandovers(context, { everywhere: true });
   const {

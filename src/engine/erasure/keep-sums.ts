@@ -8,6 +8,7 @@ import { addToResult, emptyResult } from '../records/cohort-result.js';
 import { type ErasedGroup, type ErasedSums, readErased } from '../records/erased.js';
 import { readProgress } from '../records/label-progress.js';
 import { readCoreLearning } from '../records/learning.js';
+import { weightInCohort } from '../records/memberships.js';
 import { observedOn } from '../records/observations.js';
 import type { UserRecord } from '../records/user-record.js';
 import { readClock } from '../time/clock.js';
@@ -33,7 +34,7 @@ function addToGroup({ groups }: ErasedSums, labels: Labels, weight: number, name
  * Merges a user who is about to be erased into every cohort that may still be learned, or learned again. Otherwise an
  * app that erases its leavers would teach the model that nobody leaves.
  */
-export async function keepSums(edit: ShardEdit, { profile, observations }: UserRecord): Promise<void> {
+export async function keepSums(edit: ShardEdit, { profile, observations, memberships }: UserRecord): Promise<void> {
   const { context, shard, change } = edit;
   const { store, rules, identity } = context;
   const [{ firstOpenDay, delayDays }, { scoring, calendar }, clock, learning] = await Promise.all([
@@ -79,9 +80,10 @@ export async function keepSums(edit: ShardEdit, { profile, observations }: UserR
     const isSettled = cancelledAt !== null || labels.churn === (rules.targets.churn.outcome === 'cancelled');
     const weight = isSettled ? 1 : Math.min(1, stayedFor);
     if (weight < 1) sums.early++;
+    const standsFor = weightInCohort(memberships, day, identity.horizonDays);
     // Quality is in whole observations, so the part of one is rounded.
-    addToResult(sums.result, labels, weight < 0.5 ? null : observedOn(observations, day));
-    if (weight > 0) addToGroup(sums, labels, weight, inputs.names, inputs.rowOf(summary));
+    addToResult(sums.result, labels, weight < 0.5 ? null : observedOn(observations, day), standsFor);
+    if (weight * standsFor > 0) addToGroup(sums, labels, weight * standsFor, inputs.names, inputs.rowOf(summary));
     change.expect('erased', String(day), bytes).put('erased', String(day), toBytes(sums));
   }
 }

@@ -25,14 +25,14 @@ export const emptyResult = (day: number): CohortResult => ({
   tallies: perSeries(emptyQualityTally),
 });
 
-/** Adds a user, in place. One with no recorded risks is counted, but judges no model. */
-export function addToResult(result: CohortResult, labels: Labels, recorded: RecordedRisks | null): void {
+/** Adds a user, in place. One with no recorded risks is counted, but judges no model. `weight` is for the tallies. */
+export function addToResult(result: CohortResult, labels: Labels, recorded: RecordedRisks | null, weight = 1): void {
   result.users++;
   if (labels.churn) result.cancellations++;
   if (!recorded) return;
   for (const series of SERIES) {
     const [risk, label] = [recorded[series], labels[targetOf(series)]];
-    if (typeof risk === 'number' && label !== null) addOutcome(result.tallies[series], risk, label);
+    if (typeof risk === 'number' && label !== null) addOutcome(result.tallies[series], risk, label, weight);
   }
 }
 

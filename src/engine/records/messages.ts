@@ -47,6 +47,22 @@ export const alertMessageSchema = z
   })
   .describe('A risk that reached the threshold, or fell well below it again');
 
+export const contactMessageSchema = z
+  .object({
+    id,
+    type: z.literal('campaign.contact'),
+    campaignId: z.int(),
+    campaignName: z.string(),
+    userId: z.string(),
+    risk: riskSchema,
+    horizonDays: z.int(),
+    scoredAt: timeSchema,
+    reasons: z.array(z.string()).describe('What raises the risk most, in plain words'),
+    revenueAtRisk: z.number().nullable().optional().describe('If the config names `revenue`'),
+    attributes: z.record(z.string(), z.union([z.string(), z.number(), z.null()])).optional(),
+  })
+  .describe("A user in a campaign's treated group, as they were when it was made");
+
 export const deadLetterSchema = z
   .object({
     id: z.string(),
@@ -72,7 +88,7 @@ export interface MessageFor {
   sessionsTopic: z.infer<typeof sessionMessageSchema>;
   scoresTopic: z.infer<typeof scoreMessageSchema>;
   alertsTopic: z.infer<typeof alertMessageSchema>;
-  webhook: z.infer<typeof alertMessageSchema>;
+  webhook: z.infer<typeof alertMessageSchema | typeof contactMessageSchema>;
   deadLetterTopic: DeadLetter;
 }
 

@@ -1,9 +1,15 @@
-import type { Arrivals } from '../records/label-progress.js';
+import { DAY_MS } from '../../support/time.js';
+import type { Arrivals, LabelProgress } from '../records/label-progress.js';
+import type { Clock } from './clock.js';
 import type { DailyCounts } from './daily-counts.js';
 
 const ARRIVAL_DAYS = 28;
 /** The share of cancellations that learning waits for. The rest correct their cohorts when they come. */
 const AWAITED_SHARE = 0.95;
+
+/** Up to when cancellations are taken as complete. */
+export const labelTimeOf = (clock: Clock | null, { delayDays }: LabelProgress): number =>
+  (clock?.complete ?? 0) - delayDays * DAY_MS;
 
 interface Look {
   /** The last midnight that had been closed while they arrived. */

@@ -140,9 +140,9 @@ export class EntryBuilder {
   }
 
   private isPassive(pageName: unknown): boolean {
-    return (
-      this.config.lists.passiveEvents.length > 0 && (this.rolesOf(this.pages.find(pageName)) & ROLE.passiveEvents) !== 0
-    );
+    const { passiveEvents, campaignEvents } = this.config.lists;
+    if (passiveEvents.length + campaignEvents.length === 0) return false;
+    return (this.rolesOf(this.pages.find(pageName)) & ROLE.passiveEvents) !== 0;
   }
 
   private details(

@@ -48,14 +48,14 @@ export class Pages {
     private readonly config: InputConfig,
     fieldNames: string[],
   ) {
-    const { passiveEvents } = config.lists;
     const add = (pattern: EventPattern, role: number, counter?: string, to?: Page): void => {
       const page = to ?? (this.known.get(normalizeKey(eventOf(pattern))) as Page);
       if (typeof pattern === 'string') page.roles |= role;
       else page.rules.push({ key: ruleKeyOf(pattern), holds: testOf(pattern, fieldNames), role, counter, count: 0 });
     };
-    for (const pattern of passiveEvents)
-      if (eventOf(pattern) === EVERY_EVENT) add(pattern, ROLE.passiveEvents, undefined, this.every);
+    for (const list of ['passiveEvents', 'campaignEvents'] as const)
+      for (const pattern of config.lists[list])
+        if (eventOf(pattern) === EVERY_EVENT) add(pattern, ROLE[list], undefined, this.every);
     const pages = knownPages(config.definitions).map((name) => this.newPage(name, true));
     for (const page of pages) this.known.set(normalizeKey(page.name), page);
     for (const list of ROLE_LISTS) for (const pattern of config.lists[list]) add(pattern, ROLE[list]);
