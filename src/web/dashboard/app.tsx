@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { token } from './api/client.js';
+import { token, writeToken } from './api/client.js';
 import { OFTEN_MS, usePoll } from './api/poll.js';
 import type { OverviewReply } from './api/replies.js';
 import { BusinessContext, businessOf } from './business.js';
@@ -9,10 +9,15 @@ import { Footer, Header } from './frame/header.js';
 import { TokenForm } from './frame/token-form.js';
 import { Message, Page } from './parts/layout.js';
 import { type Route, useRoute } from './route.js';
+import { AudiencePage } from './views/audience/page.js';
+import { CampaignsPage } from './views/campaigns/list.js';
+import { NewCampaignPage } from './views/campaigns/new.js';
+import { CampaignPage } from './views/campaigns/page.js';
 import { ModelPage } from './views/model/page.js';
 import { OverviewPage } from './views/overview/page.js';
 import { RankingPage } from './views/ranking/page.js';
 import { RetentionPage } from './views/retention/page.js';
+import { SegmentsPage } from './views/segments/page.js';
 import { UserPage } from './views/user/page.js';
 
 function View({ route, overview }: { route: Route; overview: OverviewReply }): VNode {
@@ -21,6 +26,16 @@ function View({ route, overview }: { route: Route; overview: OverviewReply }): V
       return <OverviewPage overview={overview} />;
     case 'risk':
       return <RankingPage query={route.query} overview={overview} />;
+    case 'segments':
+      return <SegmentsPage query={route.query} overview={overview} />;
+    case 'audience':
+      return <AudiencePage query={route.query} overview={overview} />;
+    case 'new-campaign':
+      return <NewCampaignPage query={route.query} />;
+    case 'campaigns':
+      return <CampaignsPage />;
+    case 'campaign':
+      return <CampaignPage key={route.id} id={route.id} />;
     case 'retention':
       return <RetentionPage query={route.query} overview={overview} />;
     case 'user':
@@ -56,7 +71,7 @@ function Dashboard({ onToken }: { onToken(secret: string | null): void }): VNode
         )}
         {!locked && !overview && <Page title={error ? 'Waiting for the server' : 'Loading…'} passing />}
       </main>
-      <Footer onForgetToken={token.get() !== null && !locked ? () => onToken(null) : undefined} />
+      <Footer onForgetToken={(token.get() ?? writeToken.get()) !== null && !locked ? () => onToken(null) : undefined} />
     </>
   );
 }
@@ -66,6 +81,7 @@ export function App(): VNode {
   const [attempt, setAttempt] = useState(0);
   function onToken(secret: string | null): void {
     token.set(secret);
+    writeToken.set(null);
     setAttempt(attempt + 1);
   }
   return <Dashboard key={attempt} onToken={onToken} />;

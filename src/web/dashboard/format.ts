@@ -22,6 +22,13 @@ export const roundPercent = (share: number): string => `${+(share * 100).toFixed
 export const times = (ratio: number | null, digits = 1): string =>
   ratio === null ? MISSING : `${fixed(ratio, digits)}×`;
 
+/** A sum of risks. Its decimal matters only while it is small. */
+export const expectedCount = (count: number | null): string => fixed(count, (count ?? 0) < 100 ? 1 : 0);
+
+/** Revenue has no currency. Amounts that stand together take their decimals from the `largest`. */
+export const money = (amount: number | null, largest = amount): string =>
+  fixed(amount, Math.abs(largest ?? 0) < 1000 ? 2 : 0);
+
 export function featureValue(value: number | string | null | undefined): string {
   if (typeof value !== 'number') return value ?? MISSING;
   const size = Math.abs(value);

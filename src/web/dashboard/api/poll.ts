@@ -4,6 +4,8 @@ import { asRequestError, getJson, type RequestError } from './client.js';
 
 export const OFTEN_MS = 3 * SECOND_MS;
 export const SELDOM_MS = 10 * SECOND_MS;
+/** For replies that read the whole ranking. */
+export const SLOWLY_MS = 30 * SECOND_MS;
 
 /** After a slow reply the pause is this many times as long, so that open tabs cannot keep a server busy. */
 const REST_FACTOR = 4;

@@ -8,12 +8,15 @@ import { focusHeading, Status, type Tone } from '../parts/layout.js';
 import { type Route, userLink } from '../route.js';
 import { ThemeButton } from './theme.js';
 
-const TABS = [
-  { view: 'overview', href: '#/', label: 'Overview' },
-  { view: 'risk', href: '#/risk', label: 'At risk' },
-  { view: 'retention', href: '#/retention', label: 'Retention' },
-  { view: 'model', href: '#/model', label: 'Model' },
-] as const;
+const TABS: { href: string; label: string; views: Route['view'][] }[] = [
+  { href: '#/', label: 'Overview', views: ['overview'] },
+  { href: '#/risk', label: 'At risk', views: ['risk'] },
+  { href: '#/segments', label: 'Segments', views: ['segments'] },
+  { href: '#/audience', label: 'Audience', views: ['audience'] },
+  { href: '#/campaigns', label: 'Campaigns', views: ['campaigns', 'campaign', 'new-campaign'] },
+  { href: '#/retention', label: 'Retention', views: ['retention'] },
+  { href: '#/model', label: 'Model', views: ['model'] },
+];
 
 function connectionOf({ reply, error }: Polled<OverviewReply>): [Tone, string] {
   if (error?.needsToken) return ['plain', 'Token needed'];
@@ -65,8 +68,8 @@ export function Header({ route, polled }: { route: Route; polled: Polled<Overvie
         churnstream
       </span>
       <nav aria-label="Views">
-        {TABS.map(({ view, href, label }) => (
-          <a key={view} href={href} aria-current={view === route.view ? 'page' : undefined}>
+        {TABS.map(({ href, label, views }) => (
+          <a key={href} href={href} aria-current={views.includes(route.view) ? 'page' : undefined}>
             {label}
           </a>
         ))}

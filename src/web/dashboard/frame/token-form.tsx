@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Notice, Page } from '../parts/layout.js';
+import { TokenField } from '../parts/token-field.js';
 
 export function TokenForm({ refused, onToken }: { refused: boolean; onToken(secret: string): void }): VNode {
   const [secret, setSecret] = useState('');
@@ -16,18 +17,7 @@ export function TokenForm({ refused, onToken }: { refused: boolean; onToken(secr
             Check it and try again.
           </Notice>
         )}
-        <label>
-          Read token
-          <input
-            type="password"
-            required
-            pattern=" *[!-~]+ *"
-            title="A token has only plain letters, digits and punctuation."
-            autocomplete="off"
-            value={secret}
-            onInput={(event) => setSecret(event.currentTarget.value)}
-          />
-        </label>
+        <TokenField label="Read token" value={secret} onChange={setSecret} />
         <button type="submit" class="primary">
           Open dashboard
         </button>

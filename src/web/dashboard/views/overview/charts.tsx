@@ -90,7 +90,7 @@ export function DistributionCard({ overview }: { overview: OverviewReply }): VNo
                 itemStyle: { color: band.from >= alertThreshold ? ALARM_COLOR : CALM_COLOR, borderRadius: 2 },
               })),
               markLine: references({
-                name: 'Alert threshold',
+                name: overview.alertTop ? `Alerts: top ${overview.alertTop}` : 'Alert threshold',
                 xAxis: placeOf(alertThreshold, bands),
                 label: { position: 'end', distance: 1 },
               }),

@@ -2,21 +2,26 @@ import type { VNode } from 'preact';
 import { counted, formatCount } from '../../../../support/format.js';
 import type { OverviewReply } from '../../api/replies.js';
 import { useBusiness } from '../../business.js';
-import { fixed, MISSING, percent, roundPercent } from '../../format.js';
+import { expectedCount, MISSING, money, percent, roundPercent } from '../../format.js';
 import { Tile } from '../../parts/layout.js';
 
 export function ForecastTiles({ overview }: { overview: OverviewReply }): VNode {
-  const { churn } = useBusiness();
+  const { churn, revenue } = useBusiness();
   const { users, horizonDays, expectedCancellations: expected, riskBands } = overview;
   // Users are counted by band, so the cut is the first edge of a band that reaches the alert threshold.
   const cut = (riskBands.find(({ from }) => from >= overview.alertThreshold) ?? riskBands[riskBands.length - 1]).from;
   const highRisk = riskBands.reduce((total, band) => total + (band.from >= cut ? band.users : 0), 0);
   return (
     <>
-      <Tile title={churn.expected} value={fixed(expected, (expected ?? 0) < 10 ? 1 : 0)}>
+      <Tile title={churn.expected} value={expectedCount(expected)}>
         {expected === null ? 'Waiting for the model' : `in the next ${counted(horizonDays, 'day')}`}
         {expected !== null && users.scored > 0 && `, ${percent(expected / users.scored)} of scored users`}
       </Tile>
+      {revenue && (
+        <Tile title="Revenue at risk" value={money(overview.revenueAtRisk)}>
+          {expected === null ? 'Waiting for the model' : `of monthly revenue (${revenue}), from those leavers`}
+        </Tile>
+      )}
       <Tile
         title="Users at high risk"
         value={expected === null ? MISSING : formatCount(highRisk)}
@@ -27,6 +32,7 @@ export function ForecastTiles({ overview }: { overview: OverviewReply }): VNode 
         ) : (
           <a href={`#/risk?minRisk=${cut}`}>with a risk of {roundPercent(cut)} or more</a>
         )}
+        {expected !== null && overview.alertTop && `. Alerts go to the top ${overview.alertTop}.`}
       </Tile>
     </>
   );

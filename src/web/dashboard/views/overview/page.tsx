@@ -10,6 +10,7 @@ import { RankingTable } from '../ranking/table.js';
 import { NoUsers, WarmingUp } from '../waiting.js';
 import { CancellationSummary } from './cancellations.js';
 import { HealthCard } from './health.js';
+import { NextSteps } from './next-steps.js';
 import { SilenceSummary } from './silence.js';
 
 function HighestRisk({ overview }: { overview: OverviewReply }): VNode {
@@ -40,6 +41,7 @@ export function OverviewPage({ overview }: { overview: OverviewReply }): VNode {
     <Page title="Overview" subtitle={clock.asOf && `As of ${dateTime(clock.asOf)}`}>
       {hasUsers && unscoredReason && <WarmingUp reason={unscoredReason} />}
       {hasUsers && <Summary overview={overview} />}
+      {hasUsers && !unscoredReason && <NextSteps />}
       <div class="columns wide-first">
         {hasUsers ? <HighestRisk overview={overview} /> : <NoUsers overview={overview} />}
         <HealthCard overview={overview} />

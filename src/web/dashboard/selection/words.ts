@@ -1,0 +1,27 @@
+import { counted } from '../../../support/format.js';
+import { inWords, roundPercent } from '../format.js';
+
+export const riskFrom = (risk: string): string => `${roundPercent(Number(risk))} or more`;
+
+const PHRASES: Record<string, ((value: string) => string) | undefined> = {
+  search: (text) => `the id contains “${text}”`,
+  minRisk: (risk) => `the risk is ${riskFrom(risk)}`,
+  maxRisk: (risk) => `the risk is ${roundPercent(Number(risk))} or less`,
+  activeWithinDays: (days) => `active within ${counted(Number(days), 'day')}`,
+  missing: (name) => `${name.replaceAll('_', ' ')} is not known`,
+};
+
+/** Such as "Plan is “family”, country is not known". Empty without filters. */
+export function filtersInWords(query: URLSearchParams): string {
+  const phrases = [...query]
+    .filter(([name]) => name !== 'sort')
+    .map(
+      ([name, value]) =>
+        PHRASES[name]?.(value) ?? `${name.replace('attribute.', '').replaceAll('_', ' ')} is “${value}”`,
+    )
+    .join(', ');
+  return inWords(phrases.charAt(0)) + phrases.slice(1);
+}
+
+export const orderInWords = (query: URLSearchParams): string =>
+  query.get('sort') === 'revenue' ? 'risk × revenue' : 'risk';
