@@ -1,8 +1,9 @@
 import type { ChurnKind, Definitions } from '../../core/business/definitions.js';
 import type { SideTarget, Target } from '../../core/business/targets.js';
 import { ownSideTargets } from '../../core/business/targets.js';
-import { featuresOf } from '../../core/features/catalog.js';
+import type { AlertRule } from '../../core/evaluation/alerts.js';
 import { warmUpReason } from '../../core/model/online/learner.js';
+import type { Retention } from '../../core/retention/schema.js';
 import { Engine } from '../../engine/engine.js';
 import type { LearningStatus } from '../../engine/queries/learning-status.js';
 import { viewLearning } from '../../engine/queries/learning-status.js';
@@ -13,6 +14,7 @@ import { MemoryStore } from '../../store/memory.js';
 import { isoDate } from '../../support/time.js';
 import type { TargetResult } from './outcomes.js';
 import { type Exports, Recorder } from './recorder.js';
+import { briefly, retentionBySegment } from './retention.js';
 import { scoreWholeHistory, type WholeHistoryResult } from './whole-history.js';
 
 interface BacktestOptions extends Exports {
@@ -26,12 +28,11 @@ export interface TargetReport extends TargetResult {
   caution: string | null;
 }
 
-export interface BacktestResult extends Partial<Record<SideTarget, TargetReport>> {
+export interface BacktestResult extends AlertRule, Partial<Record<SideTarget, TargetReport>> {
   churn: TargetReport;
   /** Left out for `event`. */
   churnOn?: ChurnKind;
   horizonDays: number;
-  alertThreshold: number;
   /** The first and last midnights with an observation, as dates. */
   firstDay: string | null;
   lastDay: string | null;
@@ -41,6 +42,8 @@ export interface BacktestResult extends Partial<Record<SideTarget, TargetReport>
   /** Only when it has something to say. */
   learning?: LearningStatus;
   wholeHistory: WholeHistoryResult | null;
+  /** Its curves have a few points each. */
+  retention: Retention;
 }
 
 const FEW_POSITIVE_USERS = 100;
@@ -49,9 +52,10 @@ const FEW_POSITIVE_USERS = 100;
 export async function runBacktest(
   { definitions, settings, wholeHistory, ...exports }: BacktestOptions,
   replay: (engine: Engine) => Promise<void>,
-): Promise<{ result: BacktestResult; engine: Engine }> {
-  const { horizon: horizonDays, alertThreshold } = settings;
-  const recorder = new Recorder(horizonDays, featuresOf(definitions), exports);
+): Promise<{ result: BacktestResult; engine: Engine; retention: Retention[] }> {
+  const { horizon: horizonDays, alertThreshold, alertTop } = settings;
+  const alertRule = { alertThreshold, ...(alertTop && { alertTop }) };
+  const recorder = new Recorder(horizonDays, definitions, exports);
   const engine = await Engine.open(new MemoryStore(), {
     definitions,
     settings: { ...settings, deadLetterLimit: 0 },
@@ -87,14 +91,15 @@ export async function runBacktest(
     return `Too little data: no risk was given before the log ends. ${warmUpReason(learning[target], verb)}`;
   };
   const reportOn = (target: Target): TargetReport => {
-    const result = recorder.outcomes[target].result(alertThreshold);
+    const result = recorder.outcomes[target].result(alertRule);
     return { caution: cautionAbout(target, result), ...result };
   };
   await renewFindings(engine.context);
   const status = await viewLearning(engine.context);
+  const retention = await retentionBySegment(engine.context, recorder.levels);
   const result: BacktestResult = {
     horizonDays,
-    alertThreshold,
+    ...alertRule,
     firstDay: firstDay === null ? null : isoDate(firstDay),
     lastDay: lastDay === null ? null : isoDate(lastDay),
     ...recorder.counts,
@@ -103,6 +108,7 @@ export async function runBacktest(
     churn: reportOn('churn'),
     ...ownSideTargets(definitions, reportOn),
     wholeHistory: wholeHistory ? await scoreWholeHistory(engine.context) : null,
+    retention: briefly(retention[0]),
   };
-  return { result, engine };
+  return { result, engine, retention };
 }

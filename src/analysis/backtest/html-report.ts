@@ -1,15 +1,21 @@
+import type { AlertRule } from '../../core/evaluation/alerts.js';
 import type { CurvePoint } from '../../core/evaluation/ranking.js';
+import type { Retention } from '../../core/retention/schema.js';
 import { type Line, lineChart } from '../reports/chart.js';
 import type { Html } from '../reports/html.js';
 import { grid, notices, page, section, table, tiles } from '../reports/page.js';
 import type { BacktestResult, TargetReport } from './backtest.js';
+import { retentionSections } from './retention-html.js';
 import {
+  ABOUT_REACH,
+  alertAdvice,
   decimal,
   figureRows,
   HOW_TO_READ,
   learningNotes,
   overviewOf,
   percent,
+  reachRows,
   scopeOf,
   sectionsOf,
   wholeHistoryText,
@@ -65,7 +71,7 @@ function chartsOf({ quality, days }: TargetReport): Promise<Html[]> {
   ]);
 }
 
-async function targetSection(heading: string, report: TargetReport, alertThreshold: number): Promise<Html> {
+async function targetSection(heading: string, report: TargetReport, rule: AlertRule): Promise<Html> {
   const { quality, caution } = report;
   const warning = notices('warning', caution ? [caution] : []);
   if (quality.observations === 0) return section(heading, null, warning);
@@ -75,7 +81,7 @@ async function targetSection(heading: string, report: TargetReport, alertThresho
     ['Mean risk', percent(quality.meanRisk)],
     ['True rate', percent(quality.baseRate)],
   ]);
-  const figures = table(figureRows(report, alertThreshold));
+  const figures = table(figureRows(report, rule));
   return section(
     heading,
     `${scopeOf(report)} ${HOW_TO_READ}`,
@@ -86,9 +92,18 @@ async function targetSection(heading: string, report: TargetReport, alertThresho
   );
 }
 
-export async function htmlReport(result: BacktestResult): Promise<string> {
-  const targets = await Promise.all(
-    sectionsOf(result).map(({ heading, report }) => targetSection(heading, report, result.alertThreshold)),
+const reachSection = ({ churn, ...rule }: BacktestResult): Html =>
+  section(
+    'Choosing how many to contact',
+    ABOUT_REACH,
+    notices('warning', alertAdvice(churn, rule)),
+    table(reachRows(churn)),
+  );
+
+/** `retention` holds one view for each attribute. */
+export async function htmlReport(result: BacktestResult, retention: Retention[]): Promise<string> {
+  const [churn, ...sideTargets] = await Promise.all(
+    sectionsOf(result).map(({ heading, report }) => targetSection(heading, report, result)),
   );
   const wholeHistory = wholeHistoryText(result);
   const notes = learningNotes(result);
@@ -97,7 +112,10 @@ export async function htmlReport(result: BacktestResult): Promise<string> {
     'Backtest',
     overviewOf(result),
     leftOut,
-    targets,
+    churn,
+    result.churn.quality.positives > 0 ? reachSection(result) : null,
+    sideTargets,
     wholeHistory && section('Whole histories', wholeHistory),
+    await retentionSections(retention),
   );
 }

@@ -1,3 +1,5 @@
+import { type AlertQuality, type AlertRule, alertQualityOf, placesIn, topOf } from '../../core/evaluation/alerts.js';
+import { judge } from '../../core/evaluation/judgement.js';
 import {
   addOutcome,
   emptyQualityTally,
@@ -36,6 +38,8 @@ export interface TargetResult {
   intervals: Intervals;
   /** Of giving everybody the rate in the cohorts labelled so far. */
   baseline: Quality;
+  /** Of alerting on the riskiest share of each day. */
+  reach: (AlertQuality & { share: number; usersPerDay: number })[];
   days: {
     day: string;
     observations: number;
@@ -49,6 +53,7 @@ export interface TargetResult {
 const USER_GROUPS = 128;
 const RESAMPLES = 200;
 const GROUP_SEED = 0x5eed;
+const REACH_SHARES = [0.01, 0.05, 0.1, 0.2];
 
 function intervalsOf(groups: QualityTally[], alertThreshold: number): Intervals {
   const random = seededRandom(1, 'intervals');
@@ -65,6 +70,12 @@ function intervalsOf(groups: QualityTally[], alertThreshold: number): Intervals 
     return [values[tail], values[values.length - 1 - tail]];
   };
   return Object.fromEntries(FIGURES.map((figure) => [figure, intervalOf(figure)])) as Intervals;
+}
+
+/** The same outcomes as if everybody had had one risk. */
+function unranked(tally: QualityTally): QualityTally {
+  const { observations, positives } = topOf(tally);
+  return { ...tally, bands: { 0: [observations, positives] } };
 }
 
 /** What came of one target's recorded risks. Labels must come in order of day. */
@@ -98,17 +109,36 @@ export class Outcomes {
     );
   }
 
-  result(alertThreshold: number): TargetResult {
+  /** A capacity is filled day by day, which the resampled groups do not keep apart. */
+  private capacityIntervals(rule: AlertRule): Partial<Intervals> {
+    const { precision, recall, f1 } = judge(this.days, this.horizonDays, rule).intervals;
+    return { precision, recall, f1 };
+  }
+
+  result(rule: AlertRule): TargetResult {
+    const { alertThreshold, alertTop } = rule;
+    const tallies = this.days.map(({ tally }) => tally);
     const groups = this.groups.filter(({ bands }) => Object.keys(bands).length > 0);
+    const days = this.days.flatMap(({ day, tally }) => {
+      const { observations, rocAuc, meanRisk, baseRate } = qualityOf(tally, alertThreshold);
+      return observations > 0 ? { day: isoDate(day), observations, rocAuc, meanRisk, baseRate } : [];
+    });
     return {
-      quality: qualityOf(mergeQualityTallies(groups), alertThreshold),
+      quality: { ...qualityOf(mergeQualityTallies(groups), alertThreshold), ...alertQualityOf(tallies, rule) },
       positiveUsers: this.positiveUsers.size,
-      intervals: intervalsOf(groups, alertThreshold),
-      baseline: qualityOf(this.baseline, alertThreshold),
-      days: this.days.flatMap(({ day, tally }) => {
-        const { observations, rocAuc, meanRisk, baseRate } = qualityOf(tally, alertThreshold);
-        return observations > 0 ? { day: isoDate(day), observations, rocAuc, meanRisk, baseRate } : [];
-      }),
+      intervals: { ...intervalsOf(groups, alertThreshold), ...(alertTop && this.capacityIntervals(rule)) },
+      // Everybody has the same risk there, so a capacity takes users at random.
+      baseline: {
+        ...qualityOf(this.baseline, alertThreshold),
+        ...(alertTop && alertQualityOf(tallies.map(unranked), rule)),
+      },
+      reach: REACH_SHARES.map((share) => ({
+        share,
+        usersPerDay:
+          days.reduce((sum, { observations }) => sum + placesIn({ share }, observations), 0) / (days.length || 1),
+        ...alertQualityOf(tallies, { alertThreshold, alertTop: { share } }),
+      })),
+      days,
     };
   }
 }

@@ -1,7 +1,9 @@
+import type { Definitions } from '../../core/business/definitions.js';
 import type { Target } from '../../core/business/targets.js';
 import { perTarget, TARGETS } from '../../core/business/targets.js';
-import type { Feature } from '../../core/features/catalog.js';
+import { type Feature, featuresOf } from '../../core/features/catalog.js';
 import type { Labels } from '../../core/profile/status.js';
+import { ChurnByLevel } from '../../core/retention/levels.js';
 import type { Label, Observation, Observer } from '../../engine/context.js';
 import type { RecordedRisks } from '../../engine/records/observations.js';
 import { servedSeries } from '../../engine/records/observations.js';
@@ -24,12 +26,17 @@ interface Row {
   risks: RecordedRisks;
   /** The row's line in the table, without its label and line ending. */
   tableLine: string;
+  /** Only on the days that churn by behaviour is counted on. */
+  behaviour: number[] | null;
   labels: Labels | null;
 }
 
 /** Pairs a replay's observations with their labels. A day is held until no later one can show that its labels are blind. */
 export class Recorder implements Observer {
   readonly outcomes: Record<Target, Outcomes>;
+  /** Over the whole log, of which the profiles keep only the end. */
+  readonly levels: ChurnByLevel;
+  private readonly features: Feature[];
   readonly counts = { observations: 0, labelled: 0 };
   firstDay: number | null = null;
   lastDay: number | null = null;
@@ -38,11 +45,21 @@ export class Recorder implements Observer {
   private readonly open = new Map<number, Map<string, Row>>();
 
   constructor(
-    horizonDays: number,
-    private readonly features: Feature[],
+    private readonly horizonDays: number,
+    private readonly definitions: Definitions,
     private readonly exports: Exports,
   ) {
     this.outcomes = perTarget(() => new Outcomes(horizonDays));
+    this.levels = new ChurnByLevel(definitions, horizonDays);
+    this.features = featuresOf(definitions);
+  }
+
+  /** Midnights a horizon apart, from the first with a whole window, and only users who have not gone silent already. */
+  private countsForLevels({ day, summary }: Observation): boolean {
+    const { horizonDays, definitions, levels } = this;
+    const sinceWholeWindow = day + 1 - (this.firstDay ?? day) - levels.windowDays;
+    if (sinceWholeWindow < 0 || sinceWholeWindow % horizonDays !== 0) return false;
+    return definitions.churnOn !== 'silence' || summary.lastTs >= midnightOf(day - horizonDays);
   }
 
   private async writeHeaders(): Promise<void> {
@@ -54,7 +71,8 @@ export class Recorder implements Observer {
   }
 
   async observed(observations: Observation[]): Promise<void> {
-    for (const { userId, day, risks, summary } of observations) {
+    for (const observation of observations) {
+      const { userId, day, risks, summary } = observation;
       let rows = this.open.get(day);
       if (!rows) {
         rows = new Map();
@@ -65,7 +83,8 @@ export class Recorder implements Observer {
       const tableLine = this.exports.table
         ? csvLine([userId, isoTime(midnightOf(day)), ...this.features.map(({ read }) => read(summary))]).slice(0, -1)
         : '';
-      rows.set(userId, { risks, tableLine, labels: null });
+      const behaviour = this.countsForLevels(observation) ? this.levels.valuesOf(summary) : null;
+      rows.set(userId, { risks, tableLine, behaviour, labels: null });
       this.counts.observations++;
     }
   }
@@ -93,9 +112,10 @@ export class Recorder implements Observer {
   }
 
   private judge(day: number, rows: Map<string, Row>): void {
-    for (const [userId, { risks, labels }] of rows) {
+    for (const [userId, { risks, behaviour, labels }] of rows) {
       if (!labels) continue;
       this.counts.labelled++;
+      if (behaviour) this.levels.add(day, behaviour, labels.churn === true);
       for (const target of TARGETS) {
         const label = labels[target];
         if (label !== null) this.outcomes[target].add(userId, day, risks[servedSeries(target)] ?? null, label);

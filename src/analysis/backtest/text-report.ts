@@ -1,10 +1,11 @@
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS, targetsFor } from '../../core/business/targets.js';
+import { type AlertRule, capacityText, describeAlertRule } from '../../core/evaluation/alerts.js';
 import { counted, formatCount, textTable } from '../../support/format.js';
 import type { BacktestResult, TargetReport } from './backtest.js';
 import type { Figure } from './outcomes.js';
-
-const LINE_WIDTH = 100;
+import { briefRetentionText } from './retention-text.js';
+import { underlined, wrap } from './text-layout.js';
 
 export const decimal = (value: number | null): string => (value === null ? '-' : value.toFixed(3));
 export const percent = (value: number | null): string => (value === null ? '-' : `${(100 * value).toFixed(1)}%`);
@@ -43,7 +44,8 @@ export const HOW_TO_READ =
   'Each risk is the one recorded at the time. Intervals come from resampling users. The baseline gives everybody the rate known on the day.';
 
 /** With a header. The baseline ranks nobody within a day, so its ranking figures are those of chance. */
-export function figureRows({ quality, intervals, baseline }: TargetReport, alertThreshold: number): string[][] {
+export function figureRows({ quality, intervals, baseline }: TargetReport, rule: AlertRule): string[][] {
+  const alerts = rule.alertTop ? `in the top ${capacityText(rule.alertTop)}` : `at risk ${rule.alertThreshold}`;
   const row = (name: string, figure: Figure, show: typeof decimal, base = baseline[figure]): string[] => [
     name,
     show(quality[figure]),
@@ -59,9 +61,32 @@ export function figureRows({ quality, intervals, baseline }: TargetReport, alert
     row('Brier skill', 'brierSkill', decimal),
     row('Mean risk', 'meanRisk', percent),
     row('True rate', 'baseRate', percent),
-    row(`Precision at risk ${alertThreshold}`, 'precision', percent),
-    row(`Recall at risk ${alertThreshold}`, 'recall', percent),
-    row(`F1 at risk ${alertThreshold}`, 'f1', decimal),
+    row(`Precision ${alerts}`, 'precision', percent),
+    row(`Recall ${alerts}`, 'recall', percent),
+    row(`F1 ${alerts}`, 'f1', decimal),
+  ];
+}
+
+export const ABOUT_REACH =
+  'What contacting the riskiest users of each day would have reached. A leaver counts on each day of the horizon before they leave.';
+
+/** With a header. */
+export const reachRows = ({ reach }: TargetReport): string[][] => [
+  ['Riskiest', 'Users a day', 'Leavers reached', 'Of those contacted, left'],
+  ...reach.map(({ share, usersPerDay, recall, precision }) => [
+    capacityText({ share }),
+    formatCount(Math.round(usersPerDay)),
+    percent(recall),
+    percent(precision),
+  ]),
+];
+
+const POOR_RECALL = 0.05;
+
+export function alertAdvice({ quality: { recall } }: TargetReport, rule: AlertRule): string[] {
+  if (rule.alertTop || recall === null || recall >= POOR_RECALL) return [];
+  return [
+    `Alerts at ${describeAlertRule(rule)} would have caught only ${percent(recall)} of the leavers. To alert on as many users as you can contact, use --alert-top, as in --alert-top 5%.`,
   ];
 }
 
@@ -76,16 +101,15 @@ export function wholeHistoryText({ wholeHistory, churn }: BacktestResult): strin
   );
 }
 
-const wrap = (text: string): string => text.replace(new RegExp(`(.{1,${LINE_WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
-
 export function textReport(result: BacktestResult): string {
   const parts = [overviewOf(result), ...learningNotes(result).map(wrap)];
   for (const { target, heading, report } of sectionsOf(result)) {
-    parts.push(`${heading}\n${'-'.repeat(heading.length)}`);
+    parts.push(underlined(heading));
     if (report.caution) parts.push(wrap(report.caution));
     if (report.quality.observations === 0) continue;
-    parts.push(wrap(scopeOf(report)), textTable(figureRows(report, result.alertThreshold)));
+    parts.push(wrap(scopeOf(report)), textTable(figureRows(report, result)));
     if (target !== 'churn') continue;
+    parts.push(...alertAdvice(report, result).map(wrap), wrap(ABOUT_REACH), textTable(reachRows(report)));
     const groups = report.quality.calibration.map(({ meanRisk, rate, observations }, i) => [
       String(i + 1),
       formatCount(observations),
@@ -95,6 +119,6 @@ export function textReport(result: BacktestResult): string {
     parts.push(textTable([['Risk group', 'Observations', 'Mean risk', 'True rate'], ...groups]), wrap(HOW_TO_READ));
   }
   const wholeHistory = wholeHistoryText(result);
-  if (wholeHistory) parts.push('Whole histories\n---------------', wrap(wholeHistory));
-  return parts.join('\n\n');
+  if (wholeHistory) parts.push(underlined('Whole histories'), wrap(wholeHistory));
+  return [...parts, ...briefRetentionText(result.retention)].join('\n\n');
 }

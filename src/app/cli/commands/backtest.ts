@@ -32,7 +32,7 @@ Examples:
     predictions: fileSetting('write each prediction as a CSV row'),
     table: fileSetting('write the point-in-time training table as CSV'),
     save: fileSetting('write the final model, to import later'),
-    report: fileSetting('write an HTML report'),
+    report: fileSetting('write an HTML report, with retention curves and churn by behaviour'),
     wholeHistory: { schema: onOff, default: false, help: 'also score whole histories, as published studies do' },
     json: { schema: onOff, default: false, help: 'print the results as JSON' },
     ...scoringSettings,
@@ -57,7 +57,7 @@ Examples:
     const [predictions, table] = [settings.predictions, settings.table].map((path) =>
       path ? lateOutput(path) : undefined,
     );
-    const { result, engine } = await runBacktest(
+    const { result, engine, retention } = await runBacktest(
       { definitions: config.definitions, settings, wholeHistory: settings.wholeHistory, predictions, table },
       async (target) => {
         const summary = await replayFiles(paths, config, target, { onProgress: progressReporter() });
@@ -67,7 +67,7 @@ Examples:
     await Promise.all([predictions?.close(), table?.close()]);
     if (settings.report) {
       const { htmlReport } = await import('../../../analysis/backtest/html-report.js');
-      await writeOutput(settings.report, await htmlReport(result));
+      await writeOutput(settings.report, await htmlReport(result, retention));
     }
     if (onStdout > 0) note(textReport(result));
     else await (settings.json ? printJson(result) : print(textReport(result)));

@@ -1,7 +1,99 @@
 import type { VNode } from 'preact';
+import { PERIODS } from '../../../../core/retention/periods.js';
+import { cohortFigure, segmentFigures } from '../../../../core/retention/present/curves.js';
+import { monthFigure } from '../../../../core/retention/present/months.js';
+import { headlinesOf, NOTHING_YET, notesAbout, scopeOf } from '../../../../core/retention/present/words.js';
+import type { Retention } from '../../../../core/retention/schema.js';
+import { segmentNamesOf } from '../../../../core/retention/segments.js';
 import type { Overview } from '../../../../engine/queries/overview.js';
-import { Page } from '../../parts/layout.js';
+import { SELDOM_MS, usePoll } from '../../api/poll.js';
+import { inWords } from '../../format.js';
+import { Message, Notice, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
+import { BehavioursCard, FigureCard } from './cards.js';
+import './retention.css';
 
-export function RetentionPage(_: { query: URLSearchParams; overview: Overview }): VNode {
-  return <Page title="Retention" />;
+/** By the name that the page's address and the API both use. */
+type Offers = Record<'by' | 'cohorts', readonly string[]>;
+
+interface ChoiceProps {
+  name: keyof Offers;
+  label: string;
+  /** What having made no choice is called. */
+  unset: string;
+  offers: Offers;
+  chosen: URLSearchParams;
+}
+
+function Choice({ name, label, unset, offers, chosen }: ChoiceProps): VNode {
+  function choose(value: string): void {
+    const next = new URLSearchParams(chosen);
+    if (value === '') next.delete(name);
+    else next.set(name, value);
+    location.replace(`#/retention?${next}`.replace(/\?$/, ''));
+  }
+  return (
+    <label>
+      {label}
+      <select value={chosen.get(name) ?? ''} onChange={(event) => choose(event.currentTarget.value)}>
+        <option value="">{unset}</option>
+        {offers[name].map((value) => (
+          <option value={value}>{inWords(value)}</option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+function Report({ retention, ...choices }: { retention: Retention } & Pick<ChoiceProps, 'offers' | 'chosen'>): VNode {
+  const headlines = headlinesOf(retention);
+  const [mainFigure, otherFigure] = segmentFigures(retention);
+  return (
+    <div class="retention">
+      {notesAbout(retention, 'all').map((text) => (
+        <Notice tone="warning" title="Keep in mind.">
+          {text}
+        </Notice>
+      ))}
+      {headlines.length > 0 && (
+        <dl class="tiles">
+          {headlines.map(({ title, value, note }) => (
+            <Tile title={title} value={value}>
+              {note}
+            </Tile>
+          ))}
+        </dl>
+      )}
+      <FigureCard figure={monthFigure(retention)} notes={notesAbout(retention, 'months')} />
+      <FigureCard figure={cohortFigure(retention)} notes={notesAbout(retention, 'curves')}>
+        {retention.cohorts.length > 0 && <Choice name="cohorts" label="Cohorts by" unset="Automatic" {...choices} />}
+      </FigureCard>
+      <FigureCard figure={mainFigure} notes={notesAbout(retention, 'segments')}>
+        {choices.offers.by.length > 0 && <Choice name="by" label="Segment by" unset="Nothing" {...choices} />}
+      </FigureCard>
+      {otherFigure && <FigureCard figure={otherFigure} />}
+      <BehavioursCard retention={retention} />
+    </div>
+  );
+}
+
+export function RetentionPage({ query, overview }: { query: URLSearchParams; overview: Overview }): VNode {
+  const offers: Offers = { by: segmentNamesOf(overview.business), cohorts: PERIODS };
+  // A link may name an attribute that the config no longer has.
+  const chosen = new URLSearchParams(
+    Object.entries(offers).flatMap(([name, values]) =>
+      values.filter((value) => value === query.get(name)).map((value) => [name, value]),
+    ),
+  );
+  const { reply, error } = usePoll<Retention>(`retention?${chosen}`, SELDOM_MS);
+  return (
+    <Page title="Retention" subtitle={reply?.to && scopeOf(reply)}>
+      {reply ? <Outdated error={error} /> : <Pending error={error} />}
+      {reply?.to === null && (
+        <Message title="Nothing to show yet">
+          <p>{NOTHING_YET}</p>
+        </Message>
+      )}
+      {reply?.to && <Report retention={reply} offers={offers} chosen={chosen} />}
+    </Page>
+  );
 }
