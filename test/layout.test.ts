@@ -59,8 +59,8 @@ describe('the source', () => {
     expect(imports.filter(([, to]) => !files.includes(to))).toEqual([]);
   });
 
-  it('is described by the architecture page', () => {
-    const rows = [...readFileSync('docs/architecture.md', 'utf8').matchAll(/^\| `(\w+)` \|.*\|(.*)\|$/gm)];
+  it('is described by the development page', () => {
+    const rows = [...readFileSync('docs/development.md', 'utf8').matchAll(/^\| `(\w+)` \|.*\|(.*)\|$/gm)];
     const described = rows.map(([, folder, cell]) => [folder, cell.match(/(?<=`)\w+(?=`)/g) ?? []]);
     expect({ ...Object.fromEntries(described), 'index.ts': ['app'] }).toEqual(MAY_IMPORT);
   });

@@ -1,3 +1,19 @@
+/*
+ * Sends a simulated log through three workers on real Kafka and Redis while things break. The end state is compared
+ * with what one process makes of the same file, and with an oracle that works out cohorts and labels from the log
+ * alone. A full run takes about 6 minutes, and 1 GB of temporary space each for the log and Kafka's copy of it.
+ *
+ * The log has about 3% anonymous and 0.1% malformed records. It is sent without keys, so workers contend for users, and
+ * the topic grows from 4 partitions to 7 halfway. Every other cancellation is 3 days late, so cohorts are learned again
+ * under faults too. Workers reach Redis through a proxy that can hold a commit, and each fault lands on one: a batch of
+ * events, a learned cohort or the end of a shard's sweep. `plan.ts` lists the faults, and `checks.ts` what must hold.
+ *
+ * A seed fixes the log and the faults, but not their timing. `--without-guard` shows that the checks can fail. A failed
+ * run names a folder with the timed faults, each worker's log, and both sets of features and models.
+ *
+ * Kafka is one broker, so no leader moves and no message is lost there. Only local servers have been used, not
+ * containers.
+ */
 import { appendFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';

@@ -1,3 +1,7 @@
+/*
+ * How long a dead billing feed takes to be noticed: random daily cancellations at a steady rate stop after 60 days. It
+ * also runs 100 years with no fault at each rate, and counts false alarms. It takes about 10 minutes.
+ */
 import { randomPoisson } from 'd3-random';
 import { findBlindDays } from '../../src/engine/time/blind-days.js';
 import { DailyCounts, type DayCounts } from '../../src/engine/time/daily-counts.js';

@@ -1,3 +1,12 @@
+/*
+ * Feeds one business to the library a day at a time, at default settings, in each of the ways of `deliveries.ts`. Each
+ * figure is the final mean risk ÷ that of the same business delivered on time. Five seeds take about 10 minutes. The
+ * manual's ranges cover `--hazard` 0.002, 0.005 and 0.012, the average user's daily chance of cancelling.
+ *
+ * With blind days, the model knows the rate of cancelling only from the days before them. At 0.002 that rests on about
+ * 120 cancellations, so chance alone moves it by a tenth. At 0.012 the true rate falls as the likeliest leavers go, so
+ * the held risk is too high. Some seeds fall outside `CALIBRATED` in those two cases.
+ */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

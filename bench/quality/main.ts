@@ -1,3 +1,16 @@
+/*
+ * Runs each simulator scenario through the real engine at its defaults, and then the logs of `bench/real`. It takes
+ * about an hour on one core, and fails on a check of `verdicts.ts`. Defaults are chosen on seeds from 101 up, never on
+ * 1 to 5.
+ *
+ * The peers get the same observations, the core inputs and any attributes, standardised, and each label on the same
+ * day. scikit-learn refits daily on all history: logistic regression at three strengths, and shallow boosted trees on
+ * every positive and eight negatives for each. River learns each row once, at three learning rates. Each peer is shown
+ * at its best setting in hindsight, and its risks are kept in `.cache/` for the next run.
+ *
+ * On `lifelike` the model is 0.007 below scikit-learn's best, which fails the run. The extended model needs more than 61
+ * days to earn its place: on one log of 180 days (seed 101), ROC-AUC is 0.680 with it and 0.666 without.
+ */
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { InvalidArgumentError, Option } from 'commander';

@@ -1,3 +1,17 @@
+/*
+ * Measures memory, and the cost of an event and of closing a day, in 10 to 15 minutes. A busy host doubles the times,
+ * but not the sizes.
+ *
+ * - `memory`: one worker reads Kafka into Redis until every day is closed, on a tenth of the log and on all of it.
+ * - `users`: the pipeline reads 61 days of the seed users. The rest are copies of their records under new ids, written
+ *   by the pipeline's own commit. Memory is all that Redis uses beyond an empty server. A day is then closed while live
+ *   events and reads go on.
+ *
+ * The manual's calculation for 100 million users takes the live costs, since each event of a batch would be another
+ * user's, and loads a core to 70%: 265 µs × 1,000,000 ÷ 0.7 is 379 workers, and 87 µs gives 124 Redis primaries, so
+ * about 1,000 shards. Every batch commits to every shard, so at the measured 3 events a commit a batch holds 1.2 s of a
+ * worker's stream. The worker that closes a day also holds every leaver of the cohort, which would be about 1 GB.
+ */
 import { Option } from 'commander';
 import { markdownTable } from '../../scripts/generated/markdown.js';
 import { startKafka, startRedis } from '../../scripts/services/index.js';

@@ -1,3 +1,25 @@
+/*
+ * Times churnstream beside peers on one simulated log of 18 fields, in alternating runs. A peer whose output differs
+ * from ours fails the run. Five repeats take 15 to 20 minutes. The manual's figures are from a virtual machine with 2
+ * AMD EPYC cores and 24 GiB, Kafka 4.2.0, Redis 7.0.15, Java 17 and DuckDB 1.5.6.
+ *
+ * - `streams`: Kafka Streams keeps the same day counters and sessions in RocksDB with a changelog, exactly once, with
+ *   two threads and a warm JVM. Both sides read a full, keyed topic of 6 partitions, timed from the first stored batch
+ *   to the last. Only our worker closes days, learns and scores. Some days are still to close when its last event is
+ *   stored, and counting those lowers its rate by about a fifth. "Without learning" sets a grace so long that no day
+ *   closes.
+ * - `kafkajs`: a consumer that parses each message and stores nothing.
+ * - `backtest` and `features`: whole processes, beside a `JSON.parse` loop on one thread and a DuckDB query on all
+ *   cores.
+ * - `reads`: a Fastify route serves copies of our replies with one Redis GET. Latency counts from when a request was
+ *   due.
+ * - `visibility`: events are sent at half our top rate, with a marker every 10 ms for which the API is polled. A busier
+ *   host or a higher rate makes the latencies up to 2.5 times as high.
+ *
+ * In profiles of the core model, closing days takes 38% of a worker's time and 32% of a backtest's. Reading and parsing
+ * take 28% and 22%, and folding and committing about 20% of each. Scanning on a second thread gains under 4% on two
+ * cores.
+ */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

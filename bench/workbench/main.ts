@@ -1,3 +1,12 @@
+/*
+ * Runs `train --test` at its defaults, which were chosen by cross-validation on the training files alone, in about
+ * three CPU-minutes. The tables are Orange's telecom customers (2,666 rows to train and 667 to test) and 22,277
+ * simulated Sparkify users with whole-history columns, split 70/30, from smit5490/sparkify-customer-retention. Several
+ * differences between models are smaller than the sampling error of these test files.
+ *
+ * scikit-learn works out every figure again from the winner's predictions, and NumPy and SciPy every correlation. Speed
+ * is the CPU time of one fit as a multiple of scikit-learn's, with one thread each and the same settings.
+ */
 import { availableParallelism, cpus } from 'node:os';
 import { textTable } from '../../src/support/format.js';
 import { CORRELATION_HEADER, checkCorrelations, measureQuality, QUALITY_HEADER } from './quality.js';
@@ -6,9 +15,7 @@ import { benchTables, type Outcome } from './tables.js';
 
 const folder = process.env.CHURNSTREAM_PUBLIC_DATA;
 if (!folder) {
-  console.error(
-    'Set CHURNSTREAM_PUBLIC_DATA to the folder that holds orange/ and sparkify-users/ (see docs/workbench.md).',
-  );
+  console.error('Set CHURNSTREAM_PUBLIC_DATA to the folder that holds orange/ and sparkify-users/.');
   process.exit(1);
 }
 const tables = benchTables(folder);

@@ -14,7 +14,10 @@ export type Chain = Record<PageKey, Step>;
 
 type Chances = Partial<Record<PageKey | 'leave', number>>;
 
-/** The chance of each next page. Whatever a row leaves over goes to the next song. */
+/**
+ * The chance of each next page. Whatever a row leaves over goes to the next song. They are modelled on the listener
+ * configurations of Interana's eventsim.
+ */
 function chancesFrom(kind: Kind, level: Level, cancel: number): Record<PageKey, Chances> {
   const paid = level === 'paid';
   const offer: Chances = paid ? { downgrade: 0.0095 * kind.downgrade } : { upgrade: 0.0085 * kind.upgrade };

@@ -20,6 +20,10 @@ export interface AppRow {
   properties?: { stars: number } | { campaign: Campaign };
 }
 
+/**
+ * `canceled` and `unpaid` end a subscription, and `past_due` does not. A change of plan cancels one subscription and
+ * creates another 2 seconds later. A skipped week has no invoice.
+ */
 export type BillingDetail =
   | { status: 'active'; reason: 'signup' | 'return' | 'plan_change' | 'payment_recovered' }
   | { status: 'canceled'; reason: 'requested' | 'plan_change' }

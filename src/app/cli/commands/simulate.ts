@@ -89,6 +89,12 @@ export const simulateCommand = defineCommand({
   usage: 'simulate',
   summary: 'write the logs of a made-up music app or meal-kit subscription',
   details: `The same options give the same logs. meal-kit takes only --users, --days, --seed, --start and --out.
+Some users sign up during the run, so a short log holds fewer than --users.
+
+Other commands sort the files that they read, which undoes --billing-delay and --billing-batch. To keep the delay, pipe
+the log to produce -, or post it a day at a time.
+
+lifelike records also have a plan and a channel, which examples/lifelike.yaml reads as attributes.
 
 Examples:
   churnstream simulate --users 500 --days 61 --out log.jsonl

@@ -80,7 +80,7 @@ function partition({ rows, targets, weights }: Sample, node: Node, bins: Uint8Ar
 
 /**
  * The one builder behind the decision tree, the forest and boosting. It reorders `sample`.
- * ml-random-forest is far too slow to tune with; docs/workbench.md has the measurement.
+ * ml-random-forest 2.1 is too slow to tune with: 0.95 s a tree on 2,666 rows, over a hundred times scikit-learn's time.
  */
 export function growTree(columns: BinnedColumn[], sample: Sample, options: GrowOptions, random: Random): Tree {
   const tree: Tree = { tests: [], columns: [], values: [], rights: [] };
