@@ -7,13 +7,15 @@ export interface QualityTally {
   risk: number;
   logLoss: number;
   squaredError: number;
+  /** Only where positives were weighted: the sums over them of weight − 1, and of weight² − weight. */
+  surplus?: [weights: number, squares: number];
 }
 
 const figure = (meaning: string) => z.number().nullable().describe(meaning);
 
 export const qualitySchema = z.object({
-  observations: z.number(),
-  positives: z.number(),
+  observations: z.number().describe('A user counts once for each day'),
+  positives: z.number().describe('Observations that came true. One leaver is a positive on up to a horizon of days.'),
   baseRate: figure('The share of observations that were positive'),
   meanRisk: figure('Close to baseRate when the risks are calibrated'),
   rocAuc: figure('The chance that a positive had a higher risk than a negative'),
@@ -21,26 +23,30 @@ export const qualitySchema = z.object({
   logLoss: figure('Mean negative log-likelihood'),
   brierSkill: figure('The share of squared error saved against always saying baseRate'),
   topDecileLift: figure('The rate in the riskiest tenth, over baseRate'),
-  precision: figure('Of observations at or above the alert threshold, the share that were positive'),
-  recall: figure('Of positives, the share at or above the alert threshold'),
+  precision: figure('Of observations that met the alert rule, the share that were positive'),
+  recall: figure('Of positives, the share that met the alert rule'),
   f1: figure('The harmonic mean of precision and recall'),
   calibration: z
     .array(z.object({ meanRisk: z.number(), rate: z.number(), observations: z.number() }))
     .describe('Up to ten groups of about equal size, lowest risk first'),
   lift: z
     .array(z.object({ share: z.number(), captured: z.number(), lift: z.number() }))
-    .describe('For the riskiest share of observations, the share of positives among them'),
+    .describe(
+      'For the riskiest `share` of observations: the share of all positives `captured` there, and `lift`, their rate over baseRate',
+    ),
 });
 export type Quality = z.infer<typeof qualitySchema>;
 
 /** Observations whose risks count as equal. */
-interface Band {
+export interface Band {
   risk: number;
   count: number;
   positives: number;
 }
 
 const SUM_SCALE = 1e7;
+/** Multiples of a power of two add up exactly, in any order. */
+const WEIGHT_STEPS = 256;
 const BANDS_PER_DECADE = 90;
 const DECADES = 5;
 const CALIBRATION_GROUPS = 10;
@@ -70,23 +76,30 @@ function addToBand({ bands }: QualityTally, band: number | string, count: number
   }
 }
 
-/** Adds, in place, a risk as it was recorded and what came of it. */
-export function addOutcome(tally: QualityTally, risk: number, label: number | boolean): void {
-  if (!(risk >= 0 && risk <= 1)) return;
+function addSurplus(tally: QualityTally, [weights, squares]: [number, number]): void {
+  tally.surplus = [(tally.surplus?.[0] ?? 0) + weights, (tally.surplus?.[1] ?? 0) + squares];
+}
+
+/** Adds, in place, a risk as it was recorded and what came of it. The row stands for `weight` users. */
+export function addOutcome(tally: QualityTally, risk: number, label: number | boolean, weight = 1): void {
+  const count = Math.round(weight * WEIGHT_STEPS) / WEIGHT_STEPS;
+  if (!(risk >= 0 && risk <= 1 && count > 0)) return;
   const outcome = label ? 1 : 0;
-  addToBand(tally, bandOf(risk), 1, outcome);
-  tally.risk += Math.round(risk * SUM_SCALE);
-  tally.logLoss += Math.round(-Math.log(Math.max(1e-15, outcome ? risk : 1 - risk)) * SUM_SCALE);
-  tally.squaredError += Math.round((risk - outcome) ** 2 * SUM_SCALE);
+  addToBand(tally, bandOf(risk), count, count * outcome);
+  tally.risk += Math.round(count * risk * SUM_SCALE);
+  tally.logLoss += Math.round(-count * Math.log(Math.max(1e-15, outcome ? risk : 1 - risk)) * SUM_SCALE);
+  tally.squaredError += Math.round(count * (risk - outcome) ** 2 * SUM_SCALE);
+  if (label && count !== 1) addSurplus(tally, [count - 1, count * (count - 1)]);
 }
 
 export function mergeQualityTallies(tallies: Iterable<QualityTally>): QualityTally {
   const merged = emptyQualityTally();
-  for (const { bands, risk, logLoss, squaredError } of tallies) {
+  for (const { bands, risk, logLoss, squaredError, surplus } of tallies) {
     for (const band in bands) addToBand(merged, band, bands[band][0], bands[band][1]);
     merged.risk += risk;
     merged.logLoss += logLoss;
     merged.squaredError += squaredError;
+    if (surplus) addSurplus(merged, surplus);
   }
   return merged;
 }
@@ -120,6 +133,12 @@ export function tallyMixer(tallies: QualityTally[]): (copies: ArrayLike<number>)
 
 const divide = (numerator: number, denominator: number): number | null =>
   denominator > 0 ? numerator / denominator : null;
+
+/** The riskiest first. */
+export const fallingBands = ({ bands }: QualityTally): Band[] =>
+  Object.entries(bands)
+    .map(([band, [count, positives]]): Band => ({ risk: middleOf(Number(band)), count, positives }))
+    .sort((a, b) => b.risk - a.risk);
 
 /** The positives among the riskiest `count` observations; a band that is cut gives its share. */
 function positivesInTop(falling: Band[], count: number): number {
@@ -155,9 +174,7 @@ function calibrationOf(falling: Band[], observations: number): Quality['calibrat
 
 /** A figure that is undefined, such as ROC-AUC without a positive, is null. */
 export function qualityOf(tally: QualityTally, alertThreshold: number): Quality {
-  const falling = Object.entries(tally.bands)
-    .map(([band, [count, positives]]): Band => ({ risk: middleOf(Number(band)), count, positives }))
-    .sort((a, b) => b.risk - a.risk);
+  const falling = fallingBands(tally);
   let [observations, positives, orderedPairs, precisionSum, alerts, hits] = [0, 0, 0, 0, 0, 0];
   for (const band of falling) {
     orderedPairs += (band.count - band.positives) * (positives + band.positives / 2);

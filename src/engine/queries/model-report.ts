@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
 import { ownSideTargets, perSideTarget } from '../../core/business/targets.js';
-import { mergeQualityTallies, type Quality, qualityOf, qualitySchema } from '../../core/evaluation/quality.js';
+import { capacityText, describeAlertRule } from '../../core/evaluation/alerts.js';
+import { intervalSchema, type Judgement, judge, judgementSchema } from '../../core/evaluation/judgement.js';
+import { cautionOf, comparisonOf, thresholdAdviceOf } from '../../core/evaluation/verdicts.js';
 import { calibrationDriftOf, inputDriftOf } from '../../core/model/online/drift.js';
 import { weightsOf } from '../../core/model/online/score.js';
 import { isoDate } from '../../support/time.js';
@@ -10,7 +12,8 @@ import type { CohortResult } from '../records/cohort-result.js';
 import { readCoreLearning } from '../records/learning.js';
 import { riskSchema } from '../records/messages.js';
 import type { Series } from '../records/observations.js';
-import { servedSeries } from '../records/observations.js';
+import { servedSeries, targetOf } from '../records/observations.js';
+import { alertRuleOf } from '../records/outputs.js';
 import { readCohorts } from '../records/scoring.js';
 import { readVersionInfos, versionInfoSchema } from '../records/versions.js';
 import { learningStatusSchema, viewLearning } from './learning-status.js';
@@ -24,7 +27,8 @@ const weightsSchema = z.object({
       'Log-odds for each unit of an input. `(trees)` is the sum of shallow trees over the others. Empty for a workbench model.',
     ),
   unscoredReason: z.string().nullable().describe('Why there is no model yet'),
-  quality: qualitySchema.describe('Of the risks recorded at the time, over the latest labelled days'),
+  quality: judgementSchema.describe('Of the risks recorded at the time, over the latest labelled days'),
+  caution: z.string().nullable().describe('Why to distrust the quality. Null when enough people are behind it.'),
 });
 
 export const modelReportSchema = z
@@ -34,7 +38,10 @@ export const modelReportSchema = z
     pinned: z.boolean(),
     onlineVersion: z.int().nullable().describe("The learner's latest version, which serves unless another is pinned"),
     horizonDays: z.int(),
-    alertThreshold: riskSchema,
+    alertThreshold: riskSchema.describe('Not used while there is an alertTop'),
+    alertTop: z.string().nullable().describe('The count or share of users who get an alert, if alerts go by capacity'),
+    alertRule: z.string().describe('Who gets an alert, in words. Precision, recall and F1 are for this rule.'),
+    alertAdvice: z.string().nullable().describe('Says so if the threshold catches under a twentieth of the leavers'),
     ...weightsSchema.shape,
     learning: learningStatusSchema,
     cohorts: z
@@ -44,21 +51,28 @@ export const modelReportSchema = z
           users: z.int(),
           cancellations: z.int(),
           rocAuc: z.number().nullable(),
+          rocAucInterval: intervalSchema,
           meanRisk: z.number().nullable(),
+          leavers: z.int().describe('The cancellations of users who had a risk, on which rocAuc rests'),
+          rate: z.number().nullable().describe('The share of those users who cancelled, to compare with meanRisk'),
+          rateInterval: intervalSchema,
         }),
       )
       .describe('The labelled days behind the quality, oldest first'),
     drift: z.object({
       inputs: z.array(z.object({ input: z.string(), score: z.number() })).describe('Highest first'),
       calibration: z.number().nullable().describe('Log of mean risk ÷ true rate over the latest 7 labelled days'),
+      calibrationInterval: intervalSchema,
+      leavers: z.int().describe('At least this many separate outcomes are behind the calibration'),
     }),
     ...perSideTarget(() => weightsSchema.optional().describe('If the config has this target')),
     challenger: z
       .object({
         version: z.int(),
         promoted: z.boolean(),
-        quality: qualitySchema,
-        onlineQuality: qualitySchema.describe("The logistic model's, on the same days"),
+        quality: judgementSchema,
+        onlineQuality: judgementSchema.describe("The logistic model's, on the same days"),
+        verdict: z.string().describe('Which of the two ranks better, or why that is not known'),
       })
       .nullable(),
   })
@@ -67,8 +81,19 @@ export type ModelReport = z.infer<typeof modelReportSchema>;
 
 const CALIBRATION_COHORTS = 7;
 
+function calibrationOf(recent: Judgement): Omit<ModelReport['drift'], 'inputs'> {
+  const [high, low] = (recent.intervals.baseRate ?? []).map((baseRate) => calibrationDriftOf({ ...recent, baseRate }));
+  return {
+    calibration: calibrationDriftOf(recent),
+    calibrationInterval: typeof low === 'number' && typeof high === 'number' ? [low, high] : null,
+    leavers: recent.leavers,
+  };
+}
+
 export async function viewModel({ context }: Engine): Promise<ModelReport> {
-  const { store, settings, identity } = context;
+  const { store, identity } = context;
+  const { targets } = context.rules;
+  const rule = alertRuleOf(context);
   const scorer = await context.scorers.refresh();
   const { version, scoring } = scorer;
   const [learning, [info]] = await Promise.all([
@@ -76,14 +101,21 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     readVersionInfos(store, version === null ? [] : [version]),
   ]);
   const cohorts = await readCohorts(store, learning);
-  const qualityOver = (results: CohortResult[], series: Series): Quality =>
-    qualityOf(mergeQualityTallies(results.map(({ tallies }) => tallies[series])), settings.alertThreshold);
+  const qualityOver = (results: CohortResult[], series: Series): Judgement =>
+    judge(
+      results.map(({ day, tallies }) => ({ day, tally: tallies[series] })),
+      // The same people fall silent again and again, so any two days may share them.
+      targets[targetOf(series)].outcome === 'silent' ? Infinity : identity.horizonDays,
+      rule,
+    );
   const describe = (target: Target) => {
     const model = scorer.models[target];
+    const quality = qualityOver(cohorts, servedSeries(target));
     return {
       ...(model?.logistic ? weightsOf(model.logistic) : { intercept: null, weights: {} }),
       unscoredReason: model ? null : warmUpOf(scorer, target),
-      quality: qualityOver(cohorts, servedSeries(target)),
+      quality,
+      caution: cautionOf(quality, targets[target].words.past),
     };
   };
   const { challenger } = scoring;
@@ -92,6 +124,9 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     ({ day, tallies }) =>
       day >= (challenger?.firstDay ?? Infinity) && tallies.online.risk > 0 && tallies.challenger.risk > 0,
   );
+  const [quality, onlineQuality] = [qualityOver(contested, 'challenger'), qualityOver(contested, 'online')];
+  const churn = describe('churn');
+  const { past } = targets.churn.words;
 
   return {
     version,
@@ -99,23 +134,29 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     pinned: scoring.pinned !== null,
     onlineVersion: scoring.online,
     horizonDays: identity.horizonDays,
-    alertThreshold: settings.alertThreshold,
-    ...describe('churn'),
+    alertThreshold: rule.alertThreshold,
+    alertTop: rule.alertTop ? capacityText(rule.alertTop) : null,
+    alertRule: describeAlertRule(rule),
+    alertAdvice: rule.alertTop ? null : thresholdAdviceOf(churn.quality, describeAlertRule(rule), past),
+    ...churn,
     learning: await viewLearning(context),
     cohorts: cohorts.map((cohort) => {
-      const { rocAuc, meanRisk } = qualityOver([cohort], 'served');
-      return { day: isoDate(cohort.day), users: cohort.users, cancellations: cohort.cancellations, rocAuc, meanRisk };
+      const { day, users, cancellations } = cohort;
+      const { rocAuc, meanRisk, leavers, baseRate: rate, intervals } = qualityOver([cohort], 'served');
+      const { rocAuc: rocAucInterval, baseRate: rateInterval } = intervals;
+      return { day: isoDate(day), users, cancellations, rocAuc, rocAucInterval, meanRisk, leavers, rate, rateInterval };
     }),
     drift: {
       inputs: inputDriftOf(learning.churn),
-      calibration: calibrationDriftOf(qualityOver(cohorts.slice(-CALIBRATION_COHORTS), 'served')),
+      ...calibrationOf(qualityOver(cohorts.slice(-CALIBRATION_COHORTS), 'served')),
     },
     ...ownSideTargets(identity.definitions, describe),
     challenger: challenger && {
       version: challenger.version,
       promoted: scoring.pinned === challenger.version,
-      quality: qualityOver(contested, 'challenger'),
-      onlineQuality: qualityOver(contested, 'online'),
+      quality,
+      onlineQuality,
+      verdict: comparisonOf(quality, onlineQuality, past),
     },
   };
 }

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
+import { basisOf } from '../../../core/evaluation/verdicts.js';
 import type { Engine } from '../../../engine/engine.js';
-import type { ModelRegistry } from '../../../engine/models/registry.js';
+import { viewModel } from '../../../engine/queries/model-report.js';
 import type { Scoring } from '../../../engine/records/scoring.js';
 import { scoringSettings, stateSettings } from '../../../engine/settings.js';
 import { inputConfigOf, inputSettings } from '../../../input/settings.js';
@@ -23,26 +24,35 @@ function reportServing({ pinned, online }: Scoring): void {
   else note(online === null ? 'No version serves yet.' : `Version ${online} serves, and each newly learned one will.`);
 }
 
-function switchCommand(
-  usage: string,
-  summary: string,
-  change: (models: ModelRegistry, args: string[]) => Promise<Scoring>,
-) {
+/** So that nobody chooses a version by figures that rest on a handful of people. */
+async function reportQuality(engine: Engine): Promise<void> {
+  const { quality, caution, challenger } = await viewModel(engine);
+  const [low, high] = quality.intervals.rocAuc ?? [];
+  if (quality.rocAuc !== null)
+    note(
+      `ROC-AUC of the risks served: ${quality.rocAuc.toFixed(2)} (95% interval ${low?.toFixed(2)} to ${high?.toFixed(2)}).`,
+    );
+  note(caution ?? `That rests on ${basisOf(quality, engine.context.rules.targets.churn.words.past)}.`);
+  if (challenger) note(challenger.verdict);
+}
+
+function switchCommand(usage: string, summary: string, change: (engine: Engine, args: string[]) => Promise<Scoring>) {
   return defineCommand({
     usage,
     summary,
     details: 'Running workers follow within seconds, and rank every user again.',
     settings: storeSettings,
-    run: (settings, args) => withEngine(settings, {}, async ({ models }) => reportServing(await change(models, args))),
+    run: (settings, args) => withEngine(settings, {}, async (engine) => reportServing(await change(engine, args))),
   });
 }
 
 export const listModelsCommand = defineCommand({
   usage: 'model list',
-  summary: `list the latest ${LISTED_VERSIONS} model versions`,
+  summary: `list the latest ${LISTED_VERSIONS} model versions, and say how well the risks have ranked`,
   settings: storeSettings,
   run: (settings) =>
-    withEngine(settings, {}, async ({ models, context }) => {
+    withEngine(settings, {}, async (engine) => {
+      const { models, context } = engine;
       const { version: serving, scoring } = context.scorers.current;
       const rows = (await models.list(LISTED_VERSIONS)).map(({ version, kind, origin, cohort, createdAt }) => {
         const roles = { serving, pinned: scoring.pinned, challenger: scoring.challenger?.version };
@@ -50,6 +60,7 @@ export const listModelsCommand = defineCommand({
         return [String(version), kind, origin, cohort ?? '', createdAt, role.join(', ')];
       });
       await print(textTable([['version', 'kind', 'origin', 'last cohort', 'created', 'role'], ...rows]));
+      await reportQuality(engine);
     }),
 });
 
@@ -74,8 +85,12 @@ async function readModelFile(path: string): Promise<unknown> {
 
 export const importModelCommand = defineCommand({
   usage: 'model import <file>',
-  summary: 'warm-start from backtest --save or model export, or add a challenger from train --save',
-  details: 'The store may be new. Give the same --config and --horizon as to serve.',
+  summary: 'start from a saved model, or add one from train --save as a challenger to compare with',
+  details: `The store may be new. Give the same --config and --horizon as to serve.
+
+A file from backtest --save serves at once, and learning goes on from it. An export of an older version is pinned.
+An imported model is not judged on the dates that it has learned from, whichever log it came from. A file without a
+"cohort" date is judged on every day.`,
   settings: { ...storeSettings, ...scoringSettings, ...stateSettings, ...inputSettings },
   async run(settings, [path]) {
     const file = await readModelFile(path);
@@ -94,14 +109,22 @@ export const importModelCommand = defineCommand({
 export const pinCommand = switchCommand(
   'model pin <version>',
   'serve one version while learning goes on',
-  (models, [version]) => models.pin(versionNumber(version)),
+  ({ models }, [version]) => models.pin(versionNumber(version)),
 );
-export const unpinCommand = switchCommand('model unpin', "serve the learner's latest version again", (models) =>
+export const unpinCommand = switchCommand('model unpin', 'serve the newest learned version again', ({ models }) =>
   models.unpin(),
 );
-export const promoteCommand = switchCommand('model promote', 'serve the challenger', (models) => models.promote());
+export const promoteCommand = switchCommand(
+  'model promote',
+  'serve the challenger, a model imported from train --save',
+  async (engine) => {
+    const { challenger } = await viewModel(engine);
+    if (challenger) note(challenger.verdict);
+    return engine.models.promote();
+  },
+);
 export const rollBackCommand = switchCommand(
   'model rollback',
-  'undo a promotion, or pin the version before',
-  (models) => models.rollBack(),
+  'undo a promotion, or else pin the previous version',
+  ({ models }) => models.rollBack(),
 );

@@ -2,11 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Target } from '../../../../core/business/targets.js';
 import { partFor } from '../../../../core/business/targets.js';
+import { ENOUGH_TO_JUDGE } from '../../../../core/evaluation/verdicts.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
+import { formatCount } from '../../../../support/format.js';
 import { useBusiness } from '../../business.js';
 import { fixed, inputInWords, times } from '../../format.js';
 import { BarList } from '../../parts/bar-list.js';
 import { Blank, Card } from '../../parts/layout.js';
+import { range, type Show } from './uncertainty.js';
 
 export function WeightsCard({ report }: { report: ModelReport }): VNode {
   const { targets, wordsFor } = useBusiness();
@@ -48,7 +51,10 @@ export function WeightsCard({ report }: { report: ModelReport }): VNode {
   );
 }
 
-export function DriftCard({ drift: { inputs, calibration } }: Pick<ModelReport, 'drift'>): VNode {
+const ratio: Show = (logarithm) => times(logarithm === null ? null : Math.exp(logarithm), 2);
+
+export function DriftCard({ drift }: Pick<ModelReport, 'drift'>): VNode {
+  const { inputs, calibration, calibrationInterval, leavers } = drift;
   const { churn } = useBusiness();
   const bars = inputs.map(({ input, score }) => ({ label: inputInWords(input), value: score, text: fixed(score, 2) }));
   return (
@@ -56,8 +62,9 @@ export function DriftCard({ drift: { inputs, calibration } }: Pick<ModelReport, 
       {bars.length > 0 ? <BarList bars={bars} fullAt={0.5} /> : <Blank>No day has been learned from yet.</Blank>}
       {calibration !== null && (
         <p class="muted small">
-          Lately the average risk has been <strong>{times(Math.exp(calibration), 2)}</strong> the share who {churn.past}
-          .
+          Lately the average risk has been <strong>{ratio(calibration)}</strong> the share who {churn.past} (95%
+          interval {range(calibrationInterval, ratio)}). That rests on at least {formatCount(leavers)} who {churn.past}
+          {leavers < ENOUGH_TO_JUDGE ? ', so it is too early to judge.' : '.'}
         </p>
       )}
     </Card>

@@ -1,16 +1,20 @@
 import type { VNode } from 'preact';
-import type { Quality } from '../../../../core/evaluation/quality.js';
+import { basisOf } from '../../../../core/evaluation/verdicts.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
 import { counted } from '../../../../support/format.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import { useBusiness } from '../../business.js';
-import { date, fixed, inWords, percent, roundPercent, times } from '../../format.js';
-import { Message, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
+import { date } from '../../format.js';
+import { Message, Notice, Outdated, Page, Pending } from '../../parts/layout.js';
 import { LearningNotices } from '../../parts/learning-notices.js';
 import { WarmingUp } from '../waiting.js';
+import { DailyCards } from './daily.js';
+import { Figures } from './figures.js';
 import { DriftCard, WeightsCard } from './inputs.js';
-import { CalibrationCard, DailyCards, LiftCard } from './plots.js';
+import { CalibrationCard, LiftCard } from './plots.js';
 import { ChallengerCard, QualityCard, VersionsCard } from './tables.js';
+import { Caution } from './uncertainty.js';
+import './model.css';
 
 function describe({ info, pinned }: ModelReport): string {
   if (!info) return 'No model serves yet.';
@@ -18,26 +22,6 @@ function describe({ info, pinned }: ModelReport): string {
   const origin =
     info.origin === 'imported' ? 'that was imported' : `learned from days up to ${date(info.cohort ?? info.createdAt)}`;
   return `Version ${info.version}${pinned ? ' (pinned)' : ''}, ${kind} ${origin}.`;
-}
-
-function Figures({ quality, threshold }: { quality: Quality; threshold: number }): VNode {
-  const { churn } = useBusiness();
-  return (
-    <dl class="tiles">
-      <Tile title="Ranking quality (ROC-AUC)" value={fixed(quality.rocAuc, 2)}>
-        0.50 is guessing, 1.00 is perfect
-      </Tile>
-      <Tile title="Lift in the riskiest tenth" value={times(quality.topDecileLift)}>
-        as many {churn.verb} as on average
-      </Tile>
-      <Tile title="Average risk given" value={percent(quality.meanRisk)}>
-        and {percent(quality.baseRate)} did {churn.verb}
-      </Tile>
-      <Tile title={`${inWords(churn.cases)} caught`} value={percent(quality.recall)}>
-        by a risk of {roundPercent(threshold)} or more
-      </Tile>
-    </dl>
-  );
 }
 
 function Report({ report }: { report: ModelReport }): VNode {
@@ -55,7 +39,13 @@ function Report({ report }: { report: ModelReport }): VNode {
           </p>
         </Message>
       )}
-      {judged && <Figures quality={quality} threshold={report.alertThreshold} />}
+      {judged && <Caution text={report.caution} />}
+      {judged && <Figures report={report} />}
+      {report.alertAdvice && (
+        <Notice tone="warning" title="Alerts miss nearly everybody.">
+          {report.alertAdvice}
+        </Notice>
+      )}
       {challenger && <ChallengerCard challenger={challenger} />}
       {judged && (
         <>
@@ -84,8 +74,8 @@ function Report({ report }: { report: ModelReport }): VNode {
 
 export function ModelPage(): VNode {
   const { reply, error } = usePoll<ModelReport>('model', SELDOM_MS);
-  const days = reply?.cohorts.filter(({ meanRisk }) => meanRisk !== null).length;
-  const basis = days ? ` Quality is measured on the risks given at the time, over ${counted(days, 'day')}.` : '';
+  const { churn } = useBusiness();
+  const basis = reply?.quality.days ? ` Quality is measured on ${basisOf(reply.quality, churn.past)}.` : '';
   return (
     <Page title="Model" subtitle={reply && describe(reply) + basis}>
       {reply && <Outdated error={error} />}

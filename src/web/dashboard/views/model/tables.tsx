@@ -1,57 +1,75 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { partFor } from '../../../../core/business/targets.js';
-import type { Quality } from '../../../../core/evaluation/quality.js';
+import type { Judgement } from '../../../../core/evaluation/judgement.js';
+import { ENOUGH_TO_JUDGE } from '../../../../core/evaluation/verdicts.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
 import { formatCount } from '../../../../support/format.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import type { VersionsReply } from '../../api/replies.js';
 import { useBusiness } from '../../business.js';
-import { date, fixed, inWords, MISSING, percent, times } from '../../format.js';
+import { date, inWords, MISSING, percent, times } from '../../format.js';
 import { Blank, Card, Pending, Status } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
+import { decimals, range, type Show } from './uncertainty.js';
 
-const FIGURES: [string, (quality: Quality) => string][] = [
-  ['Risks judged', ({ observations }) => formatCount(observations)],
-  ['Share where it happened', ({ baseRate }) => percent(baseRate)],
-  ['Average risk', ({ meanRisk }) => percent(meanRisk)],
-  ['ROC-AUC', ({ rocAuc }) => fixed(rocAuc, 3)],
-  ['PR-AUC', ({ prAuc }) => fixed(prAuc, 3)],
-  ['Log loss (lower is better)', ({ logLoss }) => fixed(logLoss, 4)],
-  ['Brier skill', ({ brierSkill }) => fixed(brierSkill, 3)],
-  ['Lift in the riskiest tenth', ({ topDecileLift }) => times(topDecileLift)],
-  ['Precision at the alert threshold', ({ precision }) => percent(precision)],
-  ['Recall at the alert threshold', ({ recall }) => percent(recall)],
+type Row = [name: ComponentChildren, read: (quality: Judgement) => string];
+
+const estimate = (name: string, figure: keyof Judgement['intervals'], show: Show): Row[] => [
+  [name, (quality) => show(quality[figure])],
+  [<span class="interval">95% interval</span>, ({ intervals }) => range(intervals[figure], show)],
 ];
 
-const Comparison = ({ label, sides }: { label: string; sides: [string, Quality][] }): VNode => (
-  <Table
-    label={label}
-    columns={['Figure', ...sides.map(([name]) => name)]}
-    rows={FIGURES.map(([name, read]) => [name, ...sides.map(([, quality]) => read(quality))])}
-  />
+const ROWS: Row[] = [
+  ['Users, at least', ({ users }) => formatCount(users)],
+  ['Of whom it happened to, at least', ({ leavers }) => formatCount(leavers)],
+  ['Enough to judge', ({ tooEarly }) => (tooEarly ? 'Too early' : 'Yes')],
+  ['Risks judged, one a day for each user', ({ observations }) => formatCount(Math.round(observations))],
+  ...estimate('Share that came true', 'baseRate', percent),
+  ['Average risk', ({ meanRisk }) => percent(meanRisk)],
+  ...estimate('ROC-AUC', 'rocAuc', decimals(3)),
+  ...estimate('PR-AUC', 'prAuc', decimals(3)),
+  ...estimate('Log loss (lower is better)', 'logLoss', decimals(3)),
+  ...estimate('Brier skill', 'brierSkill', decimals(3)),
+  ...estimate('Lift in the riskiest tenth', 'topDecileLift', times),
+  ...estimate('Precision of alerts', 'precision', percent),
+  ...estimate('Recall of alerts', 'recall', percent),
+];
+
+const Comparison = ({ label, sides }: { label: string; sides: [string, Judgement][] }): VNode => (
+  <div class="comparison">
+    <Table
+      label={label}
+      columns={['Figure', ...sides.map(([name]) => name)]}
+      rows={ROWS.map(([name, read]) => [name, ...sides.map(([, quality]) => read(quality))])}
+    />
+  </div>
 );
 
 export function QualityCard({ report }: { report: ModelReport }): VNode {
   const { targets, wordsFor } = useBusiness();
-  const sides = targets.flatMap((target): [string, Quality][] => {
+  const sides = targets.flatMap((target): [string, Judgement][] => {
     const part = partFor(report, target);
     return part ? [[wordsFor(target).heading, part.quality]] : [];
   });
   return (
-    <Card title="Rolling quality" hint="Each user counts once for each day on which they were scored">
+    <Card
+      title="Rolling quality"
+      hint={`Judging takes ${ENOUGH_TO_JUDGE} users to whom it happened, and as many others.`}
+    >
       <Comparison label="Quality of each risk" sides={sides} />
     </Card>
   );
 }
 
 export function ChallengerCard({ challenger }: { challenger: NonNullable<ModelReport['challenger']> }): VNode {
-  const { version, promoted, quality, onlineQuality } = challenger;
+  const { version, promoted, quality, onlineQuality, verdict } = challenger;
   return (
     <Card
       title="Challenger"
       hint={`Version ${version} beside the logistic model, since it was added`}
       aside={<Status tone={promoted ? 'good' : 'info'}>{promoted ? 'Promoted and serving' : 'On trial'}</Status>}
     >
+      {quality.observations > 0 && <p class="verdict">{verdict}</p>}
       {quality.observations === 0 ? (
         <Blank>The comparison begins when the outcomes of the challenger’s first day are known.</Blank>
       ) : (
