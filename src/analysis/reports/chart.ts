@@ -2,6 +2,7 @@ import type { EChartsOption } from 'echarts';
 import type { CurvePoint } from '../../core/evaluation/ranking.js';
 import { MUTED_COLOR, RULE_COLOR, SERIES_COLORS } from '../../support/colors.js';
 import { Html, html } from './html.js';
+import { scrollable } from './page.js';
 import { FONT } from './style.js';
 
 export interface ChartSize {
@@ -11,6 +12,12 @@ export interface ChartSize {
 
 /** Half the page's width, as in a `grid`. */
 const HALF_WIDTH: ChartSize = { width: 520, height: 380 };
+
+/** What a section leaves of a 360 px screen. */
+export const PHONE_WIDTH = 312;
+/** Text stays readable in a drawing that is shrunk to this share of its size. */
+const LEAST_SCALE = 0.9;
+const LEGEND = { letterWidth: 7, markWidth: 40, rowHeight: 24, longestName: 34 };
 
 const AXIS = {
   axisLine: { lineStyle: { color: RULE_COLOR } },
@@ -24,24 +31,56 @@ const AXIS = {
 const THEME = {
   color: SERIES_COLORS,
   textStyle: { fontFamily: FONT },
-  legend: { top: 4, itemGap: 18, itemWidth: 16, itemHeight: 8, textStyle: { color: MUTED_COLOR } },
+  legend: { top: 4, itemGap: 12, itemWidth: 16, itemHeight: 8, textStyle: { color: MUTED_COLOR } },
   categoryAxis: AXIS,
   valueAxis: AXIS,
   timeAxis: AXIS,
 };
 
-/** Draws any ECharts option as inline SVG. ECharts is slow to load, so it waits for the first chart. */
-export async function chart(caption: string, option: EChartsOption, size = HALF_WIDTH): Promise<Html> {
+export interface Drawing extends ChartSize {
+  option: EChartsOption;
+}
+
+/** ECharts is slow to load, so it waits for the first chart. */
+async function svgOf({ option, width, height }: Drawing): Promise<Html> {
   const { init } = await import('echarts');
-  const canvas = init(null, THEME, { renderer: 'svg', ssr: true, ...size });
+  const canvas = init(null, THEME, { renderer: 'svg', ssr: true, width, height });
   try {
     canvas.setOption({ animation: false, useUTC: true, ...option });
     // The page has no script, so the hooks for hovering are dead weight.
-    const svg = canvas.renderToSVGString().replace(/ (ecmeta_\w+|class)="[^"]*"/g, '');
-    return html`<figure><figcaption>${caption}</figcaption><div role="img" aria-label="${caption}">${new Html(svg)}</div></figure>`;
+    return new Html(canvas.renderToSVGString().replace(/ (ecmeta_\w+|class)="[^"]*"/g, ''));
   } finally {
     canvas.dispose();
   }
+}
+
+/**
+ * A page without script cannot redraw, so a chart too wide for a phone comes with a second drawing, and the style sheet
+ * shows one of them. `leftOut` says what the second lacks. On a screen between the two, the first can be scrolled.
+ */
+export async function figure(caption: string, full: Drawing, phone: Drawing, leftOut?: string): Promise<Html> {
+  const image = async (drawing: Drawing): Promise<Html> =>
+    html`<div role="img" aria-label="${caption}">${await svgOf(drawing)}</div>`;
+  const heading = html`<figcaption>${caption}</figcaption>`;
+  const leastWidth = Math.round(LEAST_SCALE * full.width);
+  if (leastWidth <= PHONE_WIDTH) return html`<figure>${heading}${await image(full)}</figure>`;
+  const scrolled = scrollable(caption, html`<div style="min-width:${leastWidth}px">${await image(full)}</div>`);
+  const note = leftOut ? html`<p class="muted">${leftOut}</p>` : null;
+  return html`<figure>${heading}<div class="full">${scrolled}</div><div class="phone">${await image(phone)}${note}</div></figure>`;
+}
+
+/** Draws any ECharts option as inline SVG. Give a function of the width if the option depends on it. */
+export function chart(
+  caption: string,
+  option: EChartsOption | ((width: number) => EChartsOption),
+  size = HALF_WIDTH,
+): Promise<Html> {
+  const at = (width: number): Drawing => ({
+    option: typeof option === 'function' ? option(width) : option,
+    width,
+    height: size.height,
+  });
+  return figure(caption, at(size.width), at(PHONE_WIDTH));
 }
 
 export interface Line {
@@ -59,6 +98,20 @@ export interface Axis {
   max?: number;
 }
 
+const shortened = (name: string): string =>
+  name.length > LEGEND.longestName ? `${name.slice(0, LEGEND.longestName - 1)}…` : name;
+
+/** ECharts wraps a legend, but leaves no room for it. */
+function legendHeight(lines: Line[], width: number): number {
+  let [rows, free] = [0, 0];
+  for (const { name } of lines) {
+    const needed = LEGEND.markWidth + LEGEND.letterWidth * shortened(name).length;
+    if (needed > free) [rows, free] = [rows + 1, width];
+    free -= needed;
+  }
+  return rows * LEGEND.rowHeight;
+}
+
 export function lineChart(caption: string, lines: Line[], x: Axis, y: Axis, size = HALF_WIDTH): Promise<Html> {
   const series = lines.map(({ name, points, reference }) => ({
     type: 'line' as const,
@@ -71,32 +124,42 @@ export function lineChart(caption: string, lines: Line[], x: Axis, y: Axis, size
   }));
   return chart(
     caption,
-    {
-      legend: { icon: 'roundRect', itemHeight: 4 },
-      grid: { left: 56, right: 16, top: 12 + 24 * Math.ceil((100 * lines.length) / size.width), bottom: 48 },
+    (width) => ({
+      legend: { icon: 'roundRect', itemHeight: 4, formatter: shortened },
+      grid: { left: 56, right: 16, top: 12 + legendHeight(lines, width), bottom: 48 },
       xAxis: { type: 'value', nameGap: 28, ...x } as EChartsOption['xAxis'],
       yAxis: { type: 'value', nameGap: 40, ...y } as EChartsOption['yAxis'],
       series,
-    },
+    }),
     size,
   );
 }
 
-/** Horizontal bars, the first on top. */
+/** Horizontal bars, the first on top. Each name stands above its bar, where it has the whole width. */
 export function barChart(caption: string, bars: { name: string; value: number }[], valueName: string): Promise<Html> {
   return chart(
     caption,
-    {
-      grid: { left: 190, right: 24, top: 8, bottom: 46 },
-      xAxis: { type: 'value', name: valueName, nameGap: 28, splitNumber: 4 },
+    (width) => ({
+      grid: { left: 16, right: 24, top: 14, bottom: 46, outerBoundsMode: 'none' },
+      xAxis: { type: 'value', name: valueName, nameGap: 28, splitNumber: 3, splitLine: { show: false } },
       yAxis: {
         type: 'category',
         inverse: true,
         data: bars.map(({ name }) => name),
-        axisLabel: { width: 178, overflow: 'truncate', interval: 0 },
+        axisLine: { show: false },
+        axisLabel: {
+          inside: true,
+          margin: 0,
+          verticalAlign: 'bottom',
+          padding: [0, 0, 7, 0],
+          width: width - 48,
+          overflow: 'truncate',
+          interval: 0,
+          hideOverlap: false,
+        },
       },
-      series: [{ type: 'bar', barMaxWidth: 14, data: bars.map(({ value }) => value) }],
-    },
-    { width: HALF_WIDTH.width, height: 60 + 22 * bars.length },
+      series: [{ type: 'bar', barMaxWidth: 9, data: bars.map(({ value }) => value) }],
+    }),
+    { width: HALF_WIDTH.width, height: 60 + 30 * bars.length },
   );
 }

@@ -8,6 +8,7 @@ import { type Frame, findColumn, type Remarks } from './data/frame.js';
 import { encodeRows } from './data/inputs.js';
 import { isNamedLikeId } from './data/kinds.js';
 import { TIME_COLUMN } from './data/times.js';
+import { wholeHistoryModelWarning } from './explore/whole-history.js';
 
 export async function readSavedModel(path: string): Promise<SavedModel> {
   try {
@@ -18,7 +19,10 @@ export async function readSavedModel(path: string): Promise<SavedModel> {
   }
 }
 
-export function scoreFrame({ columns, categories, blend }: SavedModel, frame: Frame, remarks: Remarks): number[] {
+export function scoreFrame(saved: SavedModel, frame: Frame, remarks: Remarks): number[] {
+  const { columns, categories, blend, horizonDays } = saved;
+  const cutShort = horizonDays === null && wholeHistoryModelWarning(columns);
+  if (cutShort) remarks.warnings.push(cutShort);
   const inputs = columns.map((name, column) => ({ name, categories: categories[column] }));
   return encodeRows(frame, inputs, remarks).map(logOddsScorer(blend)).map(sigmoid);
 }

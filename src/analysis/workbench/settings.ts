@@ -50,9 +50,18 @@ export const trainSettings = {
   drop: exploreSettings.drop,
   keep: columnList('columns to use although they would be left out'),
   categorical: exploreSettings.categorical,
-  time: { schema: text.optional(), argument: 'COL', help: "each row's time, to split by; observed_at if there is one" },
+  time: {
+    schema: text.optional(),
+    argument: 'COL',
+    help: "column with each row's time, to split by (default: observed_at, if there is one)",
+  },
   horizon: horizonSetting,
-  testShare: { schema: number(0.01, 0.9), argument: 'SHARE', default: 0.25, help: 'rows to hold out without --test' },
+  testShare: {
+    schema: number(0.01, 0.9),
+    argument: 'SHARE',
+    default: 0.25,
+    help: 'share of rows to hold out when there is no --test',
+  },
   folds: { schema: integer(2, 50).optional(), argument: 'N', help: 'folds for tuning: 5, or 3 from 5,000 rows on' },
   balance: {
     schema: z.enum(['none', 'weights', 'downsample'], 'expected none, weights or downsample').optional(),

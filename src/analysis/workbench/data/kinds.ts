@@ -16,7 +16,7 @@ const FORMULA_ERROR = /^(#[a-z][a-z/0]*[!?]|#{3,}|err:\d{3})$/;
 /** 12, $12.50, 12% or 12 kg. */
 const AMOUNT = /^[-+(]?\p{Sc}? ?-?\d[\d.,]* ?(%|\p{Sc}|[a-z]{1,3})?\)?$/u;
 
-const snakeCase = (name: string): string =>
+export const snakeCase = (name: string): string =>
   name
     .replace(/([a-z])([A-Z])/g, '$1_$2')
     .toLowerCase()

@@ -11,7 +11,7 @@ const WORDS = new Map([
 export type LabelReader = (frame: Frame) => (number | null)[];
 
 /** 1 or 0 for a usual way to write yes or no, else undefined. */
-function usualMeaning(cell: Cell): number | undefined {
+export function usualMeaning(cell: Cell): number | undefined {
   const number = numberOf(cell);
   return number === 0 || number === 1 ? number : WORDS.get(folded(cell));
 }

@@ -10,6 +10,8 @@ import { labelReaderOf } from '../data/labels.js';
 import type { ExploreSettings } from '../settings.js';
 import { kendall, rank } from './kendall.js';
 import { type EncodedColumn, findLeaks, type Leak } from './leaks.js';
+import { type Relevance, relevancesOf } from './relevance.js';
+import { wholeHistoryWarning } from './whole-history.js';
 
 const NEAR_DUPLICATE_CORRELATION = 0.98;
 const MAX_KENDALL_ROWS = 25_000;
@@ -28,14 +30,6 @@ export interface ColumnSummary extends Partial<NumberSummary> {
   commonest?: { value: string; count: number }[];
 }
 
-export interface Relevance {
-  column: string;
-  medianChurned: number;
-  medianStayed: number;
-  /** The difference of those medians ÷ the column's interquartile range, or its deviation where that range is 0. */
-  relevance: number;
-}
-
 export interface ExploreReport extends Remarks {
   table: string;
   rows: number;
@@ -47,6 +41,8 @@ export interface ExploreReport extends Remarks {
   relevance: Relevance[];
   nearDuplicates: { columns: [string, string]; pearson: number }[];
   leaks: Leak[];
+  /** The table seems to hold whole histories, which stop early for leavers. The first warning then says so. */
+  wholeHistory: boolean;
 }
 
 export interface ExploredColumn extends EncodedColumn {
@@ -104,15 +100,6 @@ function correlate(
   };
 }
 
-function relevanceOf({ name, values }: EncodedColumn, labels: Float64Array): Relevance | [] {
-  const [medianStayed, medianChurned] = [0, 1].map((label) =>
-    quantile(sortedPresent(values.filter((_, row) => labels[row] === label)), 0.5),
-  );
-  const summary = summariseNumbers(values);
-  const relevance = (medianChurned - medianStayed) / (summary.q3 - summary.q1 || summary.deviation || 1);
-  return Number.isNaN(relevance) ? [] : { column: name, medianChurned, medianStayed, relevance };
-}
-
 function leaksOf(columns: EncodedColumn[], labels: Float64Array): Leak[] {
   const labelled = (values: Float64Array): Float64Array => values.filter((_, row) => !Number.isNaN(labels[row]));
   return findLeaks(
@@ -161,6 +148,7 @@ export function explore(frame: Frame, settings: ExploreSettings): Exploration {
       : [],
   );
   const leaks = labels ? leaksOf([...columns, ...presences], labels) : [];
+  const cutShort = wholeHistoryWarning(frame, labelColumn, labels);
   const report: ExploreReport = {
     table: frame.name,
     rows: frame.lines.length,
@@ -168,13 +156,12 @@ export function explore(frame: Frame, settings: ExploreSettings): Exploration {
     balance: labels && balanceOf(labels),
     columns: profiled.map(([column, profile]) => summarise(column, profile)),
     correlations,
-    relevance: (labels ? numeric.flatMap((column) => relevanceOf(column, labels)) : []).sort(
-      (a, b) => Math.abs(b.relevance) - Math.abs(a.relevance),
-    ),
+    relevance: labels ? relevancesOf(columns, labels) : [],
     nearDuplicates: nearDuplicates.sort((a, b) => Math.abs(b.pearson) - Math.abs(a.pearson)),
     leaks,
+    wholeHistory: cutShort !== null,
     notes: remarks.notes,
-    warnings: leaks.map(({ message }) => message),
+    warnings: [...(cutShort ? [cutShort] : []), ...leaks.map(({ message }) => message)],
   };
   return { report, columns, labels };
 }

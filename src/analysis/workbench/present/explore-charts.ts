@@ -1,75 +1,27 @@
 import type { EChartsOption } from 'echarts';
-import { clamp, quantile, sortedPresent } from '../../../core/model/batch/statistics.js';
+import { clamp } from '../../../core/model/batch/statistics.js';
 import { MUTED_COLOR, SERIES_COLORS } from '../../../support/colors.js';
-import { chart } from '../../reports/chart.js';
+import { chart, type Drawing, figure, PHONE_WIDTH } from '../../reports/chart.js';
 import type { Html } from '../../reports/html.js';
 import type { ExploredColumn } from '../explore/explore.js';
+import { brief, type Group, rangeOf } from './histogram.js';
 
-/** The rows drawn in one colour. */
-export interface Group {
-  name: string;
-  rows: number[];
-}
+const WIDE = 1030;
+/** How many columns each plot has room for. */
+const ON_A_PHONE = { heatMap: 9, scatter: 3 };
 
-const BARS = 20;
-const SHOWN_CATEGORIES = 6;
-const WIDE = 1070;
+const leftOut = (shown: number, all: number): string | undefined =>
+  shown < all ? `This shows ${shown} of the ${all} columns. A wider screen shows them all.` : undefined;
 
-const brief = (value: number): string =>
-  value.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
+type Matrix = (number | null)[][];
 
-/** Without the outer half percent at each end, so that one outlier does not squeeze the rest into a corner. */
-function rangeOf({ values }: ExploredColumn): { min: number; max: number } {
-  const sorted = sortedPresent(values);
-  const [min, max] = [quantile(sorted, 0.005), quantile(sorted, 0.995)];
-  if (min < max) return { min, max };
-  return { min: sorted[0], max: sorted[0] < sorted[sorted.length - 1] ? sorted[sorted.length - 1] : sorted[0] + 1 };
-}
-
-function barsOf(column: ExploredColumn): { names: string[]; barOf(value: number): number } {
-  if (column.categories) return { names: column.categories.slice(0, SHOWN_CATEGORIES), barOf: (position) => position };
-  const range = rangeOf(column);
-  const whole = column.values.every((value) => Number.isNaN(value) || Number.isInteger(value));
-  const min = whole ? Math.floor(range.min) : range.min;
-  const width = whole ? Math.ceil((range.max - min + 1) / BARS) : (range.max - min) / BARS;
-  const count = whole ? Math.floor((Math.ceil(range.max) - min) / width) + 1 : BARS;
-  return {
-    names: Array.from({ length: count }, (_, bar) => brief(min + bar * width)),
-    barOf: (value) => clamp(Math.floor((value - min) / width), 0, count - 1),
-  };
-}
-
-/** Each class's bars are shares of that class, so that a rare class can be seen. */
-export function histogram(column: ExploredColumn, groups: Group[]): Promise<Html> {
-  const { names, barOf } = barsOf(column);
-  const series = groups.map(({ name, rows }) => {
-    const data = names.map(() => 0);
-    for (const row of rows) {
-      const bar = barOf(column.values[row]);
-      if (bar < data.length) data[bar] += 100 / rows.length;
-    }
-    return { type: 'bar' as const, name, data, barGap: 0, barCategoryGap: '15%' };
-  });
-  const everyName = { interval: 0, width: 200 / names.length, overflow: 'truncate' as const };
-  const option: EChartsOption = {
-    grid: { left: 38, right: 10, top: 10, bottom: 24 },
-    xAxis: { type: 'category', data: names, axisLabel: { fontSize: 11, ...(column.categories && everyName) } },
-    yAxis: {
-      type: 'value',
-      splitNumber: 3,
-      axisLabel: { fontSize: 11, formatter: (share) => (share > 100 ? '' : `${share}%`) },
-    },
-    series,
-  };
-  return chart(column.name, option, { width: 250, height: 140 });
-}
-
-export function heatMap(caption: string, names: string[], matrix: (number | null)[][]): Promise<Html> {
-  const cell = clamp(Math.floor(860 / names.length), 10, 44);
+function heatMapDrawing(names: string[], matrix: Matrix, onPhone: boolean): Drawing {
+  const [left, right, top] = onPhone ? [140, 4, 44] : [185, 70, 8];
+  const cell = clamp(Math.floor(((onPhone ? PHONE_WIDTH : WIDE + 80) - left - right) / names.length), 10, 44);
   const axisLabel = {
     interval: 0,
     fontSize: Math.min(12, cell),
-    width: 170,
+    width: left - 15,
     overflow: 'truncate' as const,
     hideOverlap: false,
   };
@@ -78,26 +30,39 @@ export function heatMap(caption: string, names: string[], matrix: (number | null
     row.flatMap((value, x) => (value === null ? [] : [[x, y, Number(value.toFixed(2))]])),
   );
   const option: EChartsOption = {
-    grid: { left: 185, right: 70, top: 8, bottom: 140 },
-    xAxis: { ...axis, axisLabel: { ...axisLabel, rotate: 45 } },
+    grid: { left, right, top, bottom: 140 },
+    xAxis: { ...axis, axisLabel: { ...axisLabel, rotate: onPhone ? 90 : 45 } },
     yAxis: { ...axis, axisLabel, inverse: true },
     visualMap: {
       min: -1,
       max: 1,
       right: 10,
       top: 8,
+      orient: onPhone ? 'horizontal' : 'vertical',
       text: ['+1', '−1'],
       textStyle: { color: MUTED_COLOR },
       inRange: { color: [SERIES_COLORS[0], '#f1f3f5', SERIES_COLORS[1]] },
     },
-    series: [{ type: 'heatmap', data, progressive: 0, label: { show: cell >= 36, fontSize: 10, color: '#1a2230' } }],
+    series: [{ type: 'heatmap', data, progressive: 0, label: { show: cell >= 36, fontSize: 11, color: '#1a2230' } }],
   };
-  return chart(caption, option, { width: 255 + cell * names.length, height: 148 + cell * names.length });
+  return { option, width: left + right + cell * names.length, height: top + 140 + cell * names.length };
 }
 
-export function scatterMatrix(columns: ExploredColumn[], groups: Group[]): Promise<Html> {
+/** `byImportance` holds the names in the order in which a phone should find room for them. */
+export function heatMap(caption: string, names: string[], matrix: Matrix, byImportance: string[]): Promise<Html> {
+  const kept = byImportance.slice(0, ON_A_PHONE.heatMap);
+  const few = <Item>(items: Item[]): Item[] => items.filter((_, at) => kept.includes(names[at]));
+  return figure(
+    caption,
+    heatMapDrawing(names, matrix, false),
+    heatMapDrawing(few(names), few(matrix).map(few), true),
+    leftOut(kept.length, names.length),
+  );
+}
+
+function scatterDrawing(columns: ExploredColumn[], groups: Group[], width: number): Drawing {
   const ranges = columns.map(rangeOf);
-  const side = Math.min(300, Math.floor((WIDE - 80) / (columns.length - 1)));
+  const side = Math.min(300, Math.floor((width - 70) / (columns.length - 1)));
   const panels = columns.flatMap((_, y) => columns.slice(0, y).map((_, x) => ({ x, y })));
   const axis = (column: number, gridIndex: number, outer: boolean, nameGap: number) => ({
     type: 'value' as const,
@@ -105,6 +70,7 @@ export function scatterMatrix(columns: ExploredColumn[], groups: Group[]): Promi
     gridIndex,
     name: outer ? columns[column].name : '',
     nameGap,
+    nameTruncate: { maxWidth: side - 10 },
     splitNumber: 3,
     axisLine: { onZero: false },
     axisLabel: { show: outer, formatter: brief, showMinLabel: false, showMaxLabel: false },
@@ -134,20 +100,34 @@ export function scatterMatrix(columns: ExploredColumn[], groups: Group[]): Promi
     ),
   };
   const size = side * (columns.length - 1);
-  return chart('Each pair of columns', option, { width: size + 70, height: size + 44 });
+  return { option, width: size + 70, height: size + 44 };
 }
 
-export function parallelCoordinates(columns: ExploredColumn[], groups: Group[]): Promise<Html> {
+export function scatterMatrix(columns: ExploredColumn[], groups: Group[]): Promise<Html> {
+  const few = columns.slice(0, ON_A_PHONE.scatter);
+  return figure(
+    'Each pair of columns',
+    scatterDrawing(columns, groups, WIDE),
+    scatterDrawing(few, groups, PHONE_WIDTH),
+    leftOut(few.length, columns.length),
+  );
+}
+
+function parallelOption(columns: ExploredColumn[], groups: Group[], onPhone: boolean): EChartsOption {
   const ranges = columns.map(rangeOf);
-  const option: EChartsOption = {
-    parallel: { left: 80, right: 80, top: 40, bottom: 16 },
+  // On a phone the axes lie flat, each with its name above its start.
+  const flatName = { align: 'left', verticalAlign: 'bottom', padding: [0, 0, 6, 0] } as const;
+  return {
+    parallel: onPhone
+      ? { layout: 'vertical', left: 4, right: 12, top: 28, bottom: 28 }
+      : { left: 80, right: 80, top: 40, bottom: 16 },
     parallelAxis: columns.map(({ name }, dim) => ({
       dim,
       name,
       ...ranges[dim],
-      nameLocation: 'end',
-      nameTruncate: { maxWidth: 150 },
-      nameTextStyle: { color: MUTED_COLOR },
+      ...(onPhone ? { nameLocation: 'start', nameGap: 0 } : { nameLocation: 'end' }),
+      nameTruncate: { maxWidth: onPhone ? PHONE_WIDTH - 20 : 140 },
+      nameTextStyle: { color: MUTED_COLOR, ...(onPhone && flatName) },
       axisLine: { lineStyle: { color: MUTED_COLOR } },
       axisLabel: { color: MUTED_COLOR, formatter: brief, showMinLabel: false, showMaxLabel: false },
     })),
@@ -163,5 +143,10 @@ export function parallelCoordinates(columns: ExploredColumn[], groups: Group[]):
       ),
     })),
   };
-  return chart('One line for each row', option, { width: WIDE, height: 420 });
 }
+
+export const parallelCoordinates = (columns: ExploredColumn[], groups: Group[]): Promise<Html> =>
+  chart('One line for each row', (width) => parallelOption(columns, groups, width === PHONE_WIDTH), {
+    width: WIDE,
+    height: 460,
+  });

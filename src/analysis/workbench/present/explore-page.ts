@@ -5,9 +5,10 @@ import { seededRandom, shuffle } from '../../../support/random.js';
 import type { Content } from '../../reports/html.js';
 import { grid, legend, notices, page, section, table, tiles } from '../../reports/page.js';
 import type { Exploration, ExploredColumn } from '../explore/explore.js';
-import { type Group, heatMap, histogram, parallelCoordinates, scatterMatrix } from './explore-charts.js';
+import { heatMap, parallelCoordinates, scatterMatrix } from './explore-charts.js';
 import { exploreListings } from './explore-text.js';
 import { type Listing, percent } from './figures.js';
+import { type Group, histogram } from './histogram.js';
 
 const MAX_HISTOGRAMS = 120;
 const MAX_HEAT_MAP_COLUMNS = 48;
@@ -32,21 +33,21 @@ function byRelevance({ report, columns }: Exploration): ExploredColumn[] {
 async function correlationSection(exploration: Exploration): Promise<Content> {
   const { correlations, label } = exploration.report;
   if (correlations.columns.length < 2) return null;
-  const wanted = new Set([
-    label,
+  const wanted = [
+    ...(label ? [label] : []),
     ...byRelevance(exploration)
       .slice(0, MAX_HEAT_MAP_COLUMNS)
       .map(({ name }) => name),
-  ]);
-  const shown = <Item>(items: Item[]): Item[] => items.filter((_, at) => wanted.has(correlations.columns[at]));
+  ];
+  const shown = <Item>(items: Item[]): Item[] => items.filter((_, at) => wanted.includes(correlations.columns[at]));
   const names = shown(correlations.columns);
   const cut =
     names.length < correlations.columns.length ? ` Only ${names.length} columns are shown; --json has them all.` : '';
   return section(
     'Correlations',
     `Pearson measures a straight-line relation, and Kendall whether two columns rank the rows alike.${cut}`,
-    await heatMap('Pearson correlation heat map', names, shown(correlations.pearson).map(shown)),
-    await heatMap('Kendall correlation heat map', names, shown(correlations.kendall).map(shown)),
+    await heatMap('Pearson correlation heat map', names, shown(correlations.pearson).map(shown), wanted),
+    await heatMap('Kendall correlation heat map', names, shown(correlations.kendall).map(shown), wanted),
   );
 }
 
@@ -96,12 +97,13 @@ export async function explorePage(exploration: Exploration): Promise<string> {
     report.label
       ? `Churn is read from the column ${report.label}.`
       : 'No label was named, so all rows are shown together.',
-    tiles(figures),
     notices('warning', report.warnings),
+    tiles(figures),
     notices('note', report.notes),
     listingSection(
       listings.relevance,
-      "Relevance is the churners' median less the stayers', in interquartile ranges. The correlations are with the label.",
+      "Relevance is the churners' median less the stayers', in interquartile ranges. A column with many equal values, such as yes or no, " +
+        'is compared by its mean ranks on the same scale, and its means are shown. The correlations are with the label.',
     ),
     section(
       balance ? 'Histograms by class' : 'Histograms',

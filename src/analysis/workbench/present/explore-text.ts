@@ -1,6 +1,6 @@
 import { formatCount } from '../../../support/format.js';
 import type { ExploreReport } from '../explore/explore.js';
-import { fixed, type Listing, listingText, measured, percent, printable } from './figures.js';
+import { fixed, type Listing, listingText, measured, percent, printable, warningLines } from './figures.js';
 
 const SHOWN_PAIRS = 15;
 const SUMMARY_FIGURES = ['mean', 'deviation', 'min', 'q1', 'median', 'q3', 'max'] as const;
@@ -26,7 +26,7 @@ export function exploreListings(
   const { columns, correlations } = report;
   const withLabel = (name: string): string[] =>
     [correlations.pearson, correlations.kendall].map((matrix) =>
-      fixed(matrix[correlations.columns.indexOf(name)].at(-1)),
+      fixed(matrix[correlations.columns.indexOf(name)]?.at(-1)),
     );
   return {
     numbers: {
@@ -60,14 +60,15 @@ export function exploreListings(
       ],
     },
     relevance: {
-      title: 'Relevance to churn',
+      title: report.wholeHistory ? 'Relevance to churn, in hindsight (see the warning)' : 'Relevance to churn',
       rows: [
-        ['column', 'median, churned', 'median, stayed', 'relevance', 'Pearson', 'Kendall'],
-        ...report.relevance.map(({ column, medianChurned, medianStayed, relevance }) => [
-          column,
-          measured(medianChurned),
-          measured(medianStayed),
+        ['column', 'relevance', 'churned', 'stayed', 'shown', 'Pearson', 'Kendall'],
+        ...report.relevance.map(({ column, value, relevance, ...typical }) => [
+          value === undefined ? column : `${column} = ${value.slice(0, 40)}`,
           fixed(relevance),
+          measured(typical.meanChurned ?? typical.medianChurned),
+          measured(typical.meanStayed ?? typical.medianStayed),
+          typical.meanChurned === undefined ? 'medians' : 'means',
           ...withLabel(column),
         ]),
       ],
@@ -95,6 +96,6 @@ export function exploreText(report: ExploreReport): string {
       `Class balance: ${formatCount(churned)} churned (${percent(churnRate)}), ${formatCount(stayed)} stayed${rest}`,
     );
   }
-  const warnings = report.warnings.map((warning) => `Warning: ${printable(warning)}`);
-  return [heading.join('\n'), ...Object.values(exploreListings(report)).flatMap(listingText), ...warnings].join('\n\n');
+  const listings = Object.values(exploreListings(report)).flatMap(listingText);
+  return [heading.join('\n'), ...listings, ...warningLines(report)].join('\n\n');
 }

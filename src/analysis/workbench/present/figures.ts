@@ -26,5 +26,7 @@ export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ')
 export const listingText = ({ title, rows }: Listing): string[] =>
   rows.length > 1 ? [`${printable(title)}\n${textTable(rows.map((row) => row.map(printable)))}`] : [];
 
-export const remarkLines = ({ notes, warnings }: Remarks): string[] =>
-  [...notes, ...warnings.map((warning) => `Warning: ${warning}`)].map(printable);
+export const warningLines = ({ warnings }: Remarks): string[] =>
+  warnings.map((warning) => `Warning: ${printable(warning)}`);
+
+export const remarkLines = (remarks: Remarks): string[] => [...remarks.notes.map(printable), ...warningLines(remarks)];

@@ -79,6 +79,7 @@ export async function trainPage(report: TrainReport): Promise<string> {
   return page(
     `Churn models for ${basename(report.table)}`,
     rowsLine(report),
+    notices('warning', report.warnings),
     tiles([
       [others.length > 0 ? 'Best by cross-validation' : 'Model', report.winner],
       ['Test ROC-AUC', fixed(figures?.rocAuc)],
@@ -86,7 +87,6 @@ export async function trainPage(report: TrainReport): Promise<string> {
       ['Test F1, churn class', fixed(figures?.positive.f1)],
       ['Test accuracy', fixed(figures?.accuracy)],
     ]),
-    notices('warning', report.warnings),
     notices('note', report.notes),
     figures
       ? section(

@@ -2,7 +2,7 @@ import type { ClassFigures } from '../../../core/evaluation/confusion.js';
 import { formatCount } from '../../../support/format.js';
 import type { ModelReport, TestFigures } from '../training/assess.js';
 import type { TrainReport } from '../training/compare.js';
-import { fixed, type Listing, listingText, measured, percent, printable } from './figures.js';
+import { fixed, type Listing, listingText, measured, percent, printable, warningLines } from './figures.js';
 
 export const SHOWN_IMPORTANCES = 12;
 
@@ -108,5 +108,7 @@ export function trainText(report: TrainReport): string {
         ...winnerText(model),
       ]),
     ...report.models.flatMap(({ rules }) => (rules ? ['Rules of the tree', ...rules.map(printable)].join('\n') : [])),
+    // Again, since those given before the training have scrolled away by now.
+    ...warningLines(report),
   ].join('\n\n');
 }

@@ -14,6 +14,8 @@ export interface TrainReport extends Remarks {
   label: string;
   /** Null unless the table is point-in-time. */
   horizonDays: number | null;
+  /** The table seems to hold whole histories, which stop early for leavers. The first warning then says so. */
+  wholeHistory: boolean;
   inputs: string[];
   trainRows: number;
   trainChurned: number;
@@ -92,6 +94,7 @@ export function compareModels(
     table: prepared.table,
     label: settings.label,
     horizonDays,
+    wholeHistory: prepared.wholeHistory,
     inputs: inputs.map(({ name }) => name),
     trainRows: train.labels.length,
     trainChurned: sum(train.labels),

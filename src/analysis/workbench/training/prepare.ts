@@ -1,4 +1,3 @@
-import { folded } from '../../../core/model/batch/cells.js';
 import { columnValues, pick, positionsOf, type Row } from '../../../core/model/batch/examples.js';
 import { sum } from '../../../core/model/batch/statistics.js';
 import { ChurnstreamError } from '../../../support/errors.js';
@@ -10,6 +9,7 @@ import { chooseInputs, encodeRows, type Input } from '../data/inputs.js';
 import { labelReaderOf } from '../data/labels.js';
 import { readTimes, TIME_COLUMN, USER_COLUMN } from '../data/times.js';
 import { findLeaks } from '../explore/leaks.js';
+import { usersRepeat, wholeHistoryWarning } from '../explore/whole-history.js';
 import type { TrainSettings } from '../settings.js';
 import { rowsKept } from './balance.js';
 import { type Split, stratifiedFolds, stratifiedSplit, timeFolds, timeSplit } from './splits.js';
@@ -36,6 +36,7 @@ export interface Prepared extends Remarks {
   folds: Split[];
   /** Null unless the table is point-in-time. */
   horizonDays: number | null;
+  wholeHistory: boolean;
 }
 
 const partOf = <Label>({ frame, labels, times }: Part<Label>, rows: number[]): Part<Label> => ({
@@ -82,7 +83,7 @@ function inputsOf({ frame }: Part, time: string | undefined, settings: TrainSett
   const withheld = time ? [user, findColumn(frame, time), gender && !keep.has(gender.name) ? gender : undefined] : [];
   const withheldNames = withheld.flatMap((column) => column?.name ?? []);
   if (time) remarks.notes.push(`Not used as inputs: ${withheldNames.join(', ')}.`);
-  else if (user && new Set(user.cells.map(folded)).size < 0.9 * user.cells.length) {
+  else if (user && usersRepeat(user)) {
     remarks.warnings.push(
       `Users repeat in ${user.name}, so a random split tests on users it trained on. Name each row's time with --time.`,
     );
@@ -124,6 +125,8 @@ export function prepare(table: Frame, testTable: Frame | null, settings: TrainSe
   const timesOf = (frame: Frame): number[] | null => (time ? readTimes(frame, time, settings.dateOrder) : null);
 
   let train = labelledPart({ frame: table, labels: readLabels(table), times: timesOf(table) }, remarks);
+  const cutShort = wholeHistoryWarning(train.frame, findColumn(train.frame, settings.label), train.labels, time);
+  if (cutShort) remarks.warnings.push(cutShort);
   let test: Part<number | null>;
   if (testTable) {
     const labels = findColumn(testTable, settings.label) ? readLabels(testTable) : testTable.lines.map(() => null);
@@ -147,7 +150,7 @@ export function prepare(table: Frame, testTable: Frame | null, settings: TrainSe
   const inputs = inputsOf(train, time, settings, remarks);
   const rows = encodeRows(train.frame, inputs);
   remarks.warnings.push(...leakWarnings(inputs, rows, train.labels));
-  remarks.notes.push(...samplingNotes(train.labels, settings), ...(time ? [] : [WHOLE_HISTORY_NOTE]));
+  remarks.notes.push(...samplingNotes(train.labels, settings), ...(time || cutShort ? [] : [WHOLE_HISTORY_NOTE]));
   return {
     ...remarks,
     inputs,
@@ -156,5 +159,6 @@ export function prepare(table: Frame, testTable: Frame | null, settings: TrainSe
     test: { ...test, rows: encodeRows(test.frame, inputs, remarks) },
     folds,
     horizonDays: time ? horizonDays : null,
+    wholeHistory: cutShort !== null,
   };
 }

@@ -50,6 +50,9 @@ export const featuresCommand = defineCommand({
   summary: 'print a CSV row of features for each user, from logs or else from a store',
   details: `A file may also be a folder, or - for standard input.
 
+The column churned marks those who have already left, and their histories stop there. So for explore and train, use the
+table of backtest --table, whose rows were measured before the outcome.
+
 Examples:
   churnstream features events.json --as-of 2018-11-01 > features.csv
   churnstream features --redis redis://127.0.0.1:6379 > features.csv`,

@@ -9,7 +9,8 @@ export const trainCommand = defineCommand({
   usage: 'train <table>',
   summary: 'fit churn models to a table and evaluate them',
   details:
-    'Settings, thresholds and the winner are chosen by cross-validation on the training rows.\n\n' +
+    'Settings, thresholds and the winner are chosen by cross-validation on the training rows. ' +
+    'To predict from a log, train on the table of backtest --table. The output of features shows leavers after they left.\n\n' +
     'Example: churnstream train users.csv --label churn --model boost --save model.json --report models.html',
   settings: { ...trainSettings, ...trainOutputSettings },
   async run(settings, [path]) {
