@@ -15,6 +15,7 @@ import type { CloseOptions } from './days/close-days.js';
 import { closeDays } from './days/close-days.js';
 import { forgetOldDays } from './days/forget.js';
 import { eraseUser } from './erasure/erase.js';
+import { tidyCampaigns } from './erasure/remove-campaign.js';
 import { ModelRegistry } from './models/registry.js';
 import { unrankEnded } from './ranking/upkeep.js';
 import { DeadLetters } from './records/dead-letters.js';
@@ -203,6 +204,7 @@ export class Engine {
     await this.announceOutputs();
     await this.deadLetters.trim(wallTime() - settings.deadLetterRetention * DAY_MS, settings.deadLetterLimit);
     await renewFindings(this.context);
+    await tidyCampaigns(this.context);
     if (wallTime() - this.receiptsForgottenAt < 30 * MINUTE_MS) return;
     // One that has been merged but not removed still needs its receipt.
     await deliverHandovers(this.context, { everywhere: true });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { viewModel } from '../../src/engine/queries/model-report.js';
+import { viewSegments } from '../../src/engine/queries/segments.js';
 import { viewHistory } from '../../src/engine/queries/user.js';
 import { readIdentity } from '../../src/engine/records/identity.js';
 import { readLearning } from '../../src/engine/records/learning.js';
@@ -36,6 +37,19 @@ describe('a store in format 1', () => {
     expect((await driver.user(userId)).risk).toBeCloseTo(expected.user.risk, 6);
     expect((await viewHistory(driver.engine, userId))?.sessions).toMatchObject(expected.sessions);
     expect((await driver.ranking({ limit: 1 })).users).toMatchObject([{ userId }]);
+  });
+
+  it('has whole segments before any worker has upgraded it', async () => {
+    const driver = await restored();
+    const { users } = await driver.ranking({ limit: 1000 });
+    const paid = users.filter(({ level }) => level === 'paid');
+    const { segments, total } = await viewSegments(driver.engine, { by: 'level', limit: 10 });
+    expect([total.users, segments.find(({ value }) => value === 'paid')?.users]).toEqual([users.length, paid.length]);
+    expect(total.expectedLeavers).toBeCloseTo(
+      users.reduce((sum, { risk }) => sum + risk, 0),
+      6,
+    );
+    expect((await driver.ranking({ level: 'paid' })).users).toEqual(paid);
   });
 
   it('goes on counting and learning', async () => {
@@ -108,7 +122,7 @@ describe('upgrading a store in format 1', () => {
     const before = await read(whole);
     await whole.engine.closeDue({ review: true });
     expect(await read(whole)).toEqual(before);
-    expect(await readIdentity(whole.store)).toMatchObject({ format: 5 });
+    expect(await readIdentity(whole.store)).toMatchObject({ format: 6 });
     expect((await whole.overview()).learning).toMatchObject({ state: 'learning', notices: [] });
 
     let commits = 0;
@@ -134,13 +148,13 @@ describe('a newer format is refused', () => {
 
   it('in a store', async () => {
     const { store } = await Driver.open();
-    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 6 }));
+    await updateJson<object>(store, CONTROL, 'meta', 'identity', (identity) => ({ ...identity, format: 7 }));
     await expect(Engine.open(store)).rejects.toMatchObject(newer);
   });
 
   it("in a user's record", async () => {
     const driver = await Driver.open({ settings: { shards: 1 } });
-    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([4, 0, 0])));
+    await driver.store.commit(0, new Change().put('users', 'a', Buffer.from([5, 0, 0])));
     await expect(driver.user('a')).rejects.toMatchObject(newer);
   });
 

@@ -77,6 +77,18 @@ export function storeSuite(open: () => Promise<Store>) {
     ]);
   });
 
+  it('keeps sums apart by group, and removes one that comes to 0', async () => {
+    const store = await open();
+    const adding = (amount: number) =>
+      ODD_TEXT.reduce((change, name) => change.addToSum('plan', name, amount), new Change());
+    await store.commit(0, adding(2 ** 50).addToSum('plans', 'x', -4));
+    await store.commit(0, adding(-1));
+    expect(await store.sums(0, 'plan')).toEqual(new Map(ODD_TEXT.map((name) => [name, 2 ** 50 - 1])));
+    await store.commit(0, adding(1 - 2 ** 50));
+    expect([await store.sums(0, 'plan'), await store.sums(0, 'plans')]).toEqual([new Map(), new Map([['x', -4]])]);
+    expect(await store.counters(0)).toEqual(new Map());
+  });
+
   it('takes a very large commit, and lists each key once', async () => {
     const store = await open();
     const keys = Array.from({ length: 12_000 }, (_, i) => `user${i}`);

@@ -1,17 +1,22 @@
 import { createHash } from 'node:crypto';
 import type { Entry, Outcomes } from '../../core/events/entry.js';
+import type { Retention } from '../../core/retention/schema.js';
 import type { RejectionReport } from '../../engine/apply/batch.js';
+import { type Audience, type AudienceQuery, audienceQuerySchema, viewAudience } from '../../engine/queries/audience.js';
 import { viewModel } from '../../engine/queries/model-report.js';
 import { type RankingQuery, rankingQuerySchema, viewRanking } from '../../engine/queries/ranking.js';
+import { type Segments, type SegmentsQuery, segmentsQuerySchema, viewSegments } from '../../engine/queries/segments.js';
 import { viewUsers } from '../../engine/queries/user.js';
+import { type RetentionQuery, retentionQuerySchema, viewRetention } from '../../engine/retention/view.js';
 import { engineSettings } from '../../engine/settings.js';
 import { inputSettings } from '../../input/settings.js';
 import { storeSettings } from '../../store/settings.js';
-import { ChurnstreamError } from '../../support/errors.js';
 import { type Logger, silentLogger } from '../../support/logger.js';
+import { parseInput } from '../../support/parse-input.js';
 import { refuseUnknownKeys, resolveSettings } from '../../support/settings/resolve.js';
 import { openParts } from '../worker/open-parts.js';
 import { Upkeep } from '../worker/upkeep.js';
+import { type Campaigns, campaignsOf } from './campaigns.js';
 import type { BusinessReplies, PlainReplies } from './replies.js';
 
 const librarySettings = { ...storeSettings, ...engineSettings, ...inputSettings };
@@ -42,6 +47,13 @@ export interface Churnstream<Replies extends BusinessReplies = PlainReplies> {
   catchUp(): Promise<void>;
   user(userId: string): Promise<Replies['user'] | null>;
   ranking(query?: Partial<RankingQuery>): Promise<Replies['ranking']>;
+  /** Expected leavers and revenue at risk, for each value of the attribute `by`. */
+  segments(query?: Partial<SegmentsQuery>): Promise<Segments>;
+  /** How many leavers the top of the ranking should reach, for each size. */
+  audience(query?: Partial<AudienceQuery>): Promise<Audience>;
+  readonly campaigns: Campaigns;
+  /** Retention curves, churn by behaviour and monthly churn. */
+  retention(query?: RetentionQuery): Promise<Retention>;
   model(): Promise<Replies['model']>;
   /** Resolves to whether anything was held about the user. */
   erase(userId: string): Promise<boolean>;
@@ -55,12 +67,6 @@ function digestOf(entries: Entry[]): string {
     key === 'roles' || (key === 'details' && !value) ? undefined : value,
   );
   return createHash('sha256').update(json).digest('base64');
-}
-
-function parseQuery(query: Partial<RankingQuery>): RankingQuery {
-  const { data, error } = rankingQuerySchema.safeParse(query);
-  if (error) throw new ChurnstreamError('bad_input', `${error.issues[0].path.join('.')}: ${error.issues[0].message}`);
-  return data;
 }
 
 /** Runs the engine inside an app, on the embedded store or Redis, without Kafka or HTTP. */
@@ -97,7 +103,11 @@ export async function openChurnstream({
       await engine.waitForClose({ review: true });
     },
     user: async (userId) => (await viewUsers(engine, [userId]))[0],
-    ranking: async (query = {}) => viewRanking(engine, parseQuery(query)),
+    ranking: async (query = {}) => viewRanking(engine, parseInput(rankingQuerySchema, query)),
+    segments: async (query = {}) => viewSegments(engine, parseInput(segmentsQuerySchema.strict(), query)),
+    audience: async (query = {}) => viewAudience(engine, parseInput(audienceQuerySchema.strict(), query)),
+    campaigns: campaignsOf(engine),
+    retention: async (query = {}) => viewRetention(engine, parseInput(retentionQuerySchema.strict(), query)),
     model: () => viewModel(engine),
     erase: (userId) => engine.erase(userId),
     async close() {

@@ -19,6 +19,20 @@ describe('the library', () => {
     const user = await churn.user(userId);
     expect(user).toMatchObject({ risk, horizonDays: 5, modelVersion: (await churn.model()).version });
 
+    const top = (await churn.ranking({ limit: 20 })).users.map((ranked) => ranked.userId);
+    const { total } = await churn.segments({ by: 'level' });
+    expect((await churn.audience({ top: 1 })).sizes[0].shareOfLeavers).toBeCloseTo(risk / total.expectedLeavers, 6);
+    await expect(churn.segments({ levle: 'paid' })).rejects.toThrow(/levle/);
+    expect((await churn.retention({ by: 'level' })).by).toBe('level');
+    const { id, holdout } = await churn.campaigns.create({ name: 'first', top: 20, holdout: 0.25 });
+    const treated = [];
+    for await (const member of churn.campaigns.users(id)) treated.push(member.userId);
+    const heldOut = (await churn.ranking({ limit: 20 })).users.filter((ranked) => ranked.heldOut);
+    expect([holdout.users, heldOut.length]).toEqual([5, 5]);
+    expect([...treated, ...heldOut.map((ranked) => ranked.userId)].sort()).toEqual(top.sort());
+    await churn.campaigns.delete(id);
+    expect(await churn.campaigns.list()).toEqual([]);
+
     await churn.ingest(events, { idempotencyKey: 'first' });
     expect(await churn.user(userId)).toEqual(user);
     expect([await churn.erase(userId), await churn.user(userId)]).toEqual([true, null]);

@@ -117,6 +117,32 @@ describe('the ranking', () => {
     },
   );
 
+  test('segments and audiences add up to it, under the same filters', async () => {
+    const { segments, total } = await get('/v1/segments?by=level');
+    expect(total.users).toBe((await get('/v1/overview')).users.scored);
+    expect(segments.map(({ value }) => value).sort()).toEqual(['free', null, 'paid']);
+    for (const { value, users, expectedLeavers, revenueAtRisk } of segments) {
+      const filter = value === null ? 'missing=level' : `attribute.level=${value}`;
+      const risks = (await everybody(filter)).map(({ risk }) => risk);
+      const sum = expect.closeTo(
+        risks.reduce((a, b) => a + b),
+        5,
+      );
+      expect([users, expectedLeavers, revenueAtRisk]).toEqual([risks.length, sum, null]);
+      expect((await get(`/v1/audience?${filter}`)).sizes.at(-1)).toMatchObject({ top: users, expectedLeavers: sum });
+    }
+  });
+
+  test.each([
+    ['segments?by=plan', 'by: there is no such attribute. The config has level.'],
+    ['audience?attribute.plan=basic', 'attribute.plan: there is no such attribute'],
+    ['risk?missing=level&attribute.level=paid', 'missing: level is also asked to have a value'],
+    ['risk.csv?sort=revenue', 'sort: the config has no `revenue`'],
+  ])('refuses %s', async (path, message) => {
+    const { status, body } = await call(`GET /v1/${path}`);
+    expect([status, JSON.stringify(body)]).toEqual([400, expect.stringContaining(message)]);
+  });
+
   test('the CSV takes a limit beyond a page, at either route', async () => {
     const { body, type } = await call('GET /v1/risk?format=csv&limit=1001');
     expect([type, parseCsv(body).length]).toEqual(['text/csv', 1001]);
