@@ -86,11 +86,13 @@ export class ChurnByLevel {
       const rising = [...bands.values()].sort((a, b) => a.from - b.from);
       return { name, unit, meaning, levels: equalGroups(rising, LEVELS, LEAST_IN_LEVEL).map(levelOf) };
     });
+    // Where purchases are the only events the two say the same, and the business's own counter comes later.
+    const distinct = new Map(behaviours.map((behaviour) => [JSON.stringify(behaviour.levels), behaviour]));
     return {
       windowDays: this.windowDays,
       midnights: [...this.days].map(isoDate).sort(),
       ...this.counts,
-      behaviours: behaviours
+      behaviours: [...distinct.values()]
         .filter(({ levels }) => levels.length > 1)
         .sort((a, b) => contrastOf(b.levels) - contrastOf(a.levels)),
     };

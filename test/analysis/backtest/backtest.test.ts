@@ -64,6 +64,31 @@ describe('a simulated log', () => {
     expect(wholeHistory.rocAuc).toBeGreaterThan(0.7);
   });
 
+  it('says what the riskiest of each day would have reached', () => {
+    const judged = whole.predictions.filter(({ risk, label }) => risk && label);
+    let reached = 0;
+    for (const day of new Set(judged.map(({ observed_at }) => observed_at))) {
+      const rows = judged.filter(({ observed_at }) => observed_at === day).sort((a, b) => +b.risk - +a.risk);
+      reached += rows.slice(0, Math.round(0.2 * rows.length)).filter(({ label }) => +label).length;
+    }
+    const { reach, quality } = JSON.parse(whole.stdout).churn;
+    expect(reach.map(({ share }) => share)).toEqual([0.01, 0.05, 0.1, 0.2]);
+    // Risks that agree to two digits count as tied.
+    expect(Math.abs(reach[3].recall * quality.positives - reached)).toBeLessThan(1.5);
+  });
+
+  it('counts churn by behaviour from every seventh day of its own table', () => {
+    const { midnights, behaviours } = JSON.parse(whole.stdout).retention.byBehaviour;
+    expect(midnights).toEqual(['2018-10-08', '2018-10-15', '2018-10-22', '2018-10-29']);
+    const rows = whole.table.filter(({ observed_at }) => midnights.includes(observed_at.slice(0, 10)));
+    const { levels } = behaviours.find(({ name }) => name === 'songs');
+    expect(levels).toHaveLength(5);
+    for (const { from, to, observations, left } of levels) {
+      const inLevel = rows.filter(({ songs_7d }) => from <= +songs_7d && +songs_7d <= to);
+      expect([observations, left]).toEqual([inLevel.length, inLevel.filter(({ label }) => +label).length]);
+    }
+  });
+
   it('exports every feature for each labelled observation', () => {
     const names = featuresOf(SPARKIFY).map(({ name }) => name);
     expect(Object.keys(whole.table[0])).toEqual(['user_id', 'observed_at', ...names, 'label']);
@@ -74,7 +99,12 @@ describe('a simulated log', () => {
   });
 
   it('changes no earlier risk or exported row when the future is cut off', async () => {
-    const cut = await backtest(log.filter(({ ts }) => ts < at(29, 13)));
+    const cut = await backtest(
+      log.filter(({ ts }) => ts < at(29, 13)),
+      '--alert-top',
+      '100%',
+    );
+    expect(cut.stdout).toMatch(/Recall in the top 100% +100\.0% .* 100\.0%\n/);
     const withoutLabels = (rows: Record<string, string>[]) => rows.map(({ label: _, ...row }) => row);
     expect(cut.predictions.filter(({ risk }) => risk).length).toBeGreaterThan(300);
     expect(withoutLabels(cut.predictions)).toEqual(withoutLabels(whole.predictions.slice(0, cut.predictions.length)));
@@ -86,10 +116,11 @@ describe('a simulated log', () => {
     const visits = log
       .filter((_, i) => i % 100 === 0)
       .map((e) => ({ ...e, page: 'Cancel', ts: Math.min(log.at(-1).ts, e.ts + DAY_MS / 2) }));
-    const noisy = await backtest([...log, ...visits]);
+    const noisy = await backtest([...log, ...visits], '--alert-threshold', '0.9');
     expect(noisy.predictions).toEqual(whole.predictions);
     expect(noisy.table).toEqual(whole.table);
     expect(noisy.stdout).toMatch(/ROC-AUC +0\.\d{3} +0\.\d{3} to [01]\.\d{3} +0\.500/);
+    expect(noisy.stdout).toMatch(/would have caught only 0\.0% of the leavers[\s\S]*--alert-top/);
   });
 
   it('saves a model that gives a new stream a warm start', async () => {
@@ -102,6 +133,7 @@ describe('a simulated log', () => {
     const page = readFileSync(reportPath, 'utf8');
     expect(page.match(/<svg/g).length).toBeGreaterThanOrEqual(4);
     expect(page).not.toMatch(/<script|<link|NaN/);
+    expect(page).toMatch(/Choosing how many to contact[\s\S]*Monthly churn[\s\S]*by level[\s\S]*Churn by behaviour/);
   });
 });
 

@@ -4,6 +4,7 @@ import type { Behaviour, Level, Retention } from '../schema.js';
 import {
   amount,
   band,
+  capitalised,
   dayName,
   digitsFor,
   type Figure,
@@ -23,7 +24,7 @@ function rangeOf({ from, to }: Level): string {
 }
 
 function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays }: Retention): Figure {
-  const title = nameInWords(name).replace(/^./, (first) => first.toUpperCase());
+  const title = capitalised(nameInWords(name));
   const digits = digitsFor(levels.map(({ rate }) => rate));
   const total = (key: 'left' | 'observations'): number => levels.reduce((sum, level) => sum + level[key], 0);
   const [lowest, highest] = [levels[0], levels[levels.length - 1]].map(

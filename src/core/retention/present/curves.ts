@@ -1,100 +1,14 @@
-import { SERIES_COLORS } from '../../../support/colors.js';
-import { formatCount } from '../../../support/format.js';
-import { isListed, MOST_CHARTED_COHORTS } from '../curves.js';
+import { MOST_CHARTED_COHORTS } from '../curves.js';
 import type { Period } from '../periods.js';
-import type { Curve, CurvePoint, Retention, Segment } from '../schema.js';
-import { LEAST_AT_RISK } from '../survival.js';
-import {
-  band,
-  dayName,
-  type Figure,
-  type FigureTable,
-  GRID,
-  type Headline,
-  monthName,
-  nameInWords,
-  type Plot,
-  percent,
-  SHARE_AXIS,
-  withInterval,
-} from './figure.js';
-
-type Named = Curve & { name: string };
+import type { Retention, Segment } from '../schema.js';
+import { plotOf, tableOf } from './curve-drawing.js';
+import { capitalised, dayName, type Figure, type Headline, monthName, nameInWords, percent } from './figure.js';
 
 export const MILESTONES = [7, 14, 30, 60, 90, 180, 365, 730, 1095];
-const SHOWN_MILESTONES = 3;
-/** More bands than this hide each other. */
-const MOST_BANDS = 4;
-const TOO_FEW = `Too few users for a curve: it takes ${LEAST_AT_RISK.start} who were followed at the same point of their stay.`;
 
-const pointOn = ({ points }: Curve, day: number): CurvePoint | undefined => points.find((point) => point.day === day);
-const lastDayOf = (curves: Curve[]): number => Math.max(0, ...curves.map(({ points }) => points.at(-1)?.day ?? 0));
-
-/** A curve that starts late is not comparable with the others, so its name says so. */
-const labelOf = ({ name, points: [first] }: Named): string =>
-  first?.day > 0 ? `${name} (of those still there on day ${first.day})` : name;
-
-function plotOf(all: Named[], title: string, axisName: string): Plot | string {
-  const curves = all.filter(({ points }) => points.length > 0).slice(-MOST_CHARTED_COHORTS);
-  if (curves.length === 0) return TOO_FEW;
-  const listed = curves.map(({ points }) => points.filter(({ day }, i) => isListed(day) || i === 0));
-  const days = [...new Set(listed.flat().map(({ day }) => day))].sort((a, b) => a - b);
-  const lowest = Math.min(...listed.flat().map(({ low }) => low));
-  const lines = curves.map((curve, i) => ({
-    type: 'line' as const,
-    data: days.map((day) => [day, pointOn(curve, day)?.retained ?? null]),
-    color: SERIES_COLORS[i],
-    symbol: 'none',
-    connectNulls: true,
-    lineStyle: { width: 2, type: curve.points[0].day > 0 ? ('dashed' as const) : ('solid' as const) },
-  }));
-  const bands = listed.map((points, i) =>
-    band(
-      points.map((point) => ({ ...point, x: point.day })),
-      SERIES_COLORS[i],
-    ),
-  );
-  const cell = (point?: CurvePoint): string =>
-    point ? `${withInterval(point.retained, point)}, ${formatCount(point.atRisk)} followed` : '–';
-  return {
-    summary: `${title}: the share who are still there, over ${lastDayOf(curves)} days`,
-    legend: curves.map((curve, i) => ({ name: labelOf(curve), color: SERIES_COLORS[i] })),
-    table: {
-      columns: ['Day', ...curves.map(labelOf)],
-      rows: days.map((day) => [`Day ${day}`, ...curves.map((curve) => cell(pointOn(curve, day)))]),
-    },
-    option: {
-      grid: GRID,
-      xAxis: {
-        type: 'value',
-        minInterval: 1,
-        name: axisName,
-        nameLocation: 'middle',
-        nameGap: 28,
-        splitLine: { show: false },
-      },
-      yAxis: { ...SHARE_AXIS, min: Math.min(0.8, Math.floor(5 * lowest) / 5), max: 1 },
-      series: [...lines, ...(curves.length <= MOST_BANDS ? bands : [])],
-    },
-  };
-}
-
-/** The latest milestones that at least half of the curves reach. */
-function tableOf(curves: Named[], heading: string): FigureTable | null {
-  const drawn = curves.filter(({ points }) => points.length > 0);
-  const isReached = (day: number): boolean => drawn.filter((curve) => pointOn(curve, day)).length >= drawn.length / 2;
-  const days = drawn.length > 0 ? MILESTONES.filter(isReached).slice(-SHOWN_MILESTONES) : [];
-  const cell = (curve: Curve, day: number): string => {
-    const point = pointOn(curve, day);
-    return point ? withInterval(point.retained, point) : curve.points.length > 0 ? '–' : 'too few';
-  };
-  const rows = curves.map((curve) => [
-    labelOf(curve),
-    ...days.map((day) => cell(curve, day)),
-    ...[curve.users, curve.left].map(formatCount),
-  ]);
-  return rows.length > 0 ? { columns: [heading, ...days.map((day) => `Day ${day}`), 'Users', 'Left'], rows } : null;
-}
+/** Nobody can have gone silent sooner than a horizon after they came. */
+const milestonesOf = ({ churnOn, horizonDays }: Retention): number[] =>
+  MILESTONES.filter((day) => churnOn !== 'silence' || day > horizonDays);
 
 const COHORT_NAMES: Record<Period, (from: string) => string> = {
   week: (from) => `Week of ${dayName(from)}`,
@@ -105,7 +19,8 @@ const COHORT_NAMES: Record<Period, (from: string) => string> = {
 
 const SINCE_JOINING = 'Days since joining';
 
-export function cohortFigure({ cohorts, cohortPeriod }: Retention): Figure {
+export function cohortFigure(retention: Retention): Figure {
+  const { cohorts, cohortPeriod } = retention;
   const title = 'Retention by joining cohort';
   const curves = cohorts.map((cohort) => ({ ...cohort, name: COHORT_NAMES[cohortPeriod](cohort.from) }));
   const latest = curves.length > MOST_CHARTED_COHORTS ? ` The chart has the latest ${MOST_CHARTED_COHORTS}.` : '';
@@ -113,7 +28,7 @@ export function cohortFigure({ cohorts, cohortPeriod }: Retention): Figure {
     title,
     hint: `Of those who joined in each ${cohortPeriod}, the share who had not left after so many days.${latest}`,
     plot: curves.length > 0 ? plotOf(curves, title, SINCE_JOINING) : 'Nobody is known to have joined in this time.',
-    table: tableOf(curves, 'Joined'),
+    table: tableOf(curves, 'Joined', milestonesOf(retention)),
   };
 }
 
@@ -124,7 +39,8 @@ function segmentName(segment: Segment): string {
 }
 
 /** One for those with a joining date and one for those without, the larger first. An empty one is left out. */
-export function segmentFigures({ by, joined, alreadyThere }: Retention): Figure[] {
+export function segmentFigures(retention: Retention): Figure[] {
+  const { by, joined, alreadyThere } = retention;
   const kinds = [
     { ...joined, whose: 'since joining', axis: SINCE_JOINING, who: '', when: 'at joining' },
     {
@@ -148,15 +64,16 @@ export function segmentFigures({ by, joined, alreadyThere }: Retention): Figure[
         title,
         hint: `${who}The share who had not left after so many days${basis}.`,
         plot: plotOf(curves, title, axis),
-        table: tableOf(curves, name ? name[0].toUpperCase() + name.slice(1) : 'Who'),
+        table: tableOf(curves, name ? capitalised(name) : 'Who', milestonesOf(retention)),
       };
     });
 }
 
 /** The longest milestone up to 90 days that the users with a joining date have reached. */
-export function retainedHeadline({ joined: { all } }: Retention): Headline[] {
-  const point = all.points.findLast(({ day }) => day <= 90 && MILESTONES.includes(day));
-  if (!point || all.points[0].day > 0) return [];
+export function retainedHeadline(retention: Retention): Headline[] {
+  const { all } = retention.joined;
+  const point = all.points.findLast(({ day }) => day <= 90 && milestonesOf(retention).includes(day));
+  if (!point || point.retained === 1 || all.points[0].day > 0) return [];
   const note = `of those who join; likely ${percent(point.low)} to ${percent(point.high)}`;
   return [{ title: `Still there after ${point.day} days`, value: percent(point.retained), note }];
 }
