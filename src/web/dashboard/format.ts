@@ -22,8 +22,9 @@ export const roundPercent = (share: number): string => `${+(share * 100).toFixed
 export const times = (ratio: number | null, digits = 1): string =>
   ratio === null ? MISSING : `${fixed(ratio, digits)}×`;
 
-/** A sum of risks. Its decimal matters only while it is small. */
-export const expectedCount = (count: number | null): string => fixed(count, (count ?? 0) < 100 ? 1 : 0);
+/** A sum of risks. Its decimals matter only while it is small. */
+export const expectedCount = (count: number | null): string =>
+  count === null ? MISSING : fixed(count, count < 0.1 ? 2 : count < 100 ? 1 : 0);
 
 /** Revenue has no currency. Amounts that stand together take their decimals from the `largest`. */
 export const money = (amount: number | null, largest = amount): string =>

@@ -2,50 +2,19 @@ import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { hasBrowser, openPage, overflowPx, PHONE } from '../../support/browser.js';
-import { at } from '../../support/events.js';
-import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
-import { card, chartRows, eventually, rowsOf, run, type Served, startServe, tile } from './fixture.js';
+import { parseCsv } from '../../support/files.js';
+import { card, chartRows, eventually, rowsOf, type Served, tile } from './fixture.js';
+import { GYM, MARKUP_PLAN, SUBSCRIPTIONS, serveGym } from './gym.js';
 
 const SPARKIFY_WORDS = /song|level|downgrad|\bpaid|paying|\bfree\b|gender/i;
 const BROKEN_VALUES = /NaN|undefined|null|Infinity|1970/;
-const MARKUP_PLAN = `<img src=x> a_b&c=${'w'.repeat(40)}`;
-const DAYS = 12;
-
-/** Of 60 members, every third stops coming on some day. `back` is away from day 6 to day 9, and `idle` never comes. */
-function gymLog(): object[] {
-  const log: { time: number; member: string; did: string; plan?: string; fee?: number }[] = [];
-  for (let day = 0; day < DAYS; day++) {
-    const add = (member: string, did: string, rest = {}) => log.push({ time: at(day, 12), member, did, ...rest });
-    for (let i = 0; i < 60; i++) {
-      const lastDay = i % 3 === 0 ? 1 + ((i / 3) % 10) : DAYS;
-      const plan = ['basic', MARKUP_PLAN, 'basic', undefined][i % 4];
-      if (day <= lastDay) add(`m${i}`, day === lastDay ? 'Quit' : 'Visit', { plan, fee: 19.99 });
-    }
-    if (day <= 6 || day >= 9) add('back', { 6: 'Quit', 9: 'Joined' }[day] ?? 'Visit');
-    add('idle', 'Mailed');
-  }
-  return log;
-}
-
-const GYM = {
-  presetCounters: false,
-  horizon: '2d',
-  shards: 2,
-  fields: { ts: 'time', userId: 'member', page: 'did' },
-  passiveEvents: ['Mailed'],
-  counters: [{ name: 'visits', events: ['Visit'] }],
-};
-
-async function serveGym(config: object, laterConfig = config): Promise<Served> {
-  const data = tempDir();
-  const flags = (own: object) => ['--data', data, '--config', tempFile('gym.json', JSON.stringify({ ...GYM, ...own }))];
-  await run('ingest', tempFile('log.jsonl', jsonLines(gymLog())), ...flags(config));
-  return startServe(flags(laterConfig));
-}
 
 const LAST_TO_LOAD = {
   '': '.ranking',
   'risk?level=paid&target=downgrade': '.pager',
+  segments: '.listing',
+  audience: '.chart',
+  'new-campaign?top=20': '.lead',
   'users/m1': '.chart',
   model: '[aria-label="Model versions"]',
   'users/idle': '[aria-label="Profile features"]',
@@ -78,10 +47,9 @@ async function wordsOfEveryPage(page: Page, { url }: Served): Promise<string> {
 describe.skipIf(!hasBrowser)('the dashboard of another business', () => {
   let [gym, silent]: Served[] = [];
   beforeAll(async () => {
-    const subscriptions = { churnEvents: ['Quit'], startEvents: ['Joined'], attributes: { plan: 'plan', fee: 'fee' } };
     const counters = [...GYM.counters, { name: 'swims', events: ['Swim'] }];
     await Promise.all([
-      serveGym(subscriptions, { ...subscriptions, counters }).then((served) => (gym = served)),
+      serveGym(SUBSCRIPTIONS, { ...SUBSCRIPTIONS, counters }).then((served) => (gym = served)),
       serveGym({ churnOn: 'silence' }).then((served) => (silent = served)),
     ]);
   });
@@ -93,6 +61,7 @@ describe.skipIf(!hasBrowser)('the dashboard of another business', () => {
     const words = await wordsOfEveryPage(page, gym);
     expect(words).not.toMatch(SPARKIFY_WORDS);
     expect(words).not.toMatch(BROKEN_VALUES);
+    expect(words).not.toMatch(/revenue at risk|× revenue/i);
     for (const own of ['Risk of cancelling', `Plan is “${MARKUP_PLAN}”`, 'Plan is not known', 'Added after the first'])
       expect(words).toContain(own);
     expect(await tile(page, 'Last active')).toBe('Never');
@@ -105,7 +74,7 @@ describe.skipIf(!hasBrowser)('the dashboard of another business', () => {
     const page = await openPage(`${gym.url}#/risk`);
     await eventually(() =>
       page.$$eval('#values-of-plan option', (options: HTMLOptionElement[]) => options.map(({ value }) => value)),
-    ).toEqual([MARKUP_PLAN, 'basic']);
+    ).toEqual([MARKUP_PLAN, 'basic', '(not known)']);
     await page.getByLabel('Plan').fill(MARKUP_PLAN);
     await eventually(async () =>
       (await rowsOf(page.locator('.ranking'))).map((row) => [row[0], row[3], row[4]]),
@@ -138,7 +107,14 @@ describe.skipIf(!hasBrowser)('the dashboard of another business', () => {
 
     const words = await wordsOfEveryPage(page, silent);
     for (const unwanted of [/cancel/i, SPARKIFY_WORDS, BROKEN_VALUES]) expect(words).not.toMatch(unwanted);
-    for (const own of ['Expected to go silent', 'Risk of going silent', 'Share who went silent'])
+    for (const own of [
+      'Expected to go silent',
+      'Risk of going silent',
+      'Share who went silent',
+      'those who will go silent within 2 days',
+      'No attributes are configured',
+      'No revenue is configured',
+    ])
       expect(words).toContain(own);
   });
 });

@@ -26,8 +26,8 @@ export async function startServe(args: string[], port = 0) {
   return {
     url: `${url}/`,
     get: async (path: string) => (await fetch(`${url}/v1/${path}`)).json(),
-    async send(method: string, path: string, body?: unknown) {
-      const reply = await fetch(`${url}/v1/${path}`, { method, body: JSON.stringify(body) });
+    async send(method: string, path: string, body?: unknown, headers?: HeadersInit) {
+      const reply = await fetch(`${url}/v1/${path}`, { method, headers, body: JSON.stringify(body) });
       expect(reply.ok, await reply.text()).toBe(true);
     },
     async stop() {
@@ -102,6 +102,18 @@ export const eventually = <Value>(read: () => Value | Promise<Value>) =>
 
 export const focusedText = (page: Page) =>
   page.evaluate(() => document.activeElement?.ariaLabel ?? document.activeElement?.textContent);
+
+/** Presses Tab until the focus is on the control with this name, where it must be seen. */
+export async function tabTo(page: Page, name: string): Promise<void> {
+  const focusedName = () =>
+    page.evaluate(() => {
+      const focused = document.activeElement as HTMLInputElement;
+      return focused.ariaLabel ?? (focused.labels?.[0]?.firstChild ?? focused).textContent;
+    });
+  for (let presses = 0; presses < 25 && (await focusedName()) !== name; presses++) await page.keyboard.press('Tab');
+  expect(await focusedName()).toBe(name);
+  expect(await page.locator(':focus').evaluate((element) => getComputedStyle(element).outlineStyle)).toBe('solid');
+}
 
 /** Like `eventually`, but skips the pauses between polls. The page needs `movableClock`. */
 export const hurried = <Value>(page: Page, read: () => Value | Promise<Value>) =>

@@ -59,7 +59,13 @@ describe.skipIf(!hasBrowser)('the states of the dashboard', () => {
     await server.send('POST', 'events', visits('a'));
     await shown(page).toContain('No scores yet. The model is warming up');
     expect(await tile(page, 'Expected cancellations')).toBe('–');
-    for (const [path, heading] of Object.entries({ risk: 'At risk', model: 'Model', 'users/a': 'User a' })) {
+    for (const [path, heading] of Object.entries({
+      risk: 'At risk',
+      segments: 'Segments',
+      audience: 'Audience',
+      model: 'Model',
+      'users/a': 'User a',
+    })) {
       await page.goto(`${server.url}#/${path}`);
       await page.getByRole('heading', { name: heading, level: 1 }).waitFor();
       await page.getByText('The model is warming up').waitFor();

@@ -17,6 +17,7 @@ import {
   SCORING,
   type Served,
   startServe,
+  tabTo,
   tile,
   trainedStore,
 } from './fixture.js';
@@ -57,7 +58,7 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
     const { users }: Ranking = await server.get('risk?limit=50');
     const page = await openPage(`${server.url}#/risk`);
     expect((await rowsOf(page.locator('.ranking'))).map((row) => row.slice(0, 3))).toEqual(
-      users.slice(0, 25).map(({ userId, risk, mainReason }) => [userId, percent(risk), mainReason]),
+      users.slice(0, 25).map(({ userId, risk, reasons }) => [userId, percent(risk), reasons.join('')]),
     );
     const secondPage = users.slice(25).map(({ userId }) => userId);
     await page.getByRole('button', { name: 'Next' }).click();
@@ -158,22 +159,16 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
     const [first] = await rankedIds('limit=1');
     const page = await openPage(server.url);
     await card(page, 'Pipeline health').waitFor();
-    async function tabTo(text: string) {
-      for (let presses = 0; presses < 20 && (await focusedText(page)) !== text; presses++)
-        await page.keyboard.press('Tab');
-      expect(await focusedText(page)).toBe(text);
-      expect(await page.locator(':focus').evaluate((element) => getComputedStyle(element).outlineStyle)).toBe('solid');
-      await page.keyboard.press('Enter');
-    }
-    await tabTo('At risk');
+    const press = (text: string) => tabTo(page, text).then(() => page.keyboard.press('Enter'));
+    await press('At risk');
     await eventually(() => page.locator('h1:focus').allTextContents()).toEqual(['At risk']);
     await page.locator('.ranking').waitFor();
-    await tabTo(first);
+    await press(first);
     await eventually(() => focusedText(page)).toBe(`User ${first}`);
 
     await page.reload();
     await card(page, 'Features').waitFor();
-    await tabTo('Skip to content');
+    await press('Skip to content');
     expect(await focusedText(page)).toBe(`User ${first}`);
   });
 

@@ -28,7 +28,7 @@ function Problem({ error, triedToken }: { error: RequestError; triedToken: boole
     );
   }
   return (
-    <Notice tone="bad" title={triedToken ? 'That token may not change anything.' : 'This needs the write token.'}>
+    <Notice tone="bad" title={triedToken ? 'That is not the write token.' : 'This needs the write token.'}>
       Nothing was changed. Ask whoever runs this server for its write token, which is kept in this tab only.
     </Notice>
   );

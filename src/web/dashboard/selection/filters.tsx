@@ -109,7 +109,7 @@ export function Filters({ query, threshold, children }: FiltersProps): VNode {
 export const FoldedFilters = ({ query, threshold }: FiltersProps): VNode => (
   <details class="folded-filters">
     <summary>
-      Filters: <b>{filtersInWords(query) || 'none, so everybody counts'}</b>
+      Filters: <b>{filtersInWords(query) || 'none'}</b>
     </summary>
     <Filters query={query} threshold={threshold} />
   </details>

@@ -29,7 +29,7 @@ export function ReachCard({ audience, size }: { audience: Audience; size: Size }
         }}
         option={{
           xAxis: { ...STEPPED_AXIS, min: 0, max: sizes[sizes.length - 1].top, minInterval: 1, splitNumber: 4 },
-          yAxis: PERCENT_AXIS,
+          yAxis: { ...PERCENT_AXIS, max: 1, interval: 0.25 },
           series: curves.map(({ name, color, shares }, index) => ({
             ...LINE,
             name,

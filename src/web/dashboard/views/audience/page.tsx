@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { CampaignList } from '../../../../engine/campaigns/replies.js';
 import type { Audience } from '../../../../engine/queries/audience.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { SLOWLY_MS, usePoll } from '../../api/poll.js';
@@ -7,7 +8,7 @@ import type { OverviewReply } from '../../api/replies.js';
 import { useBusiness } from '../../business.js';
 import { useDraft } from '../../parts/draft.js';
 import { ExportButton } from '../../parts/export-button.js';
-import { Blank, Outdated, Page, Pending } from '../../parts/layout.js';
+import { Blank, Notice, Outdated, Page, Pending } from '../../parts/layout.js';
 import { setInQuery, viewLink, withValues } from '../../route.js';
 import { selectionIn } from '../../selection/address.js';
 import { FoldedFilters, OrderChoice } from '../../selection/filters.js';
@@ -32,6 +33,17 @@ function useAudience(selection: URLSearchParams, top: number | null) {
     if (lacksTop) setExact(top);
   }, [lacksTop, top]);
   return { reply, error, current: path === asked };
+}
+
+function HoldoutNotice(): VNode | null {
+  const { reply } = usePoll<CampaignList>('campaigns', SLOWLY_MS);
+  if (!reply?.campaigns.some(({ status }) => status === 'running')) return null;
+  return (
+    <Notice tone="warning" title="A campaign is running.">
+      Its users are counted here, but a new campaign passes over them. In an export, do not contact those whose{' '}
+      <code>held_out</code> is true.
+    </Notice>
+  );
 }
 
 function Chooser({ query, threshold }: { query: URLSearchParams; threshold: number }): VNode {
@@ -76,6 +88,7 @@ function Chooser({ query, threshold }: { query: URLSearchParams; threshold: numb
           </>
         )}
       </div>
+      <HoldoutNotice />
       {audience && size && (
         <div class="columns unequal">
           <ReachCard audience={audience} size={size} />

@@ -11,7 +11,7 @@ export function PastCard({ audience, size }: { audience: Audience; size: Size })
   const { churn } = useBusiness();
   const { noPastReason, horizonDays } = audience;
   const rows = weeklyReach(audience, size).map(({ day, leavers, reached, atRandom }) => [
-    shortDate(day),
+    <time dateTime={day}>{shortDate(day)}</time>,
     formatCount(leavers),
     formatCount(reached),
     percent(leavers > 0 ? reached / leavers : null),

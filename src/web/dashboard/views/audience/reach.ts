@@ -27,3 +27,13 @@ export function pastReach(audience: Audience, size: Size) {
 
 export const nearestSize = (sizes: Size[], top: number): Size =>
   sizes.reduce((best, size) => (Math.abs(size.top - top) < Math.abs(best.top - top) ? size : best));
+
+/** The latest past week, if so many more or fewer left in it that neither chance nor a mild change explains the forecast. */
+export function weekAtOdds({ pastWeeks, total }: Pick<Audience, 'pastWeeks' | 'total'>) {
+  const week = pastWeeks.at(-1);
+  if (!week) return null;
+  const expected = week.users * (total.meanRisk ?? 0);
+  const [less, more] = [Math.min(expected, week.leavers), Math.max(expected, week.leavers)];
+  // The square root of a count varies by about 0.5, so this is three standard deviations.
+  return more > 1.5 * less && Math.sqrt(more) - Math.sqrt(less) > 1.5 ? week : null;
+}

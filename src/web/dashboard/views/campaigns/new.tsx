@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Campaign, CampaignPlan } from '../../../../engine/campaigns/replies.js';
 import { counted, formatCount } from '../../../../support/format.js';
-import { write } from '../../api/client.js';
+import { RequestError, write } from '../../api/client.js';
 import { SLOWLY_MS, usePoll } from '../../api/poll.js';
 import { useBusiness } from '../../business.js';
 import { roundPercent } from '../../format.js';
@@ -18,6 +18,12 @@ const USUAL_HOLDOUT = '0.2';
 
 /** `crypto.randomUUID` is missing from a page that is served without TLS. */
 const randomKey = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
+
+/** The form was changed after a try whose reply was lost. */
+function explainRepeat(error: Error): never {
+  if (!error.message.includes('idempotency key')) throw error;
+  throw new RequestError(409, 'Your earlier try did start a campaign. You will find it under Campaigns.');
+}
 
 function Plan({ plan }: { plan: CampaignPlan }): VNode {
   const { treated, holdout, horizonDays, detectable, skipped } = plan;
@@ -45,7 +51,7 @@ function Form({ selection, top, holdout }: { selection: URLSearchParams; top: st
   const current = path === asked;
   async function start(): Promise<void> {
     const body = { name, top: Number(top), holdout: Number(holdout) };
-    const reply = await write('POST', `campaigns?${selection}`, { body, key: key.current });
+    const reply = await write('POST', `campaigns?${selection}`, { body, key: key.current }).catch(explainRepeat);
     // Back must not lead to a form that would start it again.
     location.replace(campaignLink(((await reply.json()) as Campaign).id));
   }

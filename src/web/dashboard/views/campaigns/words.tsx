@@ -24,8 +24,8 @@ export function audienceInWords(top: number, selection: URLSearchParams): string
   return `The top ${formatCount(top)} by ${orderInWords(selection)}.${filters && ` ${filters}.`}`;
 }
 
-/** A difference between two rates. */
-export const points = (difference: number): string => fixed(100 * difference, 1);
+/** A difference between two rates. One decimal could print the end of a narrow interval as 0.0. */
+export const points = (difference: number): string => fixed(100 * difference, Math.abs(difference) < 0.01 ? 2 : 1);
 
 export const range = ({ low, high }: Interval, format: (value: number) => string): string =>
   `${format(low)} to ${format(high)}`;

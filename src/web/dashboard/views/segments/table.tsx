@@ -18,14 +18,18 @@ interface RowProps {
 function Row({ stake, total, listed, children }: RowProps): VNode {
   const { revenue } = useBusiness();
   const amountOf = (each: Stake): number => each.revenueAtRisk ?? each.expectedLeavers;
-  const share = amountOf(total) > 0 ? amountOf(stake) / amountOf(total) : null;
+  // Where nobody's revenue is known, 0 would say that nothing is at stake.
+  const isKnown = stake.usersWithoutRevenue !== stake.users;
+  const share = isKnown && amountOf(total) > 0 ? amountOf(stake) / amountOf(total) : null;
   return (
     <tr>
       <th scope="row">{children}</th>
       <td data-label="Users">{formatCount(stake.users)}</td>
       <td data-label="Mean risk">{percent(stake.meanRisk)}</td>
       <td data-label="Expected leavers">{fixed(stake.expectedLeavers, 1)}</td>
-      {revenue && <td data-label="Revenue at risk">{money(stake.revenueAtRisk, total.revenueAtRisk)}</td>}
+      {revenue && (
+        <td data-label="Revenue at risk">{money(isKnown ? stake.revenueAtRisk : null, total.revenueAtRisk)}</td>
+      )}
       <td class="whole" data-label={revenue ? 'Share of revenue at risk' : 'Share of expected leavers'}>
         <span class="share">
           {percent(share)}
