@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { SHORT_RUN_FLAGS } from './scripts/short-run-flags.js';
+import { sourceFromBuild } from './test/support/from-build.js';
 import { skipReport } from './test/support/skip-report.js';
 
 const SHORT_BUT_SLOW = ['app/library/deliveries', 'chaos/chaos', 'package/installed'];
@@ -14,12 +16,16 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig({
-  plugins: [skipReport],
+  plugins: [sourceFromBuild, skipReport],
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/build-setup.ts', 'test/support/services-setup.ts'],
     // kafkajs shortens its retries under NODE_ENV=test, which would hide how it behaves in production.
     env: { NODE_ENV: 'production' },
+    isolate: false,
+    setupFiles: ['test/support/fresh-file.ts'],
+    // The command sets the first for itself. The second makes collections of young objects rarer.
+    execArgv: ['--no-allocation-site-pretenuring', '--max-semi-space-size=64', ...SHORT_RUN_FLAGS],
     testTimeout: 120_000,
     hookTimeout: 300_000,
     maxWorkers: '100%',

@@ -8,7 +8,7 @@ const ASSEMBLY_SCRIPT = join('input', 'formats', 'json', 'assembly');
 export const sourceFiles = (): string[] => readdirSync('src', { recursive: true, encoding: 'utf8' });
 
 /** Turns `src` into runnable JavaScript with the same layout, beside its Lua, WebAssembly and bundled dashboard. */
-export async function compile(outdir: string): Promise<void> {
+export async function compile(outdir: string, { sourcemap = false } = {}): Promise<void> {
   rmSync(outdir, { recursive: true, force: true });
   const files = sourceFiles().filter((file) => !file.startsWith(BROWSER_APP) && !file.startsWith(ASSEMBLY_SCRIPT));
   await build({
@@ -17,6 +17,7 @@ export async function compile(outdir: string): Promise<void> {
     outbase: 'src',
     format: 'esm',
     target: 'node20',
+    sourcemap,
   });
   for (const file of files.filter((name) => /\.(lua|wasm)$/.test(name))) cpSync(join('src', file), join(outdir, file));
   // Service files name the command by this path, so it stays wherever the source goes.

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
+import { SHORT_RUN_FLAGS } from '../../scripts/short-run-flags.js';
 
 export interface CliOptions {
   input?: string | Buffer;
@@ -18,7 +19,8 @@ export const cliPath = () => join(process.env.TEST_BUILD as string, 'cli', 'main
 
 /** Starts the command. `output` fills as it runs, and `done` settles when it has exited. */
 export function startCli(args: string[], options: CliOptions = {}) {
-  const child: ChildProcess = spawn(process.execPath, [...(options.nodeFlags ?? []), cliPath(), ...args], {
+  const nodeFlags = [...SHORT_RUN_FLAGS, ...(options.nodeFlags ?? [])];
+  const child: ChildProcess = spawn(process.execPath, [...nodeFlags, cliPath(), ...args], {
     env: { ...process.env, ...options.env },
     cwd: options.cwd,
   });
