@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { runCli } from '../../support/cli.js';
 import { at } from '../../support/events.js';
 import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 import { hasPublicData, publicData } from '../../support/public-data.js';
 
 const COUNTS = {
@@ -37,7 +38,7 @@ describe.skipIf(!hasPublicData)('features of the public logs', () => {
     ['sparkify-7-users', 7, { ...COUNTS, ...FROM_ALL_FIELDS }],
   ])("%s equal a third party's", async (name, users, columns) => {
     const theirs = parseCsv(readFileSync(publicData('sparkify-mini-expected.csv'), 'utf8'));
-    const ours = parseCsv((await runCli(['features', publicData(name)])).stdout);
+    const ours = parseCsv((await runInProcess(['features', publicData(name)])).stdout);
     expect(ours).toHaveLength(users);
     for (const row of ours) {
       const expected = theirs.find(({ userId }) => userId === row.user_id) as Record<string, string>;
@@ -69,23 +70,23 @@ describe('features', () => {
 
   it('at a past time depend on nothing after it, from a file or a store', async () => {
     const data = tempDir();
-    await runCli(['ingest', log, '--data', data]);
+    await runInProcess(['ingest', log, '--data', data]);
     const asOf = ['--as-of', '2018-10-02'];
     const cut = await runCli(['features', '-', ...asOf], { input: jsonLines(records.slice(0, 2)) });
     expect(parseCsv(cut.stdout)).toMatchObject([{ user_id: '10', churned: '0', events: '1' }, {}]);
-    expect((await runCli(['features', log, ...asOf])).stdout).toBe(cut.stdout);
-    expect((await runCli(['features', '--data', data, ...asOf])).stdout).toBe(cut.stdout);
-    const inexact = await runCli(['features', '--data', data, '--as-of', '2018-10-01T01:30:00Z']);
+    expect((await runInProcess(['features', log, ...asOf])).stdout).toBe(cut.stdout);
+    expect((await runInProcess(['features', '--data', data, ...asOf])).stdout).toBe(cut.stdout);
+    const inexact = await runInProcess(['features', '--data', data, '--as-of', '2018-10-01T01:30:00Z']);
     expect(inexact).toMatchObject({ code: 1, stderr: expect.stringContaining('UTC midnight') });
   });
 
   it('age with --as-of, even into the future', async () => {
-    const [row] = parseCsv((await runCli(['features', log, '--as-of', '2100-01-01'])).stdout);
+    const [row] = parseCsv((await runInProcess(['features', log, '--as-of', '2100-01-01'])).stdout);
     expect(row).toMatchObject({ events: '1', events_7d: '0', events_30d: '0' });
   });
 
   it('name the cause of a bad time or a missing store', async () => {
-    expect(await runCli(['features', log, '--as-of', 'soon'])).toMatchObject({
+    expect(await runInProcess(['features', log, '--as-of', 'soon'])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/--as-of.*"soon"/),
     });

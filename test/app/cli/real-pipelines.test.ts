@@ -6,9 +6,9 @@ import { Lives } from '../../../bench/labels/oracle.js';
 import { deliver } from '../../../src/analysis/simulator/delivery.js';
 import { DAY_MS, dayOf, HOUR_MS, isoDate } from '../../../src/support/time.js';
 import { App, business, days, labelsIn } from '../../support/business.js';
-import { runCli } from '../../support/cli.js';
 import { at, CANCELLED, START } from '../../support/events.js';
 import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 import { eventually, TestTopic } from '../../support/kafka.js';
 import { hasKafka, hasRedis, redisUrl, uniquePrefix } from '../../support/services.js';
 import { receiver } from '../../support/webhook.js';
@@ -29,7 +29,7 @@ async function serve(...args: string[]) {
 }
 
 async function run(...args: string[]) {
-  const result = await runCli(args);
+  const result = await runInProcess(args);
   expect(result.code, result.stderr).toBe(0);
   return result;
 }
@@ -65,39 +65,48 @@ const WAYS = {
   },
 };
 
+const DELIVERIES = [
+  {
+    name: '9 days late',
+    delivery: PIPELINES['9 days late'],
+    // The last days come one by one, so that lateness can show.
+    singly: 7,
+    isLearned: (day: string) => day <= dateOf(44),
+    reasons: ['late_cancellations'],
+    metrics: { 'churnstream_learning_notice{reason="late_cancellations"}': 1 },
+  },
+  {
+    name: 'two feeds that stop',
+    delivery: { outage: days(14, 34), billingOutage: days(45) },
+    singly: 1,
+    isLearned: (day: string) => day <= dateOf(7) || (day >= dateOf(34) && day <= dateOf(38)),
+    reasons: ['no_traffic', 'no_cancellations'],
+    metrics: { churnstream_cohorts_skipped: 26 + 14, 'churnstream_learning_notice{reason="no_cancellations"}': 1 },
+  },
+];
+
 describe.each(Object.keys(WAYS))('through %s', (way) => {
   const isMissing = way === 'Kafka' && !(hasKafka && hasRedis);
 
-  it.skipIf(isMissing).each([
-    ['9 days late', 'late_cancellations'],
-    ['nothing on days 32 to 51', 'no_traffic'],
-    ['no cancellations from day 40', 'no_cancellations'],
-  ])('%s: only true labels are learned, and the model and a metric say why', async (name, reason) => {
-    const { server, send } = await WAYS[way]();
-    const arrivals = [...byArrivalDay(log, START, PIPELINES[name])];
-    // The last days come one by one, so that lateness can show.
-    const singly = reason === 'late_cancellations' ? 7 : 1;
-    for (const records of [arrivals.slice(0, -singly).flat(), ...arrivals.slice(-singly)]) {
-      await send(records);
-      const lastDay = isoDate(dayOf(records.reduce((last, { ts }) => Math.max(last, ts), 0)));
-      await eventually(async () => expect((await server.get('overview')).clock.lastClosedDay).toBe(lastDay));
-    }
-    const truth = new Lives(name === '9 days late' ? log : arrivals.flat()).cohortsBy(at(59));
-    const isLearned = ({ day }) =>
-      ({
-        late_cancellations: day <= dateOf(44),
-        no_traffic: day <= dateOf(25) || day >= dateOf(52),
-        no_cancellations: day <= dateOf(33),
-      })[reason];
-    await eventually(async () => {
-      const model = await server.get('model');
-      expect(labelsIn(model).slice(-20)).toEqual(truth.filter(isLearned).slice(-20));
-      expect(model.learning.notices.map((notice) => notice.reason)).toContain(reason);
-    });
-    const metrics = parseMetrics(await (await fetch(`${server.url}metrics`)).text());
-    if (reason === 'no_traffic') expect(metrics.churnstream_cohorts_skipped).toBe(26);
-    else expect(metrics[`churnstream_learning_notice{reason="${reason}"}`]).toBe(1);
-  });
+  it.skipIf(isMissing).each(DELIVERIES)(
+    '$name: only true labels are learned, and the model and a metric say why',
+    async ({ delivery, singly, isLearned, reasons, metrics }) => {
+      const { server, send } = await WAYS[way]();
+      const arrivals = [...byArrivalDay(log, START, delivery)];
+      for (const records of [arrivals.slice(0, -singly).flat(), ...arrivals.slice(-singly)]) {
+        await send(records);
+        const lastDay = isoDate(dayOf(records.reduce((last, { ts }) => Math.max(last, ts), 0)));
+        await eventually(async () => expect((await server.get('overview')).clock.lastClosedDay).toBe(lastDay));
+      }
+      const truth = new Lives('outage' in delivery ? arrivals.flat() : log).cohortsBy(at(59));
+      await eventually(async () => {
+        const model = await server.get('model');
+        expect(labelsIn(model).slice(-20)).toEqual(truth.filter(({ day }) => isLearned(day)).slice(-20));
+        expect(model.learning.notices.map(({ reason }) => reason)).toEqual(expect.arrayContaining(reasons));
+      });
+      expect(parseMetrics(await (await fetch(`${server.url}metrics`)).text())).toMatchObject(metrics);
+    },
+  );
 });
 
 describe('a backtest over blind days', () => {
@@ -143,10 +152,12 @@ describe("a newcomer's first day", () => {
       [1, 2, 3].map((i) => ({ ts: Date.now() - i, userId: 'me', page: 'Home' })),
     );
     await eventually(async () => expect((await server.get('overview')).clock.lastClosedDay).not.toBeNull());
-    const { stderr } = await run('ingest', fileOf(log), ...store);
+    const history = log.filter(({ ts }) => ts < at(30));
+    const { stderr } = await run('ingest', fileOf(history), ...store);
     expect(stderr).toMatch(/went back to follow this log/);
     expect(stderr).toMatch(/only 3 events, too few to move it/);
-    const { weights, quality } = await (await App.fed(log)).model();
+    const { weights, quality } = await (await App.fed(history)).model();
+    expect(quality.positives).toBeGreaterThan(100);
     expect(await server.get('model')).toMatchObject({ weights, quality });
   });
 
@@ -179,7 +190,7 @@ describe("a newcomer's first day", () => {
     const flags = ['--webhook', hook.flags.webhook, '--webhook-secret', hook.flags.webhookSecret];
     const server = await serve(...store, ...flags, '--alert-threshold', '0.13');
     const endTs = Date.now() - ageMs;
-    const recent = business({ startTs: endTs - 40 * DAY_MS });
+    const recent = business({ days: 25, startTs: endTs - 25 * DAY_MS });
     await run('ingest', fileOf(recent), ...store);
     const due = (await server.get('risk?minRisk=0.13&limit=1000')).users.map(({ userId }) => userId);
     expect(due.length).toBeGreaterThan(5);
