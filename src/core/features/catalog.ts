@@ -1,12 +1,13 @@
 import { DAY_MS } from '../../support/time.js';
 import type { Definitions } from '../business/definitions.js';
-import { measuresOf } from './measures.js';
+import { ACTIVITY, AGE, isTotal, type Measure, measuresOf, SESSION_HOURS } from './measures.js';
+import { attributeTopic, LIFETIME, type Period, type Topic, windowPeriods } from './quantity.js';
 import { hasBeenActive, type Summary } from './summary.js';
 
 export type FeatureValue = number | string | null;
 
 /** One column of the exports and one key of the API's `features`. */
-export interface Feature {
+export interface Feature extends Topic {
   name: string;
   unit: string;
   meaning: string;
@@ -21,25 +22,47 @@ const ifActive =
   (summary) =>
     hasBeenActive(summary) ? read(summary) : null;
 
-export const TENURE: Feature = {
-  name: 'tenure_days',
-  unit: 'days',
-  meaning: 'From registration, or else the first event, to the last event',
-  read: ifActive(({ registration, firstTs, lastTs }) => daysBetween(registration ?? firstTs, lastTs)),
-};
+function figure(feature: Omit<Feature, 'quantity'>, words: (amount: string) => string): Feature {
+  const read = (summary: Summary): number | null => feature.read(summary) as number | null;
+  return { ...feature, quantity: { kind: 'figure', read, unit: feature.unit, words } };
+}
+
+function label(feature: Omit<Feature, 'subject' | 'quantity'>): Feature {
+  const { name, read } = feature;
+  return { ...feature, subject: name, quantity: { kind: 'label', name, read } };
+}
+
+export const TENURE = figure(
+  {
+    name: 'tenure_days',
+    unit: 'days',
+    meaning: 'From registration, or else the first event, to the last event',
+    subject: AGE,
+    read: ifActive(({ registration, firstTs, lastTs }) => daysBetween(registration ?? firstTs, lastTs)),
+  },
+  (days) => `${days} from joining to the last activity`,
+);
 
 const TIME_FEATURES: Feature[] = [
   TENURE,
-  {
-    name: 'days_to_first_event',
-    unit: 'days',
-    meaning: 'From registration to the first event',
-    read: ifActive(({ registration, firstTs }) => (registration === null ? null : daysBetween(registration, firstTs))),
-  },
+  figure(
+    {
+      name: 'days_to_first_event',
+      unit: 'days',
+      meaning: 'From registration to the first event',
+      subject: AGE,
+      read: ifActive(({ registration, firstTs }) =>
+        registration === null ? null : daysBetween(registration, firstTs),
+      ),
+    },
+    (days) => `${days} from registering to the first activity seen`,
+  ),
   {
     name: 'days_since_last_event',
     unit: 'days',
     meaning: 'From the last event to the time of the row',
+    subject: ACTIVITY,
+    quantity: { kind: 'silence' },
     read: ifActive(({ lastTs, asOf }) => daysBetween(lastTs, asOf)),
   },
 ];
@@ -47,23 +70,34 @@ const TIME_FEATURES: Feature[] = [
 export const levelOf = ({ paid }: Summary): 'paid' | 'free' | null => (paid === null ? null : paid ? 'paid' : 'free');
 
 const LEVEL_FEATURES: Feature[] = [
-  { name: 'level', unit: 'free or paid', meaning: 'The level on the latest event that has one', read: levelOf },
-  { name: 'ever_paid', unit: '0 or 1', meaning: 'Whether any event was on the paid level', read: (s) => +s.everPaid },
+  label({ name: 'level', unit: 'free or paid', meaning: 'The level on the latest event that has one', read: levelOf }),
+  {
+    name: 'ever_paid',
+    unit: '0 or 1',
+    meaning: 'Whether any event was on the paid level',
+    subject: 'level',
+    quantity: { kind: 'flag', holds: (s) => s.everPaid, states: ['has never paid', 'has paid'] },
+    read: (s) => +s.everPaid,
+  },
 ];
 
-const GENDER: Feature = {
+const GENDER = label({
   name: 'gender',
   unit: 'text',
   meaning: 'As logged; not a model input by default',
   read: (s) => s.gender,
-};
+});
 
-const RETURNS: Feature = {
-  name: 'times_returned',
-  unit: 'returns',
-  meaning: 'How often the user has subscribed again after cancelling',
-  read: ({ returns }) => returns,
-};
+const RETURNS = figure(
+  {
+    name: 'times_returned',
+    unit: 'returns',
+    meaning: 'How often the user has subscribed again after cancelling',
+    subject: 'returns',
+    read: ({ returns }) => returns,
+  },
+  (returns) => `${returns} after cancelling`,
+);
 
 /** The features that describe the user rather than a period. */
 export function userFeaturesOf({ parts, canReturn, attributes }: Definitions): Feature[] {
@@ -73,28 +107,40 @@ export function userFeaturesOf({ parts, canReturn, attributes }: Definitions): F
     ...(parts.includes('gender') ? [GENDER] : []),
     ...(canReturn ? [RETURNS] : []),
     ...attributes.map(
-      (name, index): Feature => ({ name, unit: 'text or number', meaning: name, read: (s) => s.attributes[index] }),
+      (name, index): Feature => ({
+        name,
+        unit: 'text or number',
+        meaning: name,
+        ...attributeTopic(name, index),
+        read: (s) => s.attributes[index],
+      }),
     ),
   ];
+}
+
+function featureOver(period: Period, measure: Measure): Feature {
+  const lately = period === LIFETIME ? '' : ` in the last ${period.days} days`;
+  const feature = {
+    name: lately ? `${measure.name}_${period.days}d` : measure.name,
+    unit: measure.unit,
+    meaning: `${measure.meaning}${lately && `,${lately}`}`,
+    read: (summary: Summary) => orNull(measure.read(period.of(summary))),
+  };
+  if (isTotal(measure))
+    return { ...feature, subject: measure.subject, quantity: { kind: 'count', total: measure, period } };
+  if (measure.parts) {
+    const [total, below] = measure.parts;
+    return { ...feature, subject: total.subject, quantity: { kind: 'ratio', total, below, period } };
+  }
+  const [subject, what] = measure === SESSION_HOURS ? ['session_length', 'a session'] : [ACTIVITY, 'between sessions'];
+  return figure({ ...feature, subject }, (hours) => `${hours} ${what}${lately}`);
 }
 
 /** Every feature, in column order: lifetime measures, the user, then each window with a suffix such as `_7d`. */
 export function featuresOf(definitions: Definitions): Feature[] {
   const measures = measuresOf(definitions);
-  const lifetime = measures.map(
-    (measure): Feature => ({ ...measure, read: (summary) => orNull(measure.read(summary.lifetime)) }),
-  );
-  const windowed = definitions.windowsDays.flatMap((days, index) =>
-    measures.map(
-      ({ name, unit, meaning, read }): Feature => ({
-        name: `${name}_${days}d`,
-        unit,
-        meaning: `${meaning}, in the last ${days} days`,
-        read: (summary) => orNull(read(summary.windows[index])),
-      }),
-    ),
-  );
-  return [...lifetime, ...userFeaturesOf(definitions), ...windowed];
+  const over = (period: Period): Feature[] => measures.map((measure) => featureOver(period, measure));
+  return [...over(LIFETIME), ...userFeaturesOf(definitions), ...windowPeriods(definitions.windowsDays).flatMap(over)];
 }
 
 const blanks = new WeakMap<Feature[], Record<string, FeatureValue>>();

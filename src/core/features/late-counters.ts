@@ -12,7 +12,9 @@ export function allowForLateCounters(summary: Summary, { lateCounters, definitio
     if (summary.firstTs > since) continue;
     const countedDays = (summary.asOf - since) / DAY_MS;
     const slot = counterSlot(index);
-    const { windows, lifetime, recency } = summary;
+    const { windows, lifetime, recency, origins } = summary;
+    origins.countedDays ??= [];
+    origins.countedDays[slot] = countedDays;
     for (const { counts, exposureDays } of [recency.lastDays, ...windows, lifetime])
       counts[slot] *= countedDays < definitions.windowsDays[0] ? NaN : Math.max(1, exposureDays / countedDays);
     if (recency.daysWithout[slot] > countedDays) recency.daysWithout[slot] = NaN;

@@ -1,8 +1,8 @@
 import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import type { AttributeValue } from '../events/entry.js';
-import { valueBefore } from '../profile/attributes.js';
-import { PLAIN_CALENDAR } from '../profile/calendar.js';
+import { type AttributeHistory, valueBefore } from '../profile/attributes.js';
+import { type Calendar, PLAIN_CALENDAR } from '../profile/calendar.js';
 import { absorbFacts, addCounts, emptyTally, isActive, type Ledger, lastEventBefore } from '../profile/profile.js';
 import { type Term, termAt } from '../profile/renewals.js';
 import { sessionsBefore } from '../profile/sessions.js';
@@ -30,9 +30,18 @@ export interface Summary {
   term: Term | null;
   /** In the order of the definitions. */
   attributes: (AttributeValue | null)[];
+  /** Only for wording reasons. */
+  origins: {
+    calendar: Calendar;
+    /** They may go on past `asOf`. */
+    attributes: AttributeHistory[];
+    /** By slot, for a counter whose counts are scaled up: the days for which it has really counted. */
+    countedDays?: number[];
+  };
 }
 
 export const hasBeenActive = ({ lifetime }: Summary): boolean => lifetime.activeDays > 0;
+export const daysSilent = ({ asOf, lastTs }: Summary): number => Math.max(0, asOf - lastTs) / DAY_MS;
 
 /**
  * Summarises a ledger at `asOf`, or returns null if the user had not been seen by then.
@@ -127,5 +136,6 @@ export function summarize(
     returns: returnsBefore(subscriptions, present),
     term: termAt(subscriptions, present),
     attributes: ledger.attributes.map((history) => valueBefore(history, midnightOf(endDay))),
+    origins: { calendar, attributes: ledger.attributes },
   };
 }

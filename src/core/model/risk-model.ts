@@ -3,14 +3,12 @@ import type { Summary } from '../features/summary.js';
 import type { InputCatalog } from './inputs/inputs.js';
 import { peerFinder } from './inputs/peers.js';
 import { logit, sigmoid } from './logistic.js';
+import { explainerOf } from './online/explain.js';
 import type { LogisticModel } from './online/model.js';
-import { explain, type Reason, riskOf } from './online/score.js';
-
-export interface Explanation {
-  /** Log-odds. With the reasons' contributions it adds up to the log-odds of the risk. */
-  baseline: number;
-  reasons: Reason[];
-}
+import { riskOf } from './online/score.js';
+import type { Push } from './reasons/quote.js';
+import type { Explanation } from './reasons/reason.js';
+import { reasonsOf } from './reasons/reasons.js';
 
 /** The two kinds of model, as the pipeline uses them. */
 export interface RiskModel {
@@ -22,33 +20,33 @@ export interface RiskModel {
 export function logisticRiskModel(model: LogisticModel, catalog: InputCatalog): RiskModel {
   const inputs = catalog.named(model.inputNames);
   const peersOf = peerFinder(model.peers, inputs.inputs, catalog.attributes);
-  return {
-    risk: (summary) => riskOf(model, inputs.rowOf(summary), peersOf(summary.attributes)),
-    explain: (summary) => explain(model, inputs, summary, peersOf(summary.attributes)),
-  };
+  const risk: RiskModel['risk'] = (summary) => riskOf(model, inputs.rowOf(summary), peersOf(summary.attributes));
+  return { risk, explain: explainerOf(model, inputs, peersOf, risk) };
 }
 
-const shown = (value: unknown): string =>
-  typeof value === 'number' ? String(+value.toFixed(2)) : String(value ?? 'none');
+const missingColumn = (name: string): Push['input'] & Pick<Feature, 'read'> => ({
+  name,
+  subject: name,
+  quantity: { kind: 'unspoken' },
+  read: () => null,
+});
 
 /** A column that the config no longer has is a missing value. */
 export async function workbenchRiskModel(saved: unknown, features: Feature[], offset = 0): Promise<RiskModel> {
   const { loadModel, parseSavedModel } = await import('./batch/saved-model.js');
   const model = loadModel(parseSavedModel(saved));
-  const used = model.columns.map(
-    (column) => features.find(({ name }) => name === column) ?? { meaning: column, read: () => null },
-  );
+  const used = model.columns.map((column) => features.find(({ name }) => name === column) ?? missingColumn(column));
   const rowOf = (summary: Summary) => used.map((feature) => feature.read(summary));
+  const risk: RiskModel['risk'] = (summary) => sigmoid(logit(model.risk(rowOf(summary))) + offset);
   return {
-    risk: (summary) => sigmoid(logit(model.risk(rowOf(summary))) + offset),
+    risk,
     explain(summary) {
       const { baseline, contributions } = model.explain(rowOf(summary));
-      const reasons = contributions.map(({ column, value, typical, contribution }): Reason => {
-        const { meaning } = used[model.columns.indexOf(column)];
-        const text = `${meaning}: ${shown(value)}; typical is ${shown(typical)}`;
-        return { feature: column, text, value, typical, contribution };
+      const pushes = contributions.map(({ value, typical, contribution }, i): Push => {
+        const side = typeof value === 'number' && typeof typical === 'number' ? Math.sign(value - typical) : 0;
+        return { input: used[i], contribution, typical, side };
       });
-      return { baseline: baseline + offset, reasons: reasons.sort((a, b) => b.contribution - a.contribution) };
+      return { baseline: baseline + offset, reasons: reasonsOf(pushes, { summary, typicalEvents: 0, risk }) };
     },
   };
 }

@@ -16,7 +16,7 @@ import { at, event } from '../../support/events.js';
 const rules = compileRules(SPARKIFY);
 const { all } = inputsOf({ ...SPARKIFY, canReturn: true }, { useGender: false, horizonDays: 7 });
 const byName = (read) => Object.fromEntries(all.inputs.map((input) => [input.name, read(input)]));
-const figuresOf = (summary) => byName((input) => input.figure(summary));
+const figuresOf = (summary) => byName((input) => +input.figureOf(input.read(summary)).toFixed(6) + 0);
 
 function profileOf(events) {
   const profile = emptyProfile();
@@ -37,8 +37,8 @@ describe('habits', () => {
       thumbs_up_30d: 20,
       thumbs_up_7d_vs_peers: 0,
       songs_3d_vs_peers: 3,
-      days_without_thumbs_up: 10,
-      days_without_songs: 0,
+      days_without_thumbs_up: 10.5,
+      days_without_songs: 1,
       days_without_errors: 30,
       active_days_vs_peers: 60,
     });
@@ -55,7 +55,7 @@ describe('habits', () => {
   it('do not count an outage as days without', () => {
     const calendar = new Calendar([{ firstDay: dayOf(at(60)), endDay: dayOf(at(70)), seen: 0 }]);
     const summary = summarize(profileOf(fading).ledger, at(70), rules, { calendar });
-    expect(figuresOf(summary)).toMatchObject({ days_without_thumbs_up: 10, songs_3d_vs_peers: 3 });
+    expect(figuresOf(summary)).toMatchObject({ days_without_thumbs_up: 10.5, songs_3d_vs_peers: 3 });
   });
 
   it('do not take rolled-up days for idle ones', () => {
@@ -64,11 +64,6 @@ describe('habits', () => {
     const whole = read();
     compact(profile, dayOf(at(25)), rules);
     expect(read()).toBeCloseTo(whole, 0.8);
-  });
-
-  it('say "or more" where they look no further back', () => {
-    const input = all.inputs.find(({ name }) => name === 'days_without_errors');
-    expect(input.describe('30', '4.5')).toBe('30 or more days without errors; typical is 4.5');
   });
 });
 

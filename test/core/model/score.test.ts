@@ -5,7 +5,9 @@ import type { Event } from '../../../src/core/events/entry.js';
 import { summarize } from '../../../src/core/features/summary.js';
 import { inputsOf } from '../../../src/core/model/inputs/inputs.js';
 import { logit } from '../../../src/core/model/logistic.js';
-import { explain, reasonSchema, riskOf, weightsOf } from '../../../src/core/model/online/score.js';
+import { riskOf, weightsOf } from '../../../src/core/model/online/score.js';
+import { reasonSchema } from '../../../src/core/model/reasons/reason.js';
+import { logisticRiskModel } from '../../../src/core/model/risk-model.js';
 import { fold } from '../../../src/core/profile/fold.js';
 import { emptyProfile } from '../../../src/core/profile/profile.js';
 import { at, event } from '../../support/events.js';
@@ -40,10 +42,11 @@ const model = {
   l2: 32,
   halfLifeDays: null,
 };
+const { explain } = logisticRiskModel(model, inputs);
 
 it("leads with the user's own figure, and adds up to the risk", () => {
   const summary = summaryOf(listener(41, { paid: true }));
-  const { baseline, reasons } = explain(model, inputs, summary);
+  const { baseline, reasons } = explain(summary);
   expect(reasons[0]).toMatchObject({
     feature: 'ads_per_session',
     text: '4.1 ads a session; typical is 1.2',
@@ -70,7 +73,7 @@ it.each([
 ])('gives finite inputs and reasons for %s', (_, events, asOf) => {
   const summary = summaryOf(events, asOf);
   expect(rowOf(summary).every(Number.isFinite)).toBe(true);
-  const { reasons } = explain(model, inputs, summary);
+  const { reasons } = explain(summary);
   expect(reasonSchema.array().parse(reasons)).not.toHaveLength(0);
   for (const { text } of reasons) expect(text).not.toMatch(/NaN|Infinity|∞/);
 });

@@ -1,5 +1,6 @@
 import type { AttributeValue } from '../../events/entry.js';
-import { followedBy, type Input, type Read } from './shapes.js';
+import { attributeTopic } from '../../features/quantity.js';
+import type { Input, Read } from './shapes.js';
 
 /** A value that fewer users have teaches nothing, and might name one of them. */
 export const LEAST_USERS = 5;
@@ -11,8 +12,7 @@ const MOST_VALUES = { inAll: 96, ofOne: 24, atLeast: 3 };
 const HEAD_START = 2;
 
 function attributeInput(name: string, attribute: NonNullable<Input['attribute']>, read: Read): Input {
-  const subject = `attribute ${attribute.name}`;
-  return { name, subject, read, figure: read, figureOf: (input) => input, describe: followedBy(name), attribute };
+  return { name, ...attributeTopic(attribute.name, attribute.index), read, figureOf: (input) => input, attribute };
 }
 
 /** The size of an attribute that is a number. */

@@ -1,11 +1,20 @@
 import { DAY_MS, HOUR_MS } from '../../../support/time.js';
 import type { Definitions } from '../../business/definitions.js';
-import { eventOf } from '../../business/patterns.js';
 import { EVENTS_SLOT } from '../../business/slots.js';
-import { type Measure, measuresOf, totalsOf } from '../../features/measures.js';
-import type { Summary } from '../../features/summary.js';
+import {
+  ACTIVE_DAYS,
+  ACTIVITY,
+  AGE,
+  EVENTS,
+  measuresOf,
+  SESSIONS,
+  type Total,
+  totalsOf,
+} from '../../features/measures.js';
+import { LIFETIME, type Period, type Topic, windowPeriods } from '../../features/quantity.js';
+import { daysSilent } from '../../features/summary.js';
 import { numberInput } from './attributes.js';
-import { flag, followedBy, type Input, logged, type Read, trend } from './shapes.js';
+import { flag, type Input, inDays, logged, type Read, trend } from './shapes.js';
 
 /** A share is worked out as if the user had this many more events, so that 1 error in 3 events is not 33%. */
 const PRIOR_EVENTS = 50;
@@ -21,106 +30,86 @@ export const lifetimeDays: Read = ({ lifetime }) => lifetime.exposureDays + 1;
 const recentDays: Read = ({ windows: [recent], lifetime }) =>
   lifetime.exposureDays > recent.exposureDays ? Math.max(1, recent.exposureDays) : lifetime.exposureDays + 1;
 
-const asDaysAWeek = (input: Input, when: string): Input => ({
-  ...input,
-  figure: (summary) => 7 * Math.min(1, input.figure(summary)),
-  figureOf: (value) => 7 * Math.min(1, input.figureOf(value)),
-  describe: followedBy(`active days a week${when}`),
+export const countOf = (total: Total, period: Period, perDays?: number): Topic => ({
+  subject: total.subject,
+  quantity: { kind: 'count', total, period, perDays },
 });
 
-function activityInputs({ name, unit, read }: Measure, windowDays: number): Input[] {
-  const subject = name === 'events' ? name : 'sessions';
-  const lately = `in the last ${windowDays} days`;
+function activityInputs(total: Total, period: Period): Input[] {
+  const { name, subject, read } = total;
   const rate: Read = (s) => read(s.lifetime) / lifetimeDays(s);
-  const inputs = [
-    logged(
-      `${name}_per_day`,
-      subject,
-      `${unit} a day`,
-      FLOOR.perDay,
-      (s) => read(s.lifetime) / Math.max(1, s.lifetime.exposureDays),
-      rate,
-    ),
-    logged(
-      `${name}_per_day_${windowDays}d`,
-      subject,
-      `${unit} a day ${lately}`,
-      FLOOR.perDay,
-      (s) => read(s.windows[0]) / Math.max(1, s.windows[0].exposureDays),
-      (s) => read(s.windows[0]) / recentDays(s),
-    ),
-  ];
-  if (name !== 'events' && name !== 'sessions')
-    return inputs.map((input, i) => asDaysAWeek(input, i ? ` ${lately}` : ''));
   const actual: Read = (s) => read(s.windows[0]);
-  return [
-    ...inputs,
-    trend(name, subject, `${unit} ${lately}`, TREND_PRIOR[name], actual, (s) => rate(s) * recentDays(s)),
+  const inputs = [
+    logged(`${name}_per_day`, countOf(total, LIFETIME, 1), FLOOR.perDay, rate),
+    logged(
+      `${name}_per_day_${period.days}d`,
+      countOf(total, period, 1),
+      FLOOR.perDay,
+      (s) => actual(s) / recentDays(s),
+    ),
   ];
+  if (name !== 'events' && name !== 'sessions') return inputs;
+  const topic: Topic = { subject, quantity: { kind: 'trend', total, period } };
+  return [...inputs, trend(name, topic, TREND_PRIOR[name], actual, (s) => rate(s) * recentDays(s))];
 }
 
-function shareInput({ name, unit, read }: Measure, isAmount: boolean): Input {
-  const per100 = ({ lifetime }: Summary, prior: number): number =>
-    (100 * read(lifetime)) / (lifetime.counts[EVENTS_SLOT] + prior);
-  const floor = isAmount ? FLOOR.amount : FLOOR.per100Events;
-  return logged(
-    `${name}_share`,
-    name,
-    `${unit} in 100 events`,
-    floor,
-    (s) => per100(s, 0),
-    (s) => per100(s, PRIOR_EVENTS),
-  );
+function shareInput(total: Total): Input {
+  const { name, subject, isAmount, read } = total;
+  const per100: Read = ({ lifetime }) => (100 * read(lifetime)) / (lifetime.counts[EVENTS_SLOT] + PRIOR_EVENTS);
+  const topic: Topic = { subject, quantity: { kind: 'share', total, priorEvents: PRIOR_EVENTS } };
+  const input = logged(`${name}_share`, topic, isAmount ? FLOOR.amount : FLOOR.per100Events, per100);
+  return { ...input, figureOf: (value) => input.figureOf(value) / 100 };
 }
 
 /** One failed payment means as much to a busy user as to an idle one, so it is no share of their events. */
-function passiveInputs({ name, unit, read }: Measure, windowsDays: number[]): Input[] {
-  return windowsDays.map((days, i) =>
-    logged(`${name}_${days}d`, name, `${unit} in the last ${days} days`, FLOOR.count, (s) => read(s.windows[i])),
-  );
-}
+const passiveInput = (total: Total, period: Period): Input =>
+  logged(`${total.name}_${period.days}d`, countOf(total, period), FLOOR.count, (s) => total.read(period.of(s)));
 
-function ratioInputs({ name, unit }: Measure, above: Measure, below: Measure, windowDays: number): Input[] {
+function ratioInputs(name: string, [total, below]: [Total, Total], period: Period): Input[] {
   const ratio: Read = ({ lifetime }) => {
     const divisor = below.read(lifetime);
-    return above.read(lifetime) / (divisor === 0 ? 1 : divisor);
+    return total.read(lifetime) / (divisor === 0 ? 1 : divisor);
   };
-  const floor = below.name === 'sessions' || below.name === 'active_days' ? FLOOR.perSession : FLOOR.otherRatio;
-  const actual: Read = (s) => above.read(s.windows[0]);
+  const floor = below === SESSIONS || below === ACTIVE_DAYS ? FLOOR.perSession : FLOOR.otherRatio;
+  const actual: Read = (s) => total.read(s.windows[0]);
   const expected: Read = (s) => ratio(s) * below.read(s.windows[0]);
+  const { subject } = total;
+  const lately: Topic = { subject, quantity: { kind: 'ratio', total, below, period, isTrend: true } };
   return [
-    logged(name, above.name, unit, floor, ratio),
-    trend(name, above.name, `${unit} in the last ${windowDays} days`, TREND_PRIOR.ratio, actual, expected),
+    logged(name, { subject, quantity: { kind: 'ratio', total, below, period: LIFETIME } }, floor, ratio),
+    trend(name, lately, TREND_PRIOR.ratio, actual, expected),
   ];
 }
 
-export const daysSilent: Read = ({ asOf, lastTs }) => Math.max(0, asOf - lastTs) / DAY_MS;
-const daysRegistered: Read = ({ asOf, registration, firstTs }) =>
-  Math.max(0, asOf - (registration ?? firstTs)) / DAY_MS;
+const daysRegistered: Read = ({ asOf, registration }) =>
+  registration === null ? NaN : Math.max(0, asOf - registration) / DAY_MS;
 const eventsPerDay: Read = (s) => s.lifetime.counts[EVENTS_SLOT] / lifetimeDays(s);
 
 /** Anything under a day reads the same, so a score made at an event agrees with the one made at midnight. */
-export const SILENCE = logged('days_since_last_event', 'silence', 'days since the last event', 0, daysSilent, (s) =>
+export const SILENCE = logged('days_since_last_event', { subject: ACTIVITY, quantity: { kind: 'silence' } }, 0, (s) =>
   Math.max(1, daysSilent(s)),
 );
 
+function sessionLengthInput(): Input {
+  const hours: Read = ({ lifetime }) => lifetime.sessionMs / HOUR_MS / Math.max(1, lifetime.sessions);
+  const quantity = {
+    kind: 'figure',
+    read: hours,
+    unit: 'hours',
+    words: (time: string) => `${time} a session`,
+  } as const;
+  return logged('avg_session_hours', { subject: 'session_length', quantity }, FLOOR.hours, hours);
+}
+
 const USER_INPUTS: Input[] = [
-  logged(
-    'avg_session_hours',
-    'session_length',
-    'hours a session',
-    FLOOR.hours,
-    ({ lifetime }) => lifetime.sessionMs / HOUR_MS / Math.max(1, lifetime.sessions),
-  ),
+  sessionLengthInput(),
   SILENCE,
   {
     // Not the time since the first event: in a young log, that mostly says how long the log is.
     name: 'newness',
-    subject: 'age',
+    ...inDays(AGE, 'since registering', daysRegistered),
     read: (s) => (s.registration === null ? 0 : NEW_FOR_DAYS / (NEW_FOR_DAYS + daysRegistered(s))),
-    figure: daysRegistered,
-    figureOf: (input) => (input > 0 ? NEW_FOR_DAYS / input - NEW_FOR_DAYS : 0),
-    describe: followedBy('days since registering or first being seen'),
+    figureOf: (input) => NEW_FOR_DAYS / input - NEW_FOR_DAYS,
   },
 ];
 
@@ -130,11 +119,9 @@ const LEVEL_INPUTS: Input[] = [
   {
     name: 'paid_activity',
     subject: 'level',
+    quantity: { kind: 'unspoken', restsOn: ACTIVITY },
     read: (s) => (s.paid ? Math.log1p(eventsPerDay(s) / 10) : 0),
-    figure: (s) => (s.paid ? eventsPerDay(s) : 0),
-    figureOf: (input) => 10 * Math.expm1(input),
-    // The typical value counts free users as 0, so it would only confuse.
-    describe: (figure) => (figure === '0' ? 'Not paying' : `Paying, with ${figure} events a day`),
+    figureOf: (input) => input,
   },
 ];
 
@@ -145,35 +132,21 @@ const GENDER_INPUTS = [
 
 const LEFT_BEFORE = flag('left_before', 'returns', ['has never left', 'has left before'], (s) => s.returns > 0);
 
-/** How many of a counter's events are done to the user, and not by them. */
-export function passivityOf({ counters, passiveEvents }: Definitions, name: string): 'none' | 'some' | 'all' {
-  const events = counters.find((counter) => counter.name === name)?.events ?? [];
-  const passive = events.filter((pattern) => passiveEvents.some((other) => eventOf(other) === eventOf(pattern))).length;
-  return passive === 0 ? 'none' : passive < events.length ? 'some' : 'all';
-}
-
 /** The core inputs: rates, shares and trends. Totals are left out, because they mostly say how long a user has been watched. */
 export function coreInputs(definitions: Definitions, useGender: boolean): Input[] {
-  const [windowDays] = definitions.windowsDays;
-  const totals = totalsOf(definitions);
-  const isActivity = ({ name }: Measure): boolean => ['events', 'sessions', 'active_days'].includes(name);
-  const isAmount = ({ name }: Measure): boolean =>
-    definitions.counters.some((c) => c.name === name && c.sum !== undefined);
-  const counterInputs = (total: Measure): Input[] => {
-    const passive = passivityOf(definitions, total.name);
-    return [
-      ...(passive === 'all' ? [] : [shareInput(total, isAmount(total))]),
-      ...(passive === 'none' ? [] : passiveInputs(total, definitions.windowsDays)),
-    ];
-  };
-  const measures = new Map(measuresOf(definitions).map((measure) => [measure.name, measure]));
+  const windows = windowPeriods(definitions.windowsDays);
+  const activity = [EVENTS, SESSIONS, ACTIVE_DAYS];
+  const counterInputs = (total: Total): Input[] => [
+    ...(total.passive === 'all' ? [] : [shareInput(total)]),
+    ...(total.passive ? windows.map((period) => passiveInput(total, period)) : []),
+  ];
+  const isDeclared = (name: string): boolean => definitions.ratios.some((ratio) => ratio.name === name);
   return [
-    ...totals.filter(isActivity).flatMap((total) => activityInputs(total, windowDays)),
-    ...definitions.ratios.flatMap(({ name, numerator, denominator }) => {
-      const [ratio, above, below] = [name, numerator, denominator].flatMap((part) => measures.get(part) ?? []);
-      return ratioInputs(ratio, above, below, windowDays);
-    }),
-    ...totals.filter((total) => !isActivity(total)).flatMap(counterInputs),
+    ...activity.flatMap((total) => activityInputs(total, windows[0])),
+    ...measuresOf(definitions).flatMap(({ name, parts }) =>
+      parts && isDeclared(name) ? ratioInputs(name, parts, windows[0]) : [],
+    ),
+    ...totalsOf(definitions).flatMap((total) => (activity.includes(total) ? [] : counterInputs(total))),
     ...USER_INPUTS,
     ...(definitions.parts.includes('level') ? LEVEL_INPUTS : []),
     ...(useGender ? GENDER_INPUTS : []),

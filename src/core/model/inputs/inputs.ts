@@ -9,8 +9,6 @@ import { type Input, logged } from './shapes.js';
 export interface ModelInputs {
   names: string[];
   inputs: Input[];
-  /** The positions of the inputs on each subject. */
-  subjects: number[][];
   /** Writes a value for each name, from `out[at]` on: a finite one, or NaN if it is not known. */
   write(summary: Summary, out: Float32Array, at: number): void;
   /** The same values, written once for all the models that use them. Valid until the next summary. */
@@ -41,9 +39,6 @@ function modelInputsOf(inputs: Input[]): ModelInputs {
   return {
     names: inputs.map(({ name }) => name),
     inputs,
-    subjects: [...new Set(inputs.map(({ subject }) => subject))].map((subject) =>
-      inputs.flatMap((input, i) => (input.subject === subject ? i : [])),
-    ),
     write,
     rowOf(summary) {
       if (summary !== written) write(summary, row, 0);
@@ -53,7 +48,8 @@ function modelInputsOf(inputs: Input[]): ModelInputs {
   };
 }
 
-const unknownInput = (name: string): Input => logged(name, name, name, 0, () => NaN);
+const unknownInput = (name: string): Input =>
+  logged(name, { subject: name, quantity: { kind: 'unspoken' } }, 0, () => NaN);
 
 export function inputsOf(
   definitions: Definitions,

@@ -125,7 +125,10 @@ export function peerFinder(
   const everyone = groupOf(null, peers?.everyone);
   const index = attributes.indexOf(peers?.attribute ?? '');
   const groups = new Map(
-    peers?.groups.map(({ value, means }) => [value, groupOf(`${peers.attribute} is ${value ?? 'not known'}`, means)]),
+    peers?.groups.map(({ value, means }) => [
+      value,
+      groupOf(`${peers.attribute?.replaceAll('_', ' ')} is ${value ?? 'not known'}`, means),
+    ]),
   );
   return (held) => groups.get(held[index]) ?? everyone;
 }

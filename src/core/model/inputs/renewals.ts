@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../../support/time.js';
 import { nextInMonths, nextRenewal } from '../../profile/renewals.js';
-import { againstPeers, flag, type Input, logged, type Read } from './shapes.js';
+import { againstPeers, flag, type Input, inDays, logged, type Read } from './shapes.js';
 
 const SUBJECT = 'renewal';
 
@@ -16,9 +16,11 @@ export function renewalInputs(horizonDays: number): Input[] {
     return { ...input, read: (summary) => (Number.isNaN(daysTo(summary)) ? NaN : input.read(summary)) };
   };
   return [
-    logged('days_to_renewal', SUBJECT, 'days to the next renewal', 1, daysToRenewal),
+    logged('days_to_renewal', inDays(SUBJECT, 'to the next renewal', daysToRenewal), 1, daysToRenewal),
     within('renewal_due', 'renewal', daysToRenewal),
     within('monthly_anniversary_due', 'monthly anniversary of subscribing', daysToWholeMonth),
-    againstPeers(logged('days_since_start', SUBJECT, 'days since subscribing or renewing', 1, daysInTerm)),
+    againstPeers(
+      logged('days_since_start', inDays(SUBJECT, 'since subscribing or renewing', daysInTerm), 1, daysInTerm),
+    ),
   ];
 }
