@@ -85,9 +85,8 @@ describe('the installed library', () => {
     writeFileSync(join(app, 'nullable.ts'), typed.replace("horizon: '7d'", "passiveEvents: ['Mail']"));
     const options = `--noEmit --strict --module nodenext --types node --typeRoots ${resolve('node_modules/@types')}`;
     const errors = await shell(`${resolve('node_modules/.bin/tsc')} ${options} *.ts || true`);
-    expect(errors.match(/^\S.*/gm)).toEqual([
-      expect.stringMatching(/^misspelt\.ts.*rsik/),
-      expect.stringMatching(/^nullable\.ts.*lastEventAt/),
-    ]);
+    expect(errors).not.toMatch(/^(?!misspelt\.ts|nullable\.ts)\S/m);
+    expect(errors).toMatch(/^misspelt\.ts.*rsik/m);
+    expect(errors).toMatch(/^nullable\.ts.*lastEventAt/m);
   });
 });

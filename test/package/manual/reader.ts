@@ -19,8 +19,8 @@ const LOCAL_PORT = /(?<=(?:127\.0\.0\.1|localhost):|listen\()\d+/g;
 const OTHER_HOST = /\w+:\/\/(?!127\.0\.0\.1:|localhost:)\S+/;
 const DEFAULT_PORT = '8080';
 
-/** A tenth of the default, for a demo whose command names no size. */
-const DEMO_USERS = 200;
+/** For a demo whose command names no size. It is enough for a model to learn. */
+const SMALL_DEMO = 'CHURNSTREAM_USERS=150 CHURNSTREAM_DAYS=30';
 
 interface Desk {
   folder: string;
@@ -67,7 +67,7 @@ export class Reader {
     await this.server?.stop();
     const command = lines.at(-1)?.replace('npm start', `npm start --prefix ${process.cwd()}`) as string;
     const isDemo = DEMO.test(command);
-    const variables = `CHURNSTREAM_PORT=${this.ports.get(DEFAULT_PORT)}${isDemo ? ` CHURNSTREAM_USERS=${DEMO_USERS}` : ''}`;
+    const variables = `CHURNSTREAM_PORT=${this.ports.get(DEFAULT_PORT)} ${isDemo ? SMALL_DEMO : ''}`;
     const server = this.terminal.start(lines.slice(0, -1).join('\n'), `${variables} ${command}`);
     this.server = server;
     await vi.waitUntil(async () => server.hasEnded() || (await this.isReady(isDemo).catch(() => false)), this.patience);
