@@ -72,12 +72,12 @@ export const ABOUT_REACH =
 
 /** With a header. */
 export const reachRows = ({ reach }: TargetReport): string[][] => [
-  ['Riskiest', 'Users a day', 'Leavers reached', 'Of those contacted, left'],
+  ['Riskiest', 'Users a day', 'Of them, left', 'Share of all leavers'],
   ...reach.map(({ share, usersPerDay, recall, precision }) => [
     capacityText({ share }),
     formatCount(Math.round(usersPerDay)),
+    `${((precision ?? 0) * usersPerDay).toFixed(1)} (${percent(precision)})`,
     percent(recall),
-    percent(precision),
   ]),
 ];
 

@@ -1,9 +1,9 @@
 import { type DayRange, isoDate } from '../../support/time.js';
 import { PERIODS, type Period, periodStart } from './periods.js';
-import type { CohortCurve, Curve, Segment, SegmentCurve } from './schema.js';
+import type { CohortCurve, Curve, SegmentCurve } from './schema.js';
 import { type EarlyValue, groupValues } from './segments.js';
 import { exposuresOf, type Spell } from './spells.js';
-import { Survival } from './survival.js';
+import { LEAST_AT_RISK, Survival } from './survival.js';
 
 export interface FollowedUser {
   spell: Spell;
@@ -13,6 +13,7 @@ export interface FollowedUser {
 /** As many as a chart has colours for. */
 export const MOST_CHARTED_COHORTS = 8;
 const MOST_COHORTS = 120;
+const LEAST_UNKNOWN_SHARE = 0.02;
 
 /** Every day at first, then every week, then every 30 days. The estimate itself always goes day by day. */
 export const isListed = (day: number): boolean =>
@@ -42,8 +43,10 @@ export function periodFor(spells: Spell[]): Period {
 /** Oldest first. */
 export function cohortCurves(spells: Spell[], period: Period, skipped: DayRange[]): CohortCurve[] {
   const cohorts = new Map<number, Spell[]>();
+  const starts = new Map<number, number>();
   for (const spell of spells) {
-    const start = periodStart(period, spell.originDay);
+    const start = starts.get(spell.originDay) ?? periodStart(period, spell.originDay);
+    starts.set(spell.originDay, start);
     if (!cohorts.get(start)?.push(spell)) cohorts.set(start, [spell]);
   }
   return [...cohorts]
@@ -59,24 +62,28 @@ export function cohortCurves(spells: Spell[], period: Period, skipped: DayRange[
 /** A user whose value comes later is "not known" until then, and then moves to its segment. */
 export function segmentCurves(users: FollowedUser[], column: number, skipped: DayRange[]): SegmentCurve[] {
   const known: { value: EarlyValue['value']; spell: Spell }[] = [];
-  const [others, unknown]: Spell[][] = [[], []];
+  const [others, unknown, waiting]: Spell[][] = [[], [], []];
   for (const { spell, values } of users) {
     const early = values[column];
     if (!early || early.fromDay >= spell.endDay) {
       unknown.push(spell);
       continue;
     }
-    if (early.fromDay > spell.firstDay) unknown.push({ ...spell, endDay: early.fromDay, left: false });
+    if (early.fromDay > spell.firstDay) waiting.push({ ...spell, endDay: early.fromDay, left: false });
     known.push({ value: early.value, spell: { ...spell, firstDay: Math.max(spell.firstDay, early.fromDay) } });
   }
   const groups = groupValues(known.map(({ value }) => value)).map((group) => ({ ...group, spells: [] as Spell[] }));
   const spellsByValue = new Map(groups.flatMap(({ values, spells }) => values.map((value) => [value, spells])));
   for (const { value, spell } of known) (spellsByValue.get(value) ?? others).push(spell);
-  const rest: { segment: Segment; spells: Spell[] }[] = [
-    { segment: { kind: 'others' }, spells: others },
-    { segment: { kind: 'unknown' }, spells: unknown },
+  // Where nearly everybody gets a value, a curve of the few days before it would say nothing.
+  const areManyUnknown = unknown.length >= Math.max(LEAST_AT_RISK.start, LEAST_UNKNOWN_SHARE * users.length);
+  const withoutValue = areManyUnknown
+    ? curveOf([...unknown, ...waiting], skipped)
+    : { ...curveOf(unknown, skipped), points: [] };
+  const curves: SegmentCurve[] = [
+    ...groups.map(({ segment, spells }) => ({ segment, ...curveOf(spells, skipped) })),
+    { segment: { kind: 'others' }, ...curveOf(others, skipped) },
+    { segment: { kind: 'unknown' }, ...withoutValue },
   ];
-  return [...groups, ...rest]
-    .map(({ segment, spells }) => ({ segment, ...curveOf(spells, skipped) }))
-    .filter(({ users: followed }) => followed > 0);
+  return curves.filter((curve) => curve.users > 0);
 }

@@ -66,7 +66,7 @@ export function notesOn(circumstances: Circumstances): Note[] {
       joinedEarlier > 0 &&
         `Users who joined before they could be followed (${formatCount(joinedEarlier)}) are in no cohort. The other curves count them only from when we first saw them.`,
       undated > 0 &&
-        `Users with no logged registration who appear in the log’s first ${OPENING_DAYS} days may have joined long before, so they are in no cohort.`,
+        `Users with no logged registration who appear in the log’s first ${OPENING_DAYS} days may have joined long before, so they are in no cohort. Later ones are taken to join when they appear.`,
       neverSeen > 0 &&
         `Leavers with no earlier event (${formatCount(neverSeen)}) are in no curve, but do count in monthly churn.`,
       untraced > 0 && `Users whose first cancellation is no longer kept (${formatCount(untraced)}) are in no curve.`,

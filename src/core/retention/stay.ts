@@ -40,7 +40,7 @@ function subscriberStay(profile: Profile, { firstDay, logDay }: Watch): Stay {
   const ledger = modelLedger(profile);
   const firstPeriod = firstPeriodOf(profile.subscriptions);
   const seenAt = Math.min(firstEventOf(ledger), ledger.firstPassiveTs, firstPeriod);
-  const seenDay = seenAt <= (absences[0]?.cancelledAt ?? Infinity) ? dayOf(seenAt) : Infinity;
+  const seenDay = seenAt < (absences[0]?.cancelledAt ?? Infinity) ? dayOf(seenAt) : Infinity;
   // Those who left before the log began have no registration, so a table's history must date everybody alike.
   const goesByTable = firstDay < logDay && dayOf(firstPeriod) < logDay;
   const loggedDay = Math.min(dayOf(firstPeriod), goesByTable ? Infinity : registrationDayOf(profile.ledger));

@@ -12,6 +12,8 @@ import { spellOf } from './spells.js';
 import { stayOf } from './stay.js';
 import type { Watch } from './watch.js';
 
+export type StudyResult = Omit<Retention, 'users' | 'sampledUsers'>;
+
 /** Takes users one by one, in any order, and keeps a few numbers of each and no id. */
 export class RetentionStudy {
   private readonly followed: FollowedUser[] = [];
@@ -43,19 +45,20 @@ export class RetentionStudy {
       counts.neverSeen++;
   }
 
-  /** `by` is one of `segmentNamesOf`. */
-  result(by: string | null, period?: Period): Omit<Retention, 'users' | 'sampledUsers'> {
+  /** `by` is one of `segmentNamesOf`. `pause` is awaited between the long steps. */
+  async result(by: string | null, period: Period | undefined, pause: () => Promise<void>): Promise<StudyResult> {
     const { rules, watch, followed } = this;
     const isSilence = rules.targets.churn.outcome === 'silent';
     // A silence is not counted through a gap in the log, so it needs no other allowance for one.
     const skipped = isSilence ? [] : watch.blind;
-    const populationOf = (users: FollowedUser[]): Population => ({
-      all: curveOf(
-        users.map(({ spell }) => spell),
-        skipped,
-      ),
-      segments: by === null ? [] : segmentCurves(users, segmentNamesOf(rules.definitions).indexOf(by), skipped),
-    });
+    const populationOf = async (users: FollowedUser[]): Promise<Population> => {
+      const spells = users.map(({ spell }) => spell);
+      await pause();
+      const all = curveOf(spells, skipped);
+      await pause();
+      const column = segmentNamesOf(rules.definitions).indexOf(by ?? '');
+      return { all, segments: column < 0 ? [] : segmentCurves(users, column, skipped) };
+    };
     const joined = followed.filter(({ spell }) => spell.hasJoinDay);
     const newcomers = joined.map(({ spell }) => spell).filter(({ firstDay, originDay }) => firstDay === originDay);
     const cohortPeriod = period ?? periodFor(newcomers);
@@ -71,8 +74,8 @@ export class RetentionStudy {
       cohortPeriod,
       cohorts: cohortCurves(newcomers, cohortPeriod, skipped),
       by,
-      joined: populationOf(joined),
-      alreadyThere: populationOf(followed.filter(({ spell }) => !spell.hasJoinDay)),
+      joined: await populationOf(joined),
+      alreadyThere: await populationOf(followed.filter(({ spell }) => !spell.hasJoinDay)),
       byBehaviour: this.behaviours.levels.result(),
       notes: notesOn({ watch, isSilence, by, months, counts }),
     };

@@ -25,12 +25,10 @@ class SurveyCache {
   constructor(private readonly context: Context) {}
 
   async current(): Promise<Survey> {
+    // One that began before this call may have read a user who has been erased since. One that begins later will do.
+    await this.underWay;
     const basis = await readBasis(this.context);
-    if (this.underWay) {
-      // It may have read a user who has been erased since, so look again once it is done.
-      await this.underWay;
-      return this.current();
-    }
+    if (this.underWay) return this.underWay;
     const { kept } = this;
     if (kept?.key === keyOf(basis) && (kept.arrived === arrivedOf(basis) || this.context.wallTime() < kept.restsUntil))
       return kept.survey;

@@ -27,7 +27,7 @@ export interface Survey {
 }
 
 /** These bound the time and the memory of a survey. */
-const LIMITS = { users: 50_000, observations: 200_000, midnights: 60 };
+const LIMITS = { users: 30_000, observations: 150_000, midnights: 60 };
 /** A stretch that should have had so many cancellations, and had none, is no accident. */
 const MISSED_CANCELLATIONS = 20;
 

@@ -2,9 +2,11 @@ import { z } from 'zod';
 import { PERIODS } from '../../core/retention/periods.js';
 import type { Note, Retention } from '../../core/retention/schema.js';
 import { segmentNamesOf } from '../../core/retention/segments.js';
+import type { StudyResult } from '../../core/retention/study.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
+import { turnTaker } from '../thread-turns.js';
 import { readFindings } from '../users/findings.js';
 import { currentSurvey } from './cache.js';
 import type { Survey } from './survey.js';
@@ -36,15 +38,17 @@ async function configNotes(context: Context, by: string | null): Promise<Note[]>
 }
 
 /** A page asks the same again every few seconds. */
-const results = new WeakMap<Survey, Map<string, ReturnType<Survey['study']['result']>>>();
+const results = new WeakMap<Survey, Map<string, Promise<StudyResult>>>();
 
 export async function retentionOf(context: Context, survey: Survey, query: RetentionQuery): Promise<Retention> {
   const by = query.by || null;
   const aboutConfig = await configNotes(context, by);
   const { study, users, sampledUsers, notes } = survey;
-  const [known, key] = [results.get(survey) ?? new Map(), `${by} ${query.cohorts}`];
-  const result: ReturnType<typeof study.result> = known.get(key) ?? study.result(by, query.cohorts);
-  results.set(survey, known.set(key, result));
+  const known = results.get(survey) ?? new Map<string, Promise<StudyResult>>();
+  const key = JSON.stringify([by, query.cohorts]);
+  const pending = known.get(key) ?? study.result(by, query.cohorts, turnTaker());
+  results.set(survey, known.set(key, pending));
+  const result = await pending;
   return structuredClone({ users, sampledUsers, ...result, notes: [...notes, ...result.notes, ...aboutConfig] });
 }
 

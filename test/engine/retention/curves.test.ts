@@ -103,11 +103,11 @@ describe('segments', () => {
   it('get no credit for the days that a user had to stay to be given their value', async () => {
     const log = each(40, 'u', (id, i) => [
       joins(0, id),
-      i < 10 ? on(2, id, 'ended') : on(4, id, 'opened', { plan: 'pro' }),
+      i < 20 ? on(2, id, 'ended') : on(4, id, 'opened', { plan: 'pro' }),
     ]);
     const [pro, unknown] = (await (await businessAfter(9, log, config)).retention({ by: 'plan' })).joined.segments;
-    expect(pro.points[0]).toMatchObject({ day: 5, atRisk: 30 });
-    expect(unknown.points.at(-1)).toMatchObject({ day: 5, retained: 0.75 });
+    expect(pro.points[0]).toMatchObject({ day: 5, atRisk: 20 });
+    expect(unknown.points.at(-1)).toMatchObject({ day: 5, retained: 0.5 });
   });
 });
 

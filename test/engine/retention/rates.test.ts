@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { readBasis, surveyRetention } from '../../../src/engine/retention/survey.js';
+import { retentionOf } from '../../../src/engine/retention/view.js';
 import { at } from '../../support/events.js';
 import { businessAfter, each, on } from './support.js';
 
@@ -88,8 +89,9 @@ describe('reading', () => {
 
   it('takes a sample of many users that does not favour the first, and says so', async () => {
     const { context } = (await businessAfter(2, log)).engine;
-    const { study, sampledUsers, notes } = await surveyRetention(context, await readBasis(context), { users: 150 });
-    const [{ users, low, high }] = study.result(null).months;
+    const survey = await surveyRetention(context, await readBasis(context), { users: 150 });
+    const { months, sampledUsers, notes } = await retentionOf(context, survey, {});
+    const [{ users, low, high }] = months;
     expect([users, Math.abs(users - 150) < 30, low < 0.5 && 0.5 < high]).toEqual([sampledUsers, true, true]);
     expect(notes[0].text).toContain(`a random sample: ${users} of the 600 users`);
   });

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { accessibilityProblems, hasBrowser, openPage, overflowPx, PHONE } from '../../support/browser.js';
-import { runCli } from '../../support/cli.js';
 import { at } from '../../support/events.js';
 import { jsonLines, tempDir, tempFile } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 import { CONFIG } from '../../support/subscribers.js';
 import { card, chartRows, eventually, focusedText, rowsOf, run, type Served, startServe } from './fixture.js';
 
@@ -37,7 +37,7 @@ const config = ['--config', tempFile('config.json', JSON.stringify(SETTINGS))];
 beforeAll(() => run('ingest', tempFile('log.jsonl', jsonLines(log())), ...store, ...config));
 
 it('prints the tables from a store, with no control character of a user', async () => {
-  const { stdout } = await runCli(['retention', ...store, '--by', 'plan']);
+  const { stdout } = await runInProcess(['retention', ...store, '--by', 'plan']);
   expect(stdout).toMatch(/\{a\|b\} \\x1b\[2Jw+ +100% so far +40 +20\n/);
   expect(stdout).toMatch(/\n1 +50\.0% \(35\.2–64\.8\) +40 +20\n/);
 });

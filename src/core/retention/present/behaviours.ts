@@ -23,7 +23,7 @@ function rangeOf({ from, to }: Level): string {
   return ends.join(from < 0 ? ' to ' : '–');
 }
 
-function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays }: Retention): Figure {
+function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays, byBehaviour }: Retention): Figure {
   const title = capitalised(nameInWords(name));
   const digits = digitsFor(levels.map(({ rate }) => rate));
   const total = (key: 'left' | 'observations'): number => levels.reduce((sum, level) => sum + level[key], 0);
@@ -31,6 +31,7 @@ function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays }: R
     (level) => `${withInterval(level.rate, level, digits)} at ${rangeOf(level)}`,
   );
   const ticks = levels.map(rangeOf).map((tick) => (tick.length > LONGEST_TICK ? tick.replace('–', '–\n') : tick));
+  const nameGap = ticks.some((tick) => tick.includes('\n')) ? 40 : 28;
   const [color] = SERIES_COLORS;
   const plot: Figure['plot'] = {
     summary: `${title}: churn is ${lowest}, and ${highest}`,
@@ -44,14 +45,14 @@ function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays }: R
       ]),
     },
     option: {
-      grid: { ...GRID, right: 8, bottom: 60 },
+      grid: { ...GRID, right: 8, bottom: nameGap + 18 },
       xAxis: {
         type: 'category',
         data: ticks,
         axisLabel: { interval: 0, fontSize: 11 },
         name: unit.replace(/[{}]/g, ''),
         nameLocation: 'middle',
-        nameGap: 40,
+        nameGap,
       },
       yAxis: SHARE_AXIS,
       series: [
@@ -77,7 +78,7 @@ function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays }: R
       ],
     },
   };
-  return { title, hint: meaning, plot, table: null };
+  return { title, hint: `${meaning}, over ${counted(byBehaviour.windowDays, 'day')}`, plot, table: null };
 }
 
 export const behaviourFigures = (retention: Retention): Figure[] =>

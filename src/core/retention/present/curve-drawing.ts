@@ -10,6 +10,7 @@ export type Named = Curve & { name: string };
 const SHOWN_MILESTONES = 3;
 /** More bands than this hide each other. */
 const MOST_BANDS = 4;
+const AXIS_STEPS = [0.02, 0.05, 0.1, 0.15, 0.2];
 const TOO_FEW = `Too few users for a curve: it takes ${LEAST_AT_RISK.start} who were followed at the same point of their stay.`;
 
 const pointOn = ({ points }: Curve, day: number): CurvePoint | undefined => points.find((point) => point.day === day);
@@ -21,14 +22,15 @@ const retainedText = (point: CurvePoint): string =>
 
 /** A curve that starts late is not comparable with the others, so its name says so. */
 const labelOf = ({ name, points: [first] }: Named): string =>
-  first?.day > 0 ? `${name} (of those still there on day ${first.day})` : name;
+  first?.day > 0 ? `${name} (if still there on day ${first.day})` : name;
 
 export function plotOf(all: Named[], title: string, axisName: string): Plot | string {
   const curves = all.filter(({ points }) => points.length > 0).slice(-MOST_CHARTED_COHORTS);
   if (curves.length === 0) return TOO_FEW;
   const listed = curves.map(({ points }) => points.filter(({ day }, i) => isListed(day) || i === 0));
   const days = [...new Set(listed.flat().map(({ day }) => day))].sort((a, b) => a - b);
-  const lowest = Math.min(...listed.flat().map(({ low }) => low));
+  const drop = 1 - Math.min(...listed.flat().map(({ low }) => low));
+  const step = AXIS_STEPS.find((size) => 4 * size >= drop) ?? 0.25;
   const lines = curves.map((curve, i) => ({
     type: 'line' as const,
     data: days.map((day) => [day, pointOn(curve, day)?.retained ?? null]),
@@ -62,7 +64,7 @@ export function plotOf(all: Named[], title: string, axisName: string): Plot | st
         nameGap: 28,
         splitLine: { show: false },
       },
-      yAxis: { ...SHARE_AXIS, min: Math.min(0.8, Math.floor(5 * lowest) / 5), max: 1 },
+      yAxis: { ...SHARE_AXIS, min: +(1 - 4 * step).toFixed(2), max: 1, interval: step },
       series: [...lines, ...(curves.length <= MOST_BANDS ? bands : [])],
     },
   };

@@ -7,8 +7,8 @@ import { amount, type Figure, GRID, type Headline, monthName, percent, SHARE_AXI
 const SHOWN_MONTHS = 24;
 
 function labelOf({ from, to, partial, hasBlindDays }: Month): string {
-  const days = `only days ${Number(from.slice(8))}–${Number(to.slice(8))}`;
-  const marks = [partial && days, hasBlindDays && 'data missing'].filter(Boolean).join(', ');
+  const days = `days ${Number(from.slice(8))}–${Number(to.slice(8))}`;
+  const marks = [partial && `${days} only`, hasBlindDays && 'data missing'].filter(Boolean).join(', ');
   return marks ? `${monthName(from)} (${marks})` : monthName(from);
 }
 

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { behaviourBasis, behaviourFigures } from '../../../../core/retention/present/behaviours.js';
-import type { Figure } from '../../../../core/retention/present/figure.js';
+import type { Figure, FigureTable } from '../../../../core/retention/present/figure.js';
 import { BEHAVIOURS_TITLE, notesAbout } from '../../../../core/retention/present/words.js';
 import type { Retention } from '../../../../core/retention/schema.js';
 import { Chart } from '../../charts/chart.js';
@@ -21,6 +21,16 @@ const Notes = ({ texts }: { texts: string[] }): VNode => (
   </>
 );
 
+/** What a figure has in brackets goes on a line of its own, so that more columns fit. */
+function inTwoLines(figure: string): ComponentChildren {
+  const [main, bracketed] = figure.split(/(?= \()/);
+  return [main, bracketed && <span class="meaning muted small">{bracketed}</span>];
+}
+
+const Figures = ({ label, columns, rows }: FigureTable & { label: string }): VNode => (
+  <Table label={label} columns={columns} rows={rows.map(([name, ...cells]) => [name, ...cells.map(inTwoLines)])} />
+);
+
 interface FigureCardProps {
   figure: Figure;
   notes?: string[];
@@ -33,7 +43,7 @@ export const FigureCard = ({ figure: { title, hint, plot, table }, notes = [], c
     {children && <div class="choices">{children}</div>}
     <div class="beside">
       <Plot plot={plot} />
-      {table && <Table label={title} {...table} />}
+      {table && <Figures label={title} {...table} />}
     </div>
     <Notes texts={notes} />
   </Card>
