@@ -17,7 +17,10 @@ const HALF_WIDTH: ChartSize = { width: 520, height: 380 };
 export const PHONE_WIDTH = 312;
 /** Text stays readable in a drawing that is shrunk to this share of its size. */
 const LEAST_SCALE = 0.9;
-const LEGEND = { letterWidth: 7, markWidth: 40, rowHeight: 24, longestName: 34 };
+const LEGEND = { letterWidth: 7, markWidth: 40, rowHeight: 24, longestName: 30 };
+
+/** With no browser ECharts measures text as Arial, and the reader's font may be wider. This is where to cut it short. */
+export const textRoom = (width: number): number => Math.floor(0.85 * width);
 
 const AXIS = {
   axisLine: { lineStyle: { color: RULE_COLOR } },
@@ -34,7 +37,8 @@ const THEME = {
   legend: { top: 4, itemGap: 12, itemWidth: 16, itemHeight: 8, textStyle: { color: MUTED_COLOR } },
   categoryAxis: AXIS,
   valueAxis: AXIS,
-  timeAxis: AXIS,
+  // Where labels are left out for room, a bare day would not say which month it is in.
+  timeAxis: { ...AXIS, splitNumber: 4, axisLabel: { ...AXIS.axisLabel, formatter: '{d} {MMM}' } },
 };
 
 export interface Drawing extends ChartSize {
@@ -106,7 +110,7 @@ function legendHeight(lines: Line[], width: number): number {
   let [rows, free] = [0, 0];
   for (const { name } of lines) {
     const needed = LEGEND.markWidth + LEGEND.letterWidth * shortened(name).length;
-    if (needed > free) [rows, free] = [rows + 1, width];
+    if (needed > free) [rows, free] = [rows + 1, textRoom(width)];
     free -= needed;
   }
   return rows * LEGEND.rowHeight;
@@ -125,7 +129,7 @@ export function lineChart(caption: string, lines: Line[], x: Axis, y: Axis, size
   return chart(
     caption,
     (width) => ({
-      legend: { icon: 'roundRect', itemHeight: 4, formatter: shortened },
+      legend: { icon: 'roundRect', itemHeight: 4, formatter: shortened, width: textRoom(width) },
       grid: { left: 56, right: 16, top: 12 + legendHeight(lines, width), bottom: 48 },
       xAxis: { type: 'value', nameGap: 28, ...x } as EChartsOption['xAxis'],
       yAxis: { type: 'value', nameGap: 40, ...y } as EChartsOption['yAxis'],
@@ -152,7 +156,7 @@ export function barChart(caption: string, bars: { name: string; value: number }[
           margin: 0,
           verticalAlign: 'bottom',
           padding: [0, 0, 7, 0],
-          width: width - 48,
+          width: textRoom(width - 24),
           overflow: 'truncate',
           interval: 0,
           hideOverlap: false,

@@ -30,7 +30,7 @@ export const scrollable = (label: string, content: Content): Html =>
   html`<div class="scroll" role="group" aria-label="${label}" tabindex="0">${content}</div>`;
 
 /** About how many letters fit across a table on a phone, and how many of them a row's name can wrap within. */
-const [PHONE_LETTERS, NAME_LETTERS] = [42, 12];
+const [PHONE_LETTERS, NAME_LETTERS] = [40, 12];
 
 const plainText = (cell: Content): string => (typeof cell === 'object' ? '' : String(cell));
 

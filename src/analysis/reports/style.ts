@@ -42,7 +42,7 @@ pre span { display: block; padding-left: var(--indent); text-indent: calc(-1 * v
 figure { margin: 12px 0; break-inside: avoid; }
 figcaption { font-size: 14px; font-weight: 600; }
 svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }
-svg text[fill="${MUTED_COLOR}"] { fill: var(--muted); }
+svg text[fill="${MUTED_COLOR}"] { fill: var(--muted); stroke: var(--card); stroke-width: 3px; stroke-linejoin: round; paint-order: stroke; }
 .phone { display: none; }
 @media (max-width: 640px) {
   main { padding: 20px 10px 40px; }
@@ -55,10 +55,10 @@ svg text[fill="${MUTED_COLOR}"] { fill: var(--muted); }
   .full { display: none; }
   .phone { display: block; }
   table { font-size: 13px; }
-  th, td { padding: 6px 0 6px 6px; white-space: normal; }
+  th, td { padding: 6px 0 6px 8px; white-space: normal; }
   .stacks, .stacks tbody { display: block; }
   .stacks thead tr > * { display: none; }
-  .stacks tbody tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(68px, 1fr)); gap: 4px 8px; padding: 8px 0; border-top: 1px solid var(--rule); }
+  .stacks tbody tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(90px, 1fr)); gap: 4px 8px; padding: 8px 0; border-top: 1px solid var(--rule); }
   .stacks th, .stacks td { padding: 0; border: 0; text-align: left; overflow-wrap: anywhere; }
   .stacks tbody th { grid-column: 1 / -1; font-weight: 600; }
   .stacks td::before { content: attr(data-label); display: block; color: var(--muted); font-size: 12px; }

@@ -1,4 +1,5 @@
-import type { QualityTally } from './quality.js';
+import { topOf } from './alerts.js';
+import { mergeQualityTallies, type QualityTally } from './quality.js';
 
 export interface DailyTally {
   day: number;
@@ -15,12 +16,15 @@ export interface Evidence {
   leavers: number;
   /** How many positives tell as much as one independent case. */
   repeats: number;
+  /** The same within a part of this many rows. It is higher where the weighted rows could all lie in that part. */
+  repeatsAmong(rows: number): number;
 }
 
 interface DayCounts {
   day: number;
   observations: number;
-  /** As counted, with no weights. */
+  /** These two are as counted, with no weights. */
+  users: number;
   leavers: number;
 }
 
@@ -39,23 +43,27 @@ function leaversOf(days: DayCounts[], spanDays: number): number {
  * their positives, and over 28 days it takes 6.4 positives to make one case. The days must be in rising order.
  */
 export function evidenceOf(tallies: DailyTally[], spanDays: number): Evidence {
-  let [observations, positives, squaredWeights] = [0, 0, 0];
-  const days = tallies.flatMap(({ day, tally: { bands, surplus = [0, 0] } }): DayCounts | [] => {
-    let [count, hits] = [0, 0];
-    for (const band of Object.values(bands)) [count, hits] = [count + band[0], hits + band[1]];
-    observations += count;
-    positives += hits;
-    squaredWeights += hits + surplus[1];
-    return count > 0 ? { day, observations: count, leavers: hits - surplus[0] } : [];
+  const merged = mergeQualityTallies(tallies.map(({ tally }) => tally));
+  const days = tallies.flatMap(({ day, tally }): DayCounts | [] => {
+    const { observations, positives } = topOf(tally);
+    const [extraRows, , extraPositives] = tally.surplus ?? [0, 0, 0];
+    const counted = { users: observations - extraRows, leavers: positives - extraPositives };
+    return observations > 0 ? { day, observations, ...counted } : [];
   });
+  const { observations, positives } = topOf(merged);
+  const [extraRows, rowSquares, , positiveSquares] = merged.surplus ?? [0, 0, 0, 0];
   let shared = 0;
   for (const a of days)
     for (const b of days)
       shared += Math.max(0, 1 - Math.abs(a.day - b.day) / spanDays) * Math.sqrt(a.observations * b.observations);
+  const overDays = shared / observations || 1;
+  const repeats = overDays * (1 + (positiveSquares / positives || 0));
+  const usualWeight = rowSquares / extraRows || 1;
   return {
     days: days.length,
-    users: Math.round(Math.max(0, ...days.map((day) => day.observations))),
+    users: Math.round(Math.max(0, ...days.map(({ users }) => users))),
     leavers: leaversOf(days, spanDays),
-    repeats: (shared / observations || 1) * (squaredWeights / positives || 1),
+    repeats,
+    repeatsAmong: (rows) => Math.max(repeats, overDays * Math.min(usualWeight, 1 + (rowSquares / rows || 0))),
   };
 }

@@ -49,16 +49,19 @@ export const judgementSchema = qualitySchema.extend({
 export type Judgement = z.infer<typeof judgementSchema>;
 
 /** A share of the rows holds at most all of the positives, and at most nothing but positives. */
-function liftsOf({ lift, positives, observations }: Quality, { repeats }: Evidence): Judgement['lift'] {
+function liftsOf({ lift, positives, observations }: Quality, { repeatsAmong }: Evidence): Judgement['lift'] {
   const baseRate = positives / observations;
   // The positives are drawn from the rows without replacement, which matters when most rows are positives.
-  const trials = positives / repeats / Math.max(0.01, 1 - baseRate);
+  const trials = (share: number): number =>
+    positives / repeatsAmong(share * observations) / Math.max(0.01, 1 - baseRate);
   return lift.map((point) => ({
     ...point,
     interval:
       point.share === 1
         ? [1, 1]
-        : mapInterval(shareInterval(point.captured, trials), (end) => Math.min(end / point.share, 1 / baseRate)),
+        : mapInterval(shareInterval(point.captured, trials(point.share)), (end) =>
+            Math.min(end / point.share, 1 / baseRate),
+          ),
   }));
 }
 
@@ -67,7 +70,8 @@ function alertsIn(tally: QualityTally, { alertThreshold, alertTop }: AlertRule):
   return fallingBands(tally).reduce((alerts, { risk, count }) => alerts + (risk >= alertThreshold ? count : 0), 0);
 }
 
-function alertIntervals({ recall, precision, positives }: Quality, alerts: number, { repeats }: Evidence) {
+function alertIntervals({ recall, precision, positives }: Quality, alerts: number, evidence: Evidence) {
+  const repeats = evidence.repeatsAmong(alerts);
   const hits = (recall ?? 0) * positives;
   // F1 rises with the hits' share of the rows that were alerted or positive.
   const either = alerts + positives - hits;
@@ -114,7 +118,7 @@ export function judge(tallies: DailyTally[], spanDays: number, rule: AlertRule):
     calibration: quality.calibration.map((group) => ({
       ...group,
       positives: Math.round(group.rate * group.observations),
-      interval: shareInterval(group.rate, group.observations / repeats),
+      interval: shareInterval(group.rate, group.observations / evidence.repeatsAmong(group.observations)),
     })),
     lift,
   };

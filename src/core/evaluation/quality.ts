@@ -7,8 +7,8 @@ export interface QualityTally {
   risk: number;
   logLoss: number;
   squaredError: number;
-  /** Only where positives were weighted: the sums over them of weight − 1, and of weight² − weight. */
-  surplus?: [weights: number, squares: number];
+  /** Only where rows were weighted: the sums of weight − 1 and of weight² − weight, over all rows and over positives. */
+  surplus?: [rows: number, rowSquares: number, positives: number, positiveSquares: number];
 }
 
 const figure = (meaning: string) => z.number().nullable().describe(meaning);
@@ -76,8 +76,9 @@ function addToBand({ bands }: QualityTally, band: number | string, count: number
   }
 }
 
-function addSurplus(tally: QualityTally, [weights, squares]: [number, number]): void {
-  tally.surplus = [(tally.surplus?.[0] ?? 0) + weights, (tally.surplus?.[1] ?? 0) + squares];
+function addSurplus(tally: QualityTally, surplus: number[]): void {
+  tally.surplus ??= [0, 0, 0, 0];
+  for (const [at, sum] of surplus.entries()) tally.surplus[at] += sum;
 }
 
 /** Adds, in place, a risk as it was recorded and what came of it. The row stands for `weight` users. */
@@ -89,7 +90,11 @@ export function addOutcome(tally: QualityTally, risk: number, label: number | bo
   tally.risk += Math.round(count * risk * SUM_SCALE);
   tally.logLoss += Math.round(-count * Math.log(Math.max(1e-15, outcome ? risk : 1 - risk)) * SUM_SCALE);
   tally.squaredError += Math.round(count * (risk - outcome) ** 2 * SUM_SCALE);
-  if (label && count !== 1) addSurplus(tally, [count - 1, count * (count - 1)]);
+  if (count !== 1)
+    addSurplus(
+      tally,
+      [1, count, outcome, outcome * count].map((factor) => factor * (count - 1)),
+    );
 }
 
 export function mergeQualityTallies(tallies: Iterable<QualityTally>): QualityTally {

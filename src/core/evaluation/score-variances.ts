@@ -14,9 +14,11 @@ function meanOf(bands: Band[], ofRow: OfRow): number {
 }
 
 /** The variance of a mean over rows. A leaver's rows move together, and so do a stayer's on every day. */
-function varianceOfMean(bands: Band[], { repeats, days }: Evidence, ofRow: OfRow): number {
+function varianceOfMean(bands: Band[], { repeatsAmong, days }: Evidence, ofRow: OfRow): number {
   const centre = meanOf(bands, ofRow);
   const rows = bands.reduce((total, { count }) => total + count, 0);
+  // Most of the error is made among the riskiest tenth.
+  const repeats = repeatsAmong(rows / 10);
   return meanOf(bands, (risk, outcome) => (outcome ? repeats : days) * (ofRow(risk, outcome) - centre) ** 2) / rows;
 }
 

@@ -30,7 +30,7 @@ export function cautionOf(judged: Judged, past: string): string | null {
   if (judged.tooEarly)
     return `Too early to judge. ${basis} Judging takes ${ENOUGH_TO_JUDGE} who ${past} and ${ENOUGH_TO_JUDGE} who did not.`;
   return judged.leavers < ENOUGH_TO_RELY_ON
-    ? `These figures are rough. ${basis} With fewer than ${ENOUGH_TO_RELY_ON}, go by the intervals.`
+    ? `Still rough. ${basis} With fewer than ${ENOUGH_TO_RELY_ON}, go by the intervals.`
     : null;
 }
 
@@ -39,7 +39,7 @@ export function thresholdAdviceOf({ recall }: Judged, threshold: string, past: s
   if (recall === null || recall >= POOR_RECALL) return null;
   return (
     `So far, alerts at ${threshold} have caught under a twentieth of those who ${past}. ` +
-    'To alert on as many users as you can contact, set --alert-top, such as --alert-top 5%.'
+    'To alert on as many users as you can contact, set --alert-top to a count or a share.'
   );
 }
 

@@ -20,7 +20,8 @@ it('keeps text as text in every part of a page, charts included', async () => {
     await barChart(MARKUP, [{ name: MARKUP, value: 1 }], MARKUP),
     await lineChart(MARKUP, [line], { name: MARKUP }, { name: MARKUP }),
   );
-  expect(text.match(/<svg/g)).toHaveLength(2);
+  // Each chart is drawn again for a phone.
+  expect(text.match(/<svg/g)).toHaveLength(4);
   expect(text).toContain('&lt;b onclick');
   expect(text).not.toContain('<b ');
 });

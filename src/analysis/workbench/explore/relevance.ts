@@ -1,4 +1,5 @@
 import { rocAuc } from '../../../core/evaluation/ranking.js';
+import { ENOUGH_TO_JUDGE } from '../../../core/evaluation/verdicts.js';
 import { folded } from '../../../core/model/batch/cells.js';
 import { deviation, mean, quantile, sortedPresent } from '../../../core/model/batch/statistics.js';
 import { usualMeaning } from '../data/labels.js';
@@ -18,6 +19,8 @@ export interface Relevance {
   /** Only for a column with many equal values. For a yes/no column they are the shares of yes. */
   meanChurned?: number;
   meanStayed?: number;
+  /** Only where gaps leave too few churners or stayers to go by: how many of the rarer have a value. */
+  fewRows?: number;
   /**
    * The difference of the medians ÷ the column's interquartile range. With many equal values it is the difference of
    * the mean ranks ÷ 1.349 deviations of the ranks, which for a bell curve is about the same.
@@ -46,7 +49,16 @@ function byRanks(values: Float64Array, labels: Float64Array): number {
 
 function ofNumbers(column: string, values: Float64Array, labels: Float64Array): Relevance {
   const [stayed, churned] = [0, 1].map((label) => sortedPresent(values.filter((_, row) => labels[row] === label)));
-  const medians = { column, medianChurned: quantile(churned, 0.5), medianStayed: quantile(stayed, 0.5) };
+  const rows = Math.min(stayed.length, churned.length);
+  const isThinned = [stayed, churned].some(
+    ({ length }, label) => length < ENOUGH_TO_JUDGE && 2 * length < labels.filter((other) => other === label).length,
+  );
+  const medians = {
+    column,
+    ...(isThinned && { fewRows: rows }),
+    medianChurned: quantile(churned, 0.5),
+    medianStayed: quantile(stayed, 0.5),
+  };
   const sorted = sortedPresent(values);
   const tiedPairs = tiesOf(sorted).reduce((pairs, count) => pairs + count * (count - 1), 0);
   if (tiedPairs >= MANY_TIES * sorted.length * (sorted.length - 1))

@@ -1,7 +1,7 @@
 import type { EChartsOption } from 'echarts';
 import { clamp } from '../../../core/model/batch/statistics.js';
 import { MUTED_COLOR, SERIES_COLORS } from '../../../support/colors.js';
-import { chart, type Drawing, figure, PHONE_WIDTH } from '../../reports/chart.js';
+import { chart, type Drawing, figure, PHONE_WIDTH, textRoom } from '../../reports/chart.js';
 import type { Html } from '../../reports/html.js';
 import type { ExploredColumn } from '../explore/explore.js';
 import { brief, type Group, rangeOf } from './histogram.js';
@@ -11,7 +11,7 @@ const WIDE = 1030;
 const ON_A_PHONE = { heatMap: 9, scatter: 3 };
 
 const leftOut = (shown: number, all: number): string | undefined =>
-  shown < all ? `This shows ${shown} of the ${all} columns. A wider screen shows them all.` : undefined;
+  shown < all ? `This screen has room for ${shown} columns. A wider one shows ${all}.` : undefined;
 
 type Matrix = (number | null)[][];
 
@@ -21,7 +21,7 @@ function heatMapDrawing(names: string[], matrix: Matrix, onPhone: boolean): Draw
   const axisLabel = {
     interval: 0,
     fontSize: Math.min(12, cell),
-    width: left - 15,
+    width: textRoom(left - 8),
     overflow: 'truncate' as const,
     hideOverlap: false,
   };
@@ -70,7 +70,7 @@ function scatterDrawing(columns: ExploredColumn[], groups: Group[], width: numbe
     gridIndex,
     name: outer ? columns[column].name : '',
     nameGap,
-    nameTruncate: { maxWidth: side - 10 },
+    nameTruncate: { maxWidth: textRoom(side) },
     splitNumber: 3,
     axisLine: { onZero: false },
     axisLabel: { show: outer, formatter: brief, showMinLabel: false, showMaxLabel: false },
@@ -126,7 +126,7 @@ function parallelOption(columns: ExploredColumn[], groups: Group[], onPhone: boo
       name,
       ...ranges[dim],
       ...(onPhone ? { nameLocation: 'start', nameGap: 0 } : { nameLocation: 'end' }),
-      nameTruncate: { maxWidth: onPhone ? PHONE_WIDTH - 20 : 140 },
+      nameTruncate: { maxWidth: textRoom(onPhone ? PHONE_WIDTH - 8 : 150) },
       nameTextStyle: { color: MUTED_COLOR, ...(onPhone && flatName) },
       axisLine: { lineStyle: { color: MUTED_COLOR } },
       axisLabel: { color: MUTED_COLOR, formatter: brief, showMinLabel: false, showMaxLabel: false },

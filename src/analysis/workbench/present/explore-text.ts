@@ -1,4 +1,4 @@
-import { formatCount } from '../../../support/format.js';
+import { counted, formatCount } from '../../../support/format.js';
 import type { ExploreReport } from '../explore/explore.js';
 import { fixed, type Listing, listingText, measured, percent, printable, warningLines } from './figures.js';
 
@@ -63,12 +63,13 @@ export function exploreListings(
       title: report.wholeHistory ? 'Relevance to churn, in hindsight (see the warning)' : 'Relevance to churn',
       rows: [
         ['column', 'relevance', 'churned', 'stayed', 'shown', 'Pearson', 'Kendall'],
-        ...report.relevance.map(({ column, value, relevance, ...typical }) => [
+        ...report.relevance.map(({ column, value, relevance, fewRows, ...typical }) => [
           value === undefined ? column : `${column} = ${value.slice(0, 40)}`,
           fixed(relevance),
           measured(typical.meanChurned ?? typical.medianChurned),
           measured(typical.meanStayed ?? typical.medianStayed),
-          typical.meanChurned === undefined ? 'medians' : 'means',
+          (typical.meanChurned === undefined ? 'medians' : 'means') +
+            (fewRows ? `, one of only ${counted(fewRows, 'row')}` : ''),
           ...withLabel(column),
         ]),
       ],

@@ -1,17 +1,18 @@
 import type { VNode } from 'preact';
 import type { Interval } from '../../../../core/evaluation/intervals.js';
 import type { ModelReport } from '../../../../engine/queries/model-report.js';
+import { counted } from '../../../../support/format.js';
 import { useBusiness } from '../../business.js';
 import { fixed, inWords, percent, times } from '../../format.js';
 import { Tile } from '../../parts/layout.js';
 import { decimals, range, type Show } from './uncertainty.js';
 
-export function Figures({ report: { quality, alertRule } }: { report: ModelReport }): VNode {
+export function Figures({ report: { quality, alertRule, horizonDays } }: { report: ModelReport }): VNode {
   const { churn } = useBusiness();
   const { intervals, tooEarly } = quality;
   const doubt = (interval: Interval | null, show: Show): VNode => (
-    <span class="interval">
-      {tooEarly && <strong class="interval">Too early to judge</strong>}
+    <span class="doubt">
+      {tooEarly && <strong>Too early to judge</strong>}
       {interval && `95% interval ${range(interval, show)}`}
     </span>
   );
@@ -23,7 +24,7 @@ export function Figures({ report: { quality, alertRule } }: { report: ModelRepor
       <Tile title="Lift in the riskiest tenth" value={times(quality.topDecileLift)}>
         as likely to {churn.verb} as the average user {doubt(intervals.topDecileLift, times)}
       </Tile>
-      <Tile title={`Share who ${churn.past}`} value={percent(quality.baseRate)}>
+      <Tile title={`${inWords(churn.past)} within ${counted(horizonDays, 'day')}`} value={percent(quality.baseRate)}>
         against an average risk of {percent(quality.meanRisk)} {doubt(intervals.baseRate, percent)}
       </Tile>
       <Tile title={`${inWords(churn.cases)} caught`} value={percent(quality.recall)}>

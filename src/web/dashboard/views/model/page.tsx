@@ -13,7 +13,7 @@ import { Figures } from './figures.js';
 import { DriftCard, WeightsCard } from './inputs.js';
 import { CalibrationCard, LiftCard } from './plots.js';
 import { ChallengerCard, QualityCard, VersionsCard } from './tables.js';
-import { Caution } from './uncertainty.js';
+import { Verdict } from './uncertainty.js';
 import './model.css';
 
 function describe({ info, pinned }: ModelReport): string {
@@ -39,7 +39,7 @@ function Report({ report }: { report: ModelReport }): VNode {
           </p>
         </Message>
       )}
-      {judged && <Caution text={report.caution} />}
+      {judged && report.caution && <Verdict text={report.caution} tone="warning" />}
       {judged && <Figures report={report} />}
       {report.alertAdvice && (
         <Notice tone="warning" title="Alerts miss nearly everybody.">
@@ -75,7 +75,8 @@ function Report({ report }: { report: ModelReport }): VNode {
 export function ModelPage(): VNode {
   const { reply, error } = usePoll<ModelReport>('model', SELDOM_MS);
   const { churn } = useBusiness();
-  const basis = reply?.quality.days ? ` Quality is measured on ${basisOf(reply.quality, churn.past)}.` : '';
+  // A caution gives the same counts.
+  const basis = reply && !reply.caution ? ` Quality is measured on ${basisOf(reply.quality, churn.past)}.` : '';
   return (
     <Page title="Model" subtitle={reply && describe(reply) + basis}>
       {reply && <Outdated error={error} />}

@@ -10,20 +10,20 @@ import { useBusiness } from '../../business.js';
 import { date, inWords, MISSING, percent, times } from '../../format.js';
 import { Blank, Card, Pending, Status } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
-import { decimals, range, type Show } from './uncertainty.js';
+import { decimals, range, type Show, Verdict } from './uncertainty.js';
 
 type Row = [name: ComponentChildren, read: (quality: Judgement) => string];
 
 const estimate = (name: string, figure: keyof Judgement['intervals'], show: Show): Row[] => [
   [name, (quality) => show(quality[figure])],
-  [<span class="interval">95% interval</span>, ({ intervals }) => range(intervals[figure], show)],
+  [<span class="of-figure-above">95% interval</span>, ({ intervals }) => range(intervals[figure], show)],
 ];
 
 const ROWS: Row[] = [
   ['Users, at least', ({ users }) => formatCount(users)],
-  ['Of whom it happened to, at least', ({ leavers }) => formatCount(leavers)],
+  ['Cases among them, at least', ({ leavers }) => formatCount(leavers)],
   ['Enough to judge', ({ tooEarly }) => (tooEarly ? 'Too early' : 'Yes')],
-  ['Risks judged, one a day for each user', ({ observations }) => formatCount(Math.round(observations))],
+  ['Daily risks judged', ({ observations }) => formatCount(Math.round(observations))],
   ...estimate('Share that came true', 'baseRate', percent),
   ['Average risk', ({ meanRisk }) => percent(meanRisk)],
   ...estimate('ROC-AUC', 'rocAuc', decimals(3)),
@@ -36,7 +36,7 @@ const ROWS: Row[] = [
 ];
 
 const Comparison = ({ label, sides }: { label: string; sides: [string, Judgement][] }): VNode => (
-  <div class="comparison">
+  <div class="quality-table">
     <Table
       label={label}
       columns={['Figure', ...sides.map(([name]) => name)]}
@@ -54,7 +54,7 @@ export function QualityCard({ report }: { report: ModelReport }): VNode {
   return (
     <Card
       title="Rolling quality"
-      hint={`Judging takes ${ENOUGH_TO_JUDGE} users to whom it happened, and as many others.`}
+      hint={`A case is a user whose risk came true. Judging takes ${ENOUGH_TO_JUDGE} cases, and as many other users.`}
     >
       <Comparison label="Quality of each risk" sides={sides} />
     </Card>
@@ -69,7 +69,7 @@ export function ChallengerCard({ challenger }: { challenger: NonNullable<ModelRe
       hint={`Version ${version} beside the logistic model, since it was added`}
       aside={<Status tone={promoted ? 'good' : 'info'}>{promoted ? 'Promoted and serving' : 'On trial'}</Status>}
     >
-      {quality.observations > 0 && <p class="verdict">{verdict}</p>}
+      {quality.observations > 0 && <Verdict text={verdict} tone={quality.tooEarly ? 'warning' : 'info'} />}
       {quality.observations === 0 ? (
         <Blank>The comparison begins when the outcomes of the challenger’s first day are known.</Blank>
       ) : (

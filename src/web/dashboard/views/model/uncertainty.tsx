@@ -2,7 +2,7 @@ import type { LineSeriesOption } from 'echarts';
 import type { VNode } from 'preact';
 import type { Interval } from '../../../../core/evaluation/intervals.js';
 import { fixed, MISSING } from '../../format.js';
-import { Notice } from '../../parts/layout.js';
+import { Notice, type Tone } from '../../parts/layout.js';
 
 export type Show = (value: number | null) => string;
 
@@ -15,11 +15,10 @@ export const range = (interval: Interval | null, show: Show): string =>
   interval ? `${show(interval[0])} to ${show(interval[1])}` : MISSING;
 
 /** Its first sentence is the heading. */
-export function Caution({ text }: { text: string | null }): VNode | null {
-  if (text === null) return null;
+export function Verdict({ text, tone }: { text: string; tone: Tone }): VNode {
   const split = text.indexOf('.') + 1;
   return (
-    <Notice tone="warning" title={text.slice(0, split)}>
+    <Notice tone={tone} title={text.slice(0, split)}>
       {text.slice(split + 1)}
     </Notice>
   );
