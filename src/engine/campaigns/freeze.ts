@@ -14,6 +14,7 @@ import { type Lease, LeaseLostError } from '../records/lease.js';
 import { groupOf } from '../records/memberships.js';
 import { editShard } from '../users/shard-edit.js';
 import type { Design } from './plan.js';
+import { type WaitingAlert, waitingAlerts, withdraw } from './waiting-alerts.js';
 
 /** About a hundred for each shard's commit. */
 const STORED_AT_ONCE = 2000;
@@ -22,6 +23,7 @@ interface Chosen {
   row: RankedUser;
   place: number;
   standsFor: number;
+  alerts: WaitingAlert[];
 }
 
 function addMembers(context: Context, shard: number, { id, startsAt, endsAt }: StoredCampaign, chosen: Chosen[]) {
@@ -32,11 +34,12 @@ function addMembers(context: Context, shard: number, { id, startsAt, endsAt }: S
       const { record, userId } = user;
       // Erased since they were read, or in a running campaign under another of their ids.
       if (!user.before.isUser || record.memberships.some((other) => other.endsAt > startsAt)) continue;
-      const { row, place, standsFor } = byId.get(userId) as Chosen;
+      const { row, place, standsFor, alerts } = byId.get(userId) as Chosen;
       const outcome = outcomeOf(record.profile, context.rules, startsAt, endsAt);
       const membership = { campaign: id, startsAt, endsAt, standsFor, outcome };
       const group = groupOf(membership);
       record.memberships = [...withoutOld(record.memberships, context.scorers.current), membership];
+      if (group === 'holdout') withdraw(alerts, record, edit.change);
       edit.save(user);
       putMember(edit.change, id, userId, { group, place, ...(group === 'treated' && { row }) });
       tallies.move(membership, null, outcome);
@@ -53,6 +56,7 @@ export async function freeze(engine: Engine, campaign: StoredCampaign, design: D
   await allShards(shards.map((shard) => store.commit(shard, blank)));
 
   const split = splitAtRandom(design.treated + design.holdout, design.holdout, random);
+  const waiting = await waitingAlerts(context);
   const pending: Chosen[] = [];
   const flush = (): Promise<void> => {
     const chosen = pending.splice(0);
@@ -64,8 +68,8 @@ export async function freeze(engine: Engine, campaign: StoredCampaign, design: D
   };
   let place = 0;
   for await (const rows of rankedUsers(engine, design.facts.selection, split.length + design.busy.size)) {
-    for (const row of rows)
-      if (place < split.length && !design.busy.has(row.userId)) pending.push({ row, place, standsFor: split[place++] });
+    for (const row of rows.filter(({ userId }) => !design.busy.has(userId)).slice(0, split.length - place))
+      pending.push({ row, place, standsFor: split[place++], alerts: waiting.get(row.userId) ?? [] });
     if (place === split.length) break;
     await (pending.length >= STORED_AT_ONCE ? flush() : lease.renew());
   }

@@ -23,8 +23,14 @@ export async function inTurn<Result>(context: Context, work: (turn: Turn) => Pro
   };
   let result: Result | undefined;
   const attempt = async (): Promise<void> => {
-    await removeBrokenCampaigns(context, lease);
-    result = await work({ lease, put, ...(await readRegister(store)) });
+    // Choosing from a large ranking can outlast the lease. A failed renewal comes to light at the next write.
+    const renewal = setInterval(() => lease.renew().catch(() => {}), settings.lease / 3);
+    try {
+      await removeBrokenCampaigns(context, lease);
+      result = await work({ lease, put, ...(await readRegister(store)) });
+    } finally {
+      clearInterval(renewal);
+    }
   };
   while (!(await lease.whileHeld(attempt))) await sleep(POLL_MS);
   return result as Result;

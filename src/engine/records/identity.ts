@@ -35,6 +35,9 @@ const HOW_TO_REBUILD =
 
 const described = (patterns: EventPattern[]): string[] => patterns.map(describePattern).sort();
 
+/** Each campaign may bring new messages. Naming them changes only how those that come afterwards count. */
+const FIXED_LISTS = ROLE_LISTS.filter((list) => list !== 'campaignEvents');
+
 /** By setting name. Which counters, ratios and attributes there are may change, but not what a counter counts. */
 function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<string, unknown> {
   const counters = definitions.counters.map(({ name, events, sum }) => [
@@ -46,7 +49,7 @@ function fixedSettings({ definitions, ...identity }: WantedIdentity): Record<str
     horizon: `${identity.horizonDays}d`,
     useGender: identity.useGender,
     churnOn: definitions.churnOn,
-    ...Object.fromEntries(ROLE_LISTS.map((list) => [list, described(definitions[list])])),
+    ...Object.fromEntries(FIXED_LISTS.map((list) => [list, described(definitions[list])])),
     renewalGrace: `${definitions.renewalGraceMs / DAY_MS}d`,
     ...Object.fromEntries(counters),
     windows: definitions.windowsDays.map((days) => `${days}d`),

@@ -11,10 +11,6 @@ const objectSchema = z.record(z.string(), z.unknown(), 'expected a JSON object')
 
 const isAboutAttribute = (key: string): boolean => key === 'missing' || key.startsWith('attribute.');
 
-/** A form sends an empty value for a field that was left blank. */
-const withoutBlanks = (fields: Fields): Fields =>
-  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== ''));
-
 /** Where two places disagree, either choice might contact the wrong people. */
 function joined(parts: Fields[], prefix = ''): Fields {
   const entries = parts.flatMap((part) => Object.entries(part));
@@ -27,7 +23,11 @@ function joined(parts: Fields[], prefix = ''): Fields {
 /** A campaign's settings from its address and its body. Both take the ranking's filters as the ranking spells them. */
 export function campaignInput<Value>(schema: z.ZodType<Value>, { query }: FastifyRequest, body: unknown = {}): Value {
   const { attributes: nested, ...flat } = parseInput(objectSchema, body);
-  const given = Object.entries(joined([query as Fields, flat].map(withoutBlanks)));
+  // In an address, an empty value is a form's field that was left blank. In a body it is a program's mistake.
+  const filled = Object.entries(query as Fields).filter(([, value]) => value !== '');
+  const given = Object.entries(joined([Object.fromEntries(filled), flat]));
+  const [blank] = given.find(([key, value]) => isAboutAttribute(key) && value === '') ?? [];
+  if (blank) throw new ChurnstreamError('bad_input', `${blank}: expected a value. Leave it out to take everybody.`);
   const { attributes: named } = withAttributes({}, { query: Object.fromEntries(given) });
   const listed = parseInput(filtersSchema.pick({ attributes: true }), { attributes: nested ?? undefined }).attributes;
   const others = Object.fromEntries(given.filter(([key]) => !isAboutAttribute(key)));

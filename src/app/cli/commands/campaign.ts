@@ -18,6 +18,7 @@ import { fileSetting, integer, onOff, type SettingGroup, type Settings } from '.
 import { campaignListText, campaignText, planText } from '../campaign-text.js';
 import { defineCommand } from '../command.js';
 import { note, openOutput, print, printJson, warn } from '../output.js';
+import { withRanking } from '../ranked-store.js';
 import { selectionOf, selectionSettings } from '../selection.js';
 import { withEngine } from '../stored.js';
 
@@ -65,7 +66,7 @@ export const planCommand = defineCommand({
   details: 'Example: churnstream campaign plan --data state --top 2000 --holdout 0.5',
   settings: { ...audienceSettings, ...reportSettings },
   run: (settings) =>
-    withEngine(settings, {}, async (engine) =>
+    withRanking(settings, async (engine) =>
       show(await planCampaign(engine, requestOf(settings)), settings.json, planText),
     ),
 });
@@ -85,7 +86,7 @@ export const createCommand = defineCommand({
     const { data: name } = campaignRequestSchema.shape.name.safeParse(written);
     if (name === undefined) throw new ChurnstreamError('bad_input', 'Expected a name of 1 to 200 characters');
     const request = { ...requestOf(settings), name, send: settings.send };
-    return withEngine(settings, {}, async (engine) =>
+    return withRanking(settings, async (engine) =>
       show(await createCampaign(engine, request), settings.json, campaignText),
     );
   },
