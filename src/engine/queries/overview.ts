@@ -5,11 +5,12 @@ import { capacityText } from '../../core/evaluation/alerts.js';
 import { REJECTION_REASONS } from '../../core/events/entry.js';
 import { CONTROL } from '../../store/store.js';
 import { dayOf, isoDate, isoTime } from '../../support/time.js';
+import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
-import { totalStake } from '../ranking/totals.js';
-import { COUNTER, RISK_BANDS, rejectedCounter, scoredUsers, sumCounters } from '../records/counters.js';
+import { COUNTER, listedCounter, RISK_BANDS, rejectedCounter, scoredUsers, sumCounters } from '../records/counters.js';
 import { riskSchema, timeSchema } from '../records/messages.js';
 import { thresholdOf } from '../records/outputs.js';
+import { EVERYBODY, readStakes } from '../records/stakes.js';
 import { DailyCounts } from '../time/daily-counts.js';
 import { NEAR_MS } from '../time/source-time.js';
 import { learningStatusSchema, viewLearning } from './learning-status.js';
@@ -97,6 +98,16 @@ function businessOf({ definitions, lateCounters }: Rules): Overview['business'] 
   return { churnOn, canReturn, parts, attributes, revenue, countedSince };
 }
 
+/** Null while an upgrade or a new config has not reached every user, and where nobody's revenue is known. */
+async function revenueAtRisk(
+  { store, shards, listingScheme }: Context,
+  totals: Map<string, number>,
+): Promise<number | null> {
+  if (listingScheme.revenueAt < 0 || totals.get(listedCounter(listingScheme.id)) !== scoredUsers(totals)) return null;
+  const stake = (await readStakes(store, shards, EVERYBODY)).get(null);
+  return stake?.usersWithRevenue ? stake.revenueAtRisk : null;
+}
+
 export async function viewOverview(engine: Engine): Promise<Overview> {
   const { context } = engine;
   const [totals, kept, undelivered] = await Promise.all([
@@ -110,7 +121,6 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
   const daily = DailyCounts.fromCounters(totals);
   const scorer = context.scorers.current;
   const { alertTop } = context.outputs.rules;
-  const hasRevenue = scorer.models.churn && context.listingScheme.revenueAt >= 0;
   const closedDay = scorer.scoring.day;
   const byReason = REJECTION_REASONS.map((reason) => [reason, total(rejectedCounter(reason))] as const);
   const [applied, anonymous, rejected] = [
@@ -157,7 +167,7 @@ export async function viewOverview(engine: Engine): Promise<Overview> {
     cancellations: total(COUNTER.cancellations) - total(COUNTER.cancellationsUndone),
     cancellationsUndone: total(COUNTER.cancellationsUndone),
     expectedCancellations: scorer.models.churn ? total(COUNTER.riskMillionths) / 1e6 : null,
-    revenueAtRisk: hasRevenue ? (await totalStake(context, {})).revenueAtRisk : null,
+    revenueAtRisk: await revenueAtRisk(context, totals),
     cancellationsByDay: cancellationsByDay(daily, clock && dayOf(clock.now)),
     riskBands,
     deadLetters: { kept, dropped: total(COUNTER.deadLettersDropped) },

@@ -12,7 +12,7 @@ import type { UserRecord } from '../records/user-record.js';
 import { turnTaker } from '../thread-turns.js';
 import { listingOf } from '../users/listings.js';
 import { currentSummary } from '../users/summaries.js';
-import { readUsers, scoresOf } from './user.js';
+import { heldOutSchema, readUsers, scoresOf } from './user.js';
 
 export const rankedUserSchema = z.object({
   userId: z.string(),
@@ -20,7 +20,7 @@ export const rankedUserSchema = z.object({
   mainReason: z.string().nullable().describe('What raises the risk most, if anything does'),
   reasons: z.array(z.string()).describe('Up to three things that raise the risk'),
   revenueAtRisk: z.number().nullable().optional().describe('Risk × monthly revenue, if the config names `revenue`'),
-  heldOut: z.boolean().describe('A running campaign compares others with this user, so do not contact them'),
+  heldOut: heldOutSchema,
   level: z.enum(['free', 'paid']).nullable().optional().describe('If the config has levels'),
   attributes: z
     .record(z.string(), z.union([z.string(), z.number(), z.null()]))

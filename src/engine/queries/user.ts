@@ -4,12 +4,13 @@ import { asRisks, ownSideTargets, perSideTarget, TARGET } from '../../core/busin
 import { readFeatures } from '../../core/features/catalog.js';
 import { hasBeenActive } from '../../core/features/summary.js';
 import { warmUpReason } from '../../core/model/online/learner.js';
-import { reasonSchema } from '../../core/model/online/score.js';
+import { reasonSchema } from '../../core/model/reasons/reason.js';
 import { openUntil, sessionsBefore } from '../../core/profile/sessions.js';
 import { isoTime, midnightOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
+import { isHeldOut } from '../records/memberships.js';
 import { riskSchema, sessionSchema, statusSchema, timeSchema } from '../records/messages.js';
 import { firstObservedDay, observedOn } from '../records/observations.js';
 import { isUser, type UserRecord } from '../records/user-record.js';
@@ -25,6 +26,10 @@ const scoreSchema = z.object({
 });
 type Score = z.infer<typeof scoreSchema>;
 
+export const heldOutSchema = z
+  .boolean()
+  .describe('A running campaign compares others with this user, so do not contact them');
+
 export const userSchema = z
   .object({
     userId: z.string(),
@@ -36,6 +41,7 @@ export const userSchema = z
     modelVersion: z.int().nullable(),
     lastEventAt: timeSchema.nullable().describe('Null for a user with passive events alone'),
     cancelledAt: timeSchema.nullable().describe('Null unless the user is cancelled now'),
+    heldOut: heldOutSchema,
     ...perSideTarget((target) =>
       scoreSchema.optional().describe(`The risk that a ${TARGET[target].words.sentence}, if the config has that`),
     ),
@@ -117,6 +123,7 @@ export async function viewUsers(engine: Engine, ids: string[]): Promise<(UserVie
       modelVersion: scorer.version,
       lastEventAt: hasBeenActive(summary) ? isoTime(summary.lastTs) : null,
       cancelledAt: live.status === 'cancelled' ? isoTime(live.scoredAt) : null,
+      heldOut: isHeldOut(record.memberships, engine.clock?.now ?? live.scoredAt),
       ...ownSideTargets(context.rules.definitions, scoreFor),
       features: readFeatures(context.features, summary),
     };

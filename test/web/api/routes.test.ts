@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { Engine } from '../../../src/engine/engine.js';
 import { ROUTES } from '../../../src/web/api/api.js';
 import { openApiDocument } from '../../../src/web/api/server.js';
 import { parseCsv } from '../../support/files.js';
@@ -190,6 +191,22 @@ describe('models', () => {
     expect(metrics['churnstream_model_observations{target="churn",model="challenger"}']).toBe(0);
     expect((await call('POST /v1/model/promote')).body).toMatchObject({ version, challenger: { promoted: true } });
   });
+});
+
+test('a campaign goes from a plan to its removal, and retention is drawn', async () => {
+  expect(await get('/v1/campaigns/plan?top=10')).toMatchObject({ treated: { users: 8 }, holdout: { users: 2 } });
+  const { id } = (await call('POST /v1/campaigns', { name: 'first', top: 10, holdout: 0.5 })).body;
+  expect((await get('/v1/campaigns')).campaigns).toEqual([await get(`/v1/campaigns/${id}`)]);
+  expect(parseCsv(await get(`/v1/campaigns/${id}/users.csv`))).toHaveLength(5);
+  const { userId } = (await get('/v1/risk?limit=10')).users.find(({ heldOut }) => heldOut);
+  expect((await get(`/v1/users/${encodeURIComponent(userId)}`)).heldOut).toBe(true);
+  const worker = await Engine.open(server.store, { destinations: ['webhook'] });
+  await server.engine.refresh();
+  expect((await call(`POST /v1/campaigns/${id}/send`)).status).toBe(200);
+  const queued = await worker.outbox.peek('webhook', 100);
+  expect(queued.filter(({ message }) => message.type === 'campaign.contact')).toHaveLength(5);
+  expect((await call(`DELETE /v1/campaigns/${id}`)).status).toBe(204);
+  expect((await get('/v1/retention?by=level')).by).toBe('level');
 });
 
 test('the overview, features, probes and description answer', async () => {
