@@ -48,10 +48,8 @@ describe.skipIf(!hasBrowser)('the dashboard of another business', () => {
   let [gym, silent]: Served[] = [];
   beforeAll(async () => {
     const counters = [...GYM.counters, { name: 'swims', events: ['Swim'] }];
-    await Promise.all([
-      serveGym(SUBSCRIPTIONS, { ...SUBSCRIPTIONS, counters }).then((served) => (gym = served)),
-      serveGym({ churnOn: 'silence' }).then((served) => (silent = served)),
-    ]);
+    gym = await serveGym(SUBSCRIPTIONS, { ...SUBSCRIPTIONS, counters });
+    silent = await serveGym({ churnOn: 'silence' });
   });
   afterAll(() => Promise.all([gym?.stop(), silent?.stop()]));
 

@@ -5,9 +5,10 @@ import type { SimulatedRecord } from '../../../src/analysis/simulator/record.js'
 import { simulate } from '../../../src/analysis/simulator/simulate.js';
 import { csvLine } from '../../../src/support/csv.js';
 import { isoTime } from '../../../src/support/time.js';
-import { runCli, startCli } from '../../support/cli.js';
+import { startCli } from '../../support/cli.js';
 import { at, CANCELLED } from '../../support/events.js';
 import { jsonLines, tempDir, tempFile } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 
 export const MARKUP_ID = `<img src=x onerror=alert(1)>"'&amp; {a|b} /?#% ${'w'.repeat(60)}`;
 export const MARKUP_SESSION = '<img src=y onerror=alert(2)>';
@@ -39,7 +40,7 @@ export async function startServe(args: string[], port = 0) {
 export type Served = Awaited<ReturnType<typeof startServe>>;
 
 export async function run(...args: string[]) {
-  const { code, stderr } = await runCli(args);
+  const { code, stderr } = await runInProcess(args);
   expect(code, stderr).toBe(0);
 }
 

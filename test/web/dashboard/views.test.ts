@@ -86,6 +86,10 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
     const downgrading = await rankedIds('target=downgrade&limit=25');
     expect(downgrading).toHaveLength(25);
     await eventually(() => listedIds(page)).toEqual(downgrading);
+
+    await page.goto(`${server.url}#/segments?search=12&activeWithinDays=7`);
+    await page.getByRole('link', { name: 'Ranking of free' }).click();
+    await eventually(() => listedIds(page)).toEqual(filtered);
   });
 
   it('shows a user, with markup in their id and sessions as text', async () => {
@@ -142,7 +146,16 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
     expect((await chartRows(page, 'Calibration')).map(([, rate]) => rate)).toEqual(
       model.quality.calibration.map(({ rate }) => percent(rate)),
     );
-    expect((await chartRows(page, 'Lift'))[2][1]).toBe(percent(model.quality.lift[1].captured));
+    const tenth = [model.quality.topDecileLift, ...model.quality.intervals.topDecileLift].map(
+      (lift) => `${lift.toFixed(1)}×`,
+    );
+    expect((await chartRows(page, 'Lift'))[1].slice(0, 3)).toEqual([
+      'Riskiest 10%',
+      tenth[0],
+      `${tenth[1]} to ${tenth[2]}`,
+    ]);
+    expect(await page.locator('main').innerText()).toContain(model.caution);
+    expect(await card(page, 'Challenger').innerText()).toContain(model.challenger.verdict);
     for (const title of ['Weights', 'Drift']) {
       await card(page, title).getByText('Show all').click();
       await eventually(() => card(page, title).locator('li').count()).toBe(Object.keys(model.weights).length);
@@ -196,7 +209,7 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
   it('asks for a token, keeps it out of addresses, and exports with it', async () => {
     const locked = await startServe(['--data', store.data, '--read-token', 'open-sesame', ...SCORING]);
     onTestFinished(locked.stop);
-    const page = await openPage(`${locked.url}#/risk?level=paid`, { expectedErrors: /status of 401/ });
+    const page = await openPage(`${locked.url}#/risk?level=paid`, { expectedErrors: /status of 40[13]/ });
     const addresses: string[] = [];
     page.on('request', (request) => addresses.push(request.url(), page.url()));
     async function enter(token: string) {
@@ -216,6 +229,13 @@ describe.skipIf(!hasBrowser)('the dashboard with a learned model', () => {
     expect(parseCsv(readFileSync(await download.path(), 'utf8')).map((row) => row.user_id)).toEqual(paying);
     expect(await page.getByText('Simulated data').count()).toBe(0);
     expect(addresses.join() + (await page.evaluate(() => JSON.stringify(localStorage)))).not.toContain('open-sesame');
+
+    await page.goto(`${locked.url}#/new-campaign?top=20`);
+    await page.getByText('What this size can detect.').waitFor();
+    await page.getByLabel('Name').fill('A gift');
+    await page.keyboard.press('Enter');
+    await page.getByText('This server is read-only').waitFor();
+    expect(await page.getByLabel('Write token').count()).toBe(0);
 
     await page.getByText('Forget token').click();
     await page.getByText('A token is needed').waitFor();

@@ -41,7 +41,7 @@ function OpenUser(): VNode {
       <form onSubmit={open}>
         <input
           aria-label="Open a user by id"
-          placeholder="Open a user by id"
+          placeholder="User id"
           autocomplete="off"
           autocapitalize="off"
           spellcheck={false}

@@ -5,15 +5,19 @@ import { useBusiness } from '../business.js';
 
 export type Stake = Segments['total'];
 
+/** To follow a sum of revenue, which would otherwise pass for everybody's. */
+export const unknownRevenue = (stake?: Stake): string =>
+  stake?.usersWithoutRevenue ? ` The revenue of ${counted(stake.usersWithoutRevenue, 'user')} is not known.` : '';
+
 /** What revenue at risk means, and whom it leaves out. */
-export function RevenueNote({ stake: { usersWithoutRevenue: without } }: { stake: Stake }): VNode | null {
+export function RevenueNote({ stake }: { stake: Stake }): VNode | null {
   const { revenue } = useBusiness();
   if (!revenue) return null;
   return (
     <p class="muted small">
       Revenue at risk is each user’s risk × their monthly revenue (<code>{revenue}</code>), in the currency of your
       data.
-      {without ? ` It leaves out ${counted(without, 'user')} whose revenue is not known.` : ''}
+      {unknownRevenue(stake)}
     </p>
   );
 }

@@ -92,7 +92,7 @@ function Chooser({ query, threshold }: { query: URLSearchParams; threshold: numb
       {audience && size && (
         <div class="columns unequal">
           <ReachCard audience={audience} size={size} />
-          <PastCard audience={audience} size={size} />
+          {audience.pastWeeks.length > 0 && <PastCard audience={audience} size={size} />}
         </div>
       )}
     </>

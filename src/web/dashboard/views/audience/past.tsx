@@ -3,13 +3,12 @@ import type { Audience } from '../../../../engine/queries/audience.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { useBusiness } from '../../business.js';
 import { fixed, percent, shortDate } from '../../format.js';
-import { Blank, Card } from '../../parts/layout.js';
+import { Card } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
 import { type Size, weeklyReach } from './reach.js';
 
 export function PastCard({ audience, size }: { audience: Audience; size: Size }): VNode {
   const { churn } = useBusiness();
-  const { noPastReason, horizonDays } = audience;
   const rows = weeklyReach(audience, size).map(({ day, leavers, reached, atRandom }) => [
     <time dateTime={day}>{shortDate(day)}</time>,
     formatCount(leavers),
@@ -20,17 +19,13 @@ export function PastCard({ audience, size }: { audience: Audience; size: Size })
   return (
     <Card
       title="Past weeks"
-      hint={`Who ${churn.past} within ${counted(horizonDays, 'day')}, and how many of them that day’s top ${formatCount(size.top)} held`}
+      hint={`Who ${churn.past} within ${counted(audience.horizonDays, 'day')}, and how many of them that day’s top ${formatCount(size.top)} held`}
     >
-      {rows.length > 0 ? (
-        <Table
-          label="Leavers reached in past weeks"
-          columns={['Ranked on', 'Leavers', 'In the list', 'Share', 'At random']}
-          rows={rows.reverse()}
-        />
-      ) : (
-        <Blank>{noPastReason}</Blank>
-      )}
+      <Table
+        label="Leavers reached in past weeks"
+        columns={['Ranked on', 'Leavers', 'In the list', 'Share', 'At random']}
+        rows={rows.reverse()}
+      />
     </Card>
   );
 }

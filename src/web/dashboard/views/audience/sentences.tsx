@@ -4,6 +4,7 @@ import { counted, formatCount } from '../../../../support/format.js';
 import { useBusiness } from '../../business.js';
 import { expectedCount, money, percent, shortDate } from '../../format.js';
 import { Notice } from '../../parts/layout.js';
+import { unknownRevenue } from '../../parts/revenue-note.js';
 import { atRandom, pastReach, type Size, weekAtOdds } from './reach.js';
 
 /** With fewer leavers than this, the share that was reached can be off by 18 points or more through chance alone. */
@@ -32,9 +33,7 @@ export function ReachSentences({ audience, size }: { audience: Audience; size: S
             {money(size.revenueAtRisk, total.revenueAtRisk)} of the {money(total.revenueAtRisk)}
           </b>{' '}
           in monthly revenue ({revenue}) that is at risk.
-          {total.usersWithoutRevenue
-            ? ` The revenue of ${counted(total.usersWithoutRevenue, 'user')} is not known.`
-            : ''}
+          {unknownRevenue(total)}
         </p>
       )}
       {past ? (

@@ -16,9 +16,9 @@ function IntervalBar({ effect: { estimate, low, high } }: { effect: Interval }):
         <span class="estimate" style={{ left: `${place(estimate)}%` }} />
       </div>
       <div class="ends muted small">
-        <span>More left</span>
+        <span>More churn</span>
         <span>No effect</span>
-        <span>Fewer left</span>
+        <span>Less churn</span>
       </div>
     </div>
   );
@@ -35,7 +35,7 @@ const Estimate = ({ title, interval, format }: EstimateProps): VNode | null =>
   interval && (
     <Fact title={title}>
       <b>{range(interval, format)}</b>
-      <span class="meaning muted small">best guess {format(interval.estimate)}</span>
+      <span class="guess muted small">best guess {format(interval.estimate)}</span>
     </Fact>
   );
 

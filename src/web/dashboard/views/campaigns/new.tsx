@@ -27,6 +27,8 @@ function explainRepeat(error: Error): never {
 
 function Plan({ plan }: { plan: CampaignPlan }): VNode {
   const { treated, holdout, horizonDays, detectable, skipped } = plan;
+  // Few messages keep half of those who would leave.
+  const isWeak = detectable.effect === null || detectable.effect > detectable.expectedRate / 2;
   return (
     <>
       <p class="lead">
@@ -34,7 +36,7 @@ function Plan({ plan }: { plan: CampaignPlan }): VNode {
         at random. After {counted(horizonDays, 'day')} the two groups are compared.
       </p>
       {skipped > 0 && <p>This passes over {counted(skipped, 'user')} in a running campaign.</p>}
-      <Notice tone={detectable.effect === null ? 'warning' : 'info'} title="What this size can detect.">
+      <Notice tone={isWeak ? 'warning' : 'info'} title="What this size can detect.">
         {detectable.sentence}
       </Notice>
       <Warnings warnings={plan.warnings} />

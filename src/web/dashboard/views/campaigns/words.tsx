@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Campaign, Interval } from '../../../../engine/campaigns/replies.js';
-import { formatCount } from '../../../../support/format.js';
+import { counted } from '../../../../support/format.js';
 import { fixed } from '../../format.js';
 import { Notice, Status, type Tone } from '../../parts/layout.js';
 import { filtersInWords, orderInWords } from '../../selection/words.js';
@@ -19,9 +19,9 @@ export function CampaignStatus({ campaign: { status, verdict } }: { campaign: Ca
   return <Status tone={tone}>{words}</Status>;
 }
 
-export function audienceInWords(top: number, selection: URLSearchParams): string {
+export function audienceInWords(users: number, selection: URLSearchParams): string {
   const filters = filtersInWords(selection);
-  return `The top ${formatCount(top)} by ${orderInWords(selection)}.${filters && ` ${filters}.`}`;
+  return `${counted(users, 'user')} from the top of the ranking, by ${orderInWords(selection)}.${filters && ` ${filters}.`}`;
 }
 
 /** A difference between two rates. One decimal could print the end of a narrow interval as 0.0. */

@@ -4,6 +4,7 @@ import { counted } from '../../../../support/format.js';
 import { SLOWLY_MS, usePoll } from '../../api/poll.js';
 import { useBusiness } from '../../business.js';
 import { expectedCount, money } from '../../format.js';
+import { unknownRevenue } from '../../parts/revenue-note.js';
 import { viewLink } from '../../route.js';
 import { filtersIn, selectionIn } from '../../selection/address.js';
 
@@ -25,6 +26,7 @@ export function Totals({ query }: { query: URLSearchParams }): VNode {
               , with <b>{money(total.revenueAtRisk)}</b> of monthly revenue ({business.revenue}) at risk
             </>
           )}
+          .{unknownRevenue(total)}
         </p>
       ) : (
         <p class="muted">{error ? 'The totals could not be loaded.' : 'Adding up…'}</p>
