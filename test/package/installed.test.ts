@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { SHORT_RUN_FLAGS } from '../../scripts/short-run-flags.js';
 import { business } from '../support/business.js';
 import { CANCELLED } from '../support/events.js';
 import { jsonLines, tempDir, tempFolder } from '../support/files.js';
@@ -13,6 +14,7 @@ import { blocksOf, GUIDES, read, stepsOf } from './manual/pages.js';
 import { Reader } from './manual/reader.js';
 
 const app = tempDir();
+const bin = join(app, 'node_modules', '.bin');
 
 const shell = async (command: string, cwd = app) =>
   (await promisify(execFile)('bash', ['-c', command], { cwd })).stdout;
@@ -43,13 +45,17 @@ beforeAll(async () => {
   await shell(`npm pack --silent --pack-destination ${app}`, '.');
   writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
   await shell('npm install --prefer-offline --no-audit --no-fund ./churnstream-*.tgz');
+  // NODE_OPTIONS does not take these flags.
+  writeFileSync(join(bin, 'node'), `#!/bin/sh\nexec '${process.execPath}' ${SHORT_RUN_FLAGS.join(' ')} "$@"`, {
+    mode: 0o755,
+  });
 });
 
 describe.each(GUIDES)('%s, with the package installed outside the checkout', (page) => {
   const brought = Object.entries(BROUGHT).filter(([name]) => read(page).includes(name));
   const folder = tempFolder(Object.fromEntries(brought));
   const env = { CHURNSTREAM_REDIS_PREFIX: uniquePrefix() };
-  const reader = new Reader({ folder, bin: join(app, 'node_modules', '.bin'), env });
+  const reader = new Reader({ folder, bin, env });
   afterAll(reader.leave);
 
   let lacksServices = false;
