@@ -22,9 +22,9 @@ const ifActive =
   (summary) =>
     hasBeenActive(summary) ? read(summary) : null;
 
-function figure(feature: Omit<Feature, 'quantity'>, words: (amount: string) => string): Feature {
+function figure(feature: Omit<Feature, 'quantity'>, words: (amount: string) => string, period = LIFETIME): Feature {
   const read = (summary: Summary): number | null => feature.read(summary) as number | null;
-  return { ...feature, quantity: { kind: 'figure', read, unit: feature.unit, words } };
+  return { ...feature, quantity: { kind: 'figure', read, unit: feature.unit, words, period } };
 }
 
 function label(feature: Omit<Feature, 'subject' | 'quantity'>): Feature {
@@ -133,7 +133,7 @@ function featureOver(period: Period, measure: Measure): Feature {
     return { ...feature, subject: total.subject, quantity: { kind: 'ratio', total, below, period } };
   }
   const [subject, what] = measure === SESSION_HOURS ? ['session_length', 'a session'] : [ACTIVITY, 'between sessions'];
-  return figure({ ...feature, subject }, (hours) => `${hours} ${what}${lately}`);
+  return figure({ ...feature, subject }, (hours) => `${hours} ${what}${lately}`, period);
 }
 
 /** Every feature, in column order: lifetime measures, the user, then each window with a suffix such as `_7d`. */

@@ -32,6 +32,7 @@ interface Kinds {
     read(summary: Summary): number | null;
     unit: string;
     words(amount: string): string;
+    period: Period;
     skipsOutages?: boolean;
   };
   flag: { holds(summary: Summary): boolean; states: [no: string, yes: string] };
@@ -42,7 +43,9 @@ interface Kinds {
 }
 
 /** What a feature or a model input stands for, in terms that a reason can quote. */
-export type Quantity<Kind extends keyof Kinds = keyof Kinds> = { [K in Kind]: { kind: K } & Kinds[K] }[Kind];
+export type Quantity<Kind extends keyof Kinds = keyof Kinds> = {
+  [K in Kind]: { kind: K; total?: Total } & Kinds[K];
+}[Kind];
 
 /** Those on one subject make one reason. */
 export interface Topic {

@@ -9,6 +9,7 @@ import { riskOf } from './online/score.js';
 import type { Push } from './reasons/quote.js';
 import type { Explanation } from './reasons/reason.js';
 import { reasonsOf } from './reasons/reasons.js';
+import { soleCounterFinder } from './reasons/subjects.js';
 
 /** The two kinds of model, as the pipeline uses them. */
 export interface RiskModel {
@@ -38,6 +39,7 @@ export async function workbenchRiskModel(saved: unknown, features: Feature[], of
   const used = model.columns.map((column) => features.find(({ name }) => name === column) ?? missingColumn(column));
   const rowOf = (summary: Summary) => used.map((feature) => feature.read(summary));
   const risk: RiskModel['risk'] = (summary) => sigmoid(logit(model.risk(rowOf(summary))) + offset);
+  const soleCounterOf = soleCounterFinder(used);
   return {
     risk,
     explain(summary) {
@@ -46,7 +48,8 @@ export async function workbenchRiskModel(saved: unknown, features: Feature[], of
         const side = typeof value === 'number' && typeof typical === 'number' ? Math.sign(value - typical) : 0;
         return { input: used[i], contribution, typical, side };
       });
-      return { baseline: baseline + offset, reasons: reasonsOf(pushes, { summary, typicalEvents: 0, risk }) };
+      const scene = { summary, soleCounter: soleCounterOf(summary), typicalEvents: 0, risk };
+      return { baseline: baseline + offset, reasons: reasonsOf(pushes, scene) };
     },
   };
 }

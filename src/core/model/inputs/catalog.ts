@@ -96,6 +96,7 @@ function sessionLengthInput(): Input {
     kind: 'figure',
     read: hours,
     unit: 'hours',
+    period: LIFETIME,
     words: (time: string) => `${time} a session`,
   } as const;
   return logged('avg_session_hours', { subject: 'session_length', quantity }, FLOOR.hours, hours);

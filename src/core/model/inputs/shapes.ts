@@ -1,6 +1,6 @@
 import type { AttributeValue } from '../../events/entry.js';
 import { AGE } from '../../features/measures.js';
-import type { Topic } from '../../features/quantity.js';
+import { LIFETIME, type Topic } from '../../features/quantity.js';
 import type { Summary } from '../../features/summary.js';
 
 /** One number that the model sees, and what it stands for. */
@@ -48,5 +48,12 @@ export function flag(
 /** `words` follow the number of days. A summary cuts outages out of a user's age, but not out of their billing. */
 export const inDays = (subject: string, words: string, read: (summary: Summary) => number | null): Topic => ({
   subject,
-  quantity: { kind: 'figure', read, unit: 'days', words: (days) => `${days} ${words}`, skipsOutages: subject === AGE },
+  quantity: {
+    kind: 'figure',
+    read,
+    unit: 'days',
+    period: LIFETIME,
+    words: (days) => `${days} ${words}`,
+    skipsOutages: subject === AGE,
+  },
 });

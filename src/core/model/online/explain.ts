@@ -8,6 +8,7 @@ import type { Input } from '../inputs/shapes.js';
 import type { Push } from '../reasons/quote.js';
 import type { Explanation } from '../reasons/reason.js';
 import { reasonsOf } from '../reasons/reasons.js';
+import { soleCounterFinder } from '../reasons/subjects.js';
 import type { LogisticModel } from './model.js';
 import { scoreOf, seenBy } from './score.js';
 
@@ -41,6 +42,9 @@ export function explainerOf(
     ({ quantity }) => quantity.kind === 'count' && quantity.total === EVENTS && quantity.period === LIFETIME,
   );
   const eventsPerDay = inputs[pace]?.figureOf(typicalRow[pace]) ?? 0;
+  const soleCounterOf = soleCounterFinder(inputs);
+  // Newness falls as its figure rises.
+  const slopes = inputs.map(({ figureOf }) => Math.sign(figureOf(1) - figureOf(0.5)));
 
   return (summary) => {
     const peers = peersOf(summary.attributes);
@@ -48,15 +52,16 @@ export function explainerOf(
     const contributions = model.weights.map((own, i) => own * (row[i] - typicalRow[i]) || 0);
     for (const tree of trees) addShapleyValues(tree, row, typicalRow, weight, contributions);
     const pushes = inputs.map((input, i): Push => {
-      const contribution = contributions[i];
-      if (input.attribute || contribution === 0) return { input, contribution, typical: typicalValues[i], side: 0 };
-      const [own, typical] = [row[i] + peers.means[i], typicalRow[i] + peers.means[i]];
-      const figure = input.figureOf(typical);
+      const level = typicalRow[i] + peers.means[i];
+      const typical = input.attribute ? typicalValues[i] : input.figureOf(level);
       // An input at its limit stands for no one figure.
-      const side = Math.abs(typical) < LIMIT ? Math.sign(input.figureOf(own) - figure) : 0;
-      return { input, contribution, typical: figure, side, among: input.againstPeers && peers.condition };
+      const side = Math.abs(level) < LIMIT ? slopes[i] * Math.sign(row[i] - typicalRow[i]) : 0;
+      return { input, contribution: contributions[i], typical, side, among: input.againstPeers && peers.condition };
     });
     const typicalEvents = eventsPerDay * Math.max(LEAST_TYPICAL_DAYS, summary.lifetime.exposureDays);
-    return { baseline, reasons: reasonsOf(pushes, { summary, typicalEvents, risk }) };
+    return {
+      baseline,
+      reasons: reasonsOf(pushes, { summary, soleCounter: soleCounterOf(summary), typicalEvents, risk }),
+    };
   };
 }

@@ -6,8 +6,6 @@ import { dot } from '../quadratic.js';
 import type { LogisticModel } from './model.js';
 import type { Sample } from './sample.js';
 
-export { reasonSchema } from '../reasons/reason.js';
-
 const packed = new WeakMap<Tree[], PackedTrees>();
 
 /** The log-odds less the intercept, of the row that begins at `at`. Every value of it is known. */

@@ -38,15 +38,15 @@ function quoteOf(push: Push, scene: Scene): Quote | null {
 /** 1 where the user does more of something than is typical, and -1 where less. */
 function leaningOf({ input: { quantity }, side }: Push): number {
   if (quantity.kind === 'absence' || quantity.kind === 'silence') return -side;
-  return 'total' in quantity ? side : 0;
+  return quantity.total ? side : 0;
 }
 
 function appealOf(push: Push, subject: string, leaning: number, { soleCounter }: Scene): number {
   const { quantity } = push.input;
   // Overlapping inputs get weights of both signs, and quoting the odd one out would tell the opposite story.
   if (leaningOf(push) * leaning < 0) return APPEAL.againstTheRest;
-  if (!('total' in quantity)) return 1;
   const { total } = quantity;
+  if (!total) return 1;
   if (subject !== total.subject && subject !== total.name && total !== soleCounter) return APPEAL.standIn;
   // Where every event is a purchase, it is sessions that mean little.
   const isBare = quantity.kind === 'share' || total === (soleCounter ? SESSIONS : EVENTS);
@@ -54,25 +54,32 @@ function appealOf(push: Push, subject: string, leaning: number, { soleCounter }:
   return (isBare ? APPEAL.bareEvents : 1) * (isLately ? APPEAL.lately : 1);
 }
 
+const mayTellChange = ({ input: { quantity } }: Push): boolean =>
+  quantity.kind === 'silence' || ('period' in quantity && quantity.period !== LIFETIME);
+
+interface Choice {
+  push: Push;
+  quote: Quote;
+}
+
 /** Quotes one of a subject's inputs that push the way that their sum does. Null if none of those can be quoted. */
-export function chooseQuote(
-  subject: string,
-  pushes: Push[],
-  sum: number,
-  scene: Scene,
-): { push: Push; quote: Quote } | null {
+export function chooseQuote(subject: string, pushes: Push[], sum: number, scene: Scene): Choice | null {
+  if (pushes.length === 1) {
+    const quote = quoteOf(pushes[0], scene);
+    return quote && { push: pushes[0], quote };
+  }
   let leaning = 0;
   for (const push of pushes) leaning += push.contribution * sum * leaningOf(push);
-  const candidates = pushes
-    .filter(({ contribution }) => contribution * sum > 0)
-    .map((push) => ({ push, claim: Math.abs(push.contribution) * appealOf(push, subject, leaning, scene) }))
-    .sort((a, b) => b.claim - a.claim);
-  let strongest: { push: Push; quote: Quote; claim: number } | null = null;
-  for (const { push, claim } of candidates) {
-    if (strongest && claim * APPEAL.change < strongest.claim) break;
-    const quote = quoteOf(push, scene);
+  const claims = pushes.map((push) => Math.sign(sum) * push.contribution * appealOf(push, subject, leaning, scene));
+  let strongest: Choice | null = null;
+  // Usually the first or second will do, so this is quicker than sorting.
+  for (let least = 0, claim = Math.max(...claims); claim > least; claim = Math.max(...claims)) {
+    const at = claims.indexOf(claim);
+    const push = pushes[at];
+    claims[at] = 0;
+    const quote: Quote | null = strongest && !mayTellChange(push) ? null : quoteOf(push, scene);
     if (quote?.changed) return { push, quote };
-    strongest ??= quote && { push, quote, claim };
+    if (quote && !strongest) [strongest, least] = [{ push, quote }, claim / APPEAL.change];
   }
   return strongest;
 }

@@ -4,7 +4,7 @@ import { capitalised } from './nouns.js';
 import { OTHER, otherReason } from './other.js';
 import type { Push, Scene } from './quote.js';
 import type { Reason } from './reason.js';
-import { fallbackSubjectOf, soleCounterOf, subjectOf } from './subjects.js';
+import { fallbackSubjectOf, subjectOf } from './subjects.js';
 
 const sumOf = (pushes: Push[]): number => pushes.reduce((sum, { contribution }) => sum + contribution, 0);
 
@@ -20,8 +20,7 @@ function reasonFor(subject: string, pushes: Push[], scene: Scene): Reason | null
 }
 
 /** One reason for each subject, the strongest push upwards first. Their contributions add up to those of `pushes`. */
-export function reasonsOf(pushes: Push[], { summary, typicalEvents, risk }: Omit<Scene, 'soleCounter'>): Reason[] {
-  const scene = { summary, typicalEvents, risk, soleCounter: soleCounterOf(pushes, summary) };
+export function reasonsOf(pushes: Push[], scene: Scene): Reason[] {
   const bySubject = new Map<string, Push[]>();
   const add = (subject: string, push: Push): void => {
     if (!bySubject.get(subject)?.push(push)) bySubject.set(subject, [push]);

@@ -1,4 +1,5 @@
 import { ACTIVITY, AGE, EVENTS, type Total } from '../../features/measures.js';
+import { LIFETIME, type Topic } from '../../features/quantity.js';
 import { daysSilent, type Summary } from '../../features/summary.js';
 import { OTHER } from './other.js';
 import type { Push, Scene } from './quote.js';
@@ -6,7 +7,7 @@ import { isTooNewFor } from './times.js';
 
 /** Somebody who did nothing all week viewed no recipes either. That is their silence again, and no second reason. */
 function restatesSilence({ input: { quantity }, side }: Push, { summary }: Scene): boolean {
-  if (!('total' in quantity) || quantity.total.passive) return false;
+  if (quantity.total?.passive || (quantity.kind === 'figure' && quantity.period === LIFETIME)) return false;
   if ('period' in quantity) return EVENTS.read(quantity.period.of(summary)) === 0;
   return (
     quantity.kind === 'absence' && side > 0 && summary.recency.daysWithout[quantity.slot] <= daysSilent(summary) + 1
@@ -18,7 +19,7 @@ export function subjectOf(push: Push, scene: Scene): string {
   const { subject, quantity } = push.input;
   if (restatesSilence(push, scene)) return ACTIVITY;
   if (quantity.kind === 'absence' && push.side < 0 && isTooNewFor(quantity, scene.summary)) return AGE;
-  if (!('total' in quantity) || subject !== scene.soleCounter?.subject) return subject;
+  if (subject !== scene.soleCounter?.subject || !quantity.total) return subject;
   // What the purchases are worth still says something that their number and their times do not.
   return quantity.total.isAmount && quantity.kind !== 'absence' ? quantity.total.name : ACTIVITY;
 }
@@ -27,12 +28,13 @@ export function subjectOf(push: Push, scene: Scene): string {
 export const fallbackSubjectOf = ({ input: { quantity } }: Push): string =>
   (quantity.kind === 'unspoken' && quantity.restsOn) || OTHER;
 
-/** A counter that counts every one of a user's events. */
-export function soleCounterOf(pushes: Push[], { lifetime }: Summary): Total | undefined {
-  const events = EVENTS.read(lifetime);
-  for (const { input } of pushes) {
-    const total = 'total' in input.quantity ? input.quantity.total : EVENTS;
-    if (total.slot !== undefined && !total.isAmount && !total.passive && events > 0 && total.read(lifetime) === events)
-      return total;
-  }
+/** Finds the counter, among those that the inputs read, that counts every one of a user's events. */
+export function soleCounterFinder(inputs: Topic[]): (summary: Summary) => Total | undefined {
+  const counters = [...new Set(inputs.flatMap(({ quantity }) => quantity.total ?? []))].filter(
+    ({ slot, isAmount, passive }) => slot !== undefined && !isAmount && !passive,
+  );
+  return ({ lifetime }) => {
+    const events = EVENTS.read(lifetime);
+    return events > 0 ? counters.find(({ read }) => read(lifetime) === events) : undefined;
+  };
 }
