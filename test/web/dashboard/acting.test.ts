@@ -156,6 +156,8 @@ describe.skipIf(!hasBrowser)('acting on risks in the dashboard', () => {
 
     await page.goto(`${server.url}#/risk?attribute.plan=basic`);
     await eventually(() => page.locator('tr:has-text("Do not contact") a').allTextContents()).toEqual(holdout);
+    await page.getByRole('link', { name: holdout[0], exact: true }).click();
+    await page.getByText('This user is in the holdout').waitFor();
 
     const staying = (await rankedIds('limit=100')).filter((member) => !holdout.includes(member));
     const visits = [0, 1, 2].flatMap((day) =>

@@ -15,9 +15,7 @@ interface TypedProps extends FieldProps {
 }
 
 export function Typed({ label, value, onChange, placeholder, wide, suggestions }: TypedProps): VNode {
-  // Spaces around a text are a slip, unless it was logged with them.
-  const tidy = (text: string): string => (text === value || suggestions?.values.includes(text) ? text : text.trim());
-  const [shown, type] = useDraft(value, (text) => onChange(tidy(text)));
+  const [shown, type] = useDraft(value, (text) => onChange(text.trim()));
   return (
     <div class={wide ? 'wide' : undefined}>
       <label>
@@ -31,7 +29,7 @@ export function Typed({ label, value, onChange, placeholder, wide, suggestions }
           spellcheck={false}
           value={shown}
           onInput={(event) => type(event.currentTarget.value)}
-          onBlur={() => type(tidy(shown))}
+          onBlur={() => type(shown.trim())}
         />
       </label>
       {suggestions && (

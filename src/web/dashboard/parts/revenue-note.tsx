@@ -14,10 +14,10 @@ export function RevenueNote({ stake }: { stake: Stake }): VNode | null {
   const { revenue } = useBusiness();
   if (!revenue) return null;
   return (
-    <p class="muted small">
+    <>
       Revenue at risk is each user’s risk × their monthly revenue (<code>{revenue}</code>), in the currency of your
       data.
       {unknownRevenue(stake)}
-    </p>
+    </>
   );
 }

@@ -43,7 +43,10 @@ export function WriteForm({ label, write, disabled, children }: WriteFormProps):
   const underWay = useRef(false);
   const tokenField = useRef<HTMLInputElement>(null);
   const asksForToken = failure?.error.needsWriteToken === true;
-  useLayoutEffect(() => tokenField.current?.select(), [failure]);
+  useLayoutEffect(() => {
+    tokenField.current?.focus();
+    tokenField.current?.select();
+  }, [failure]);
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();

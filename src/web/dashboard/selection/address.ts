@@ -7,24 +7,24 @@ export const groupingsOf = ({ attributes, hasLevels }: Business): string[] =>
   hasLevels ? [...attributes, 'level'] : attributes;
 
 /** Without levels, `level` is free as the name of an attribute. */
-export const filterName = (grouping: string, { attributes }: Business): string =>
+const filterName = (grouping: string, { attributes }: Business): string =>
   attributes.includes(grouping) ? `attribute.${grouping}` : grouping;
-
-const picked = (query: URLSearchParams, names: string[]): string[][] =>
-  names.flatMap((name) => (query.get(name) ? [[name, query.get(name) as string]] : []));
 
 /** The filters that are set, of those that the business has. The page's address and the API name them alike. */
 export function filtersIn(query: URLSearchParams, business: Business): URLSearchParams {
   const groupings = groupingsOf(business);
+  const names = ['search', 'minRisk', 'activeWithinDays', ...groupings.map((name) => filterName(name, business))];
   return new URLSearchParams([
-    ...picked(query, ['search', 'minRisk', 'activeWithinDays', ...groupings.map((name) => filterName(name, business))]),
+    ...names.map((name) => [name, query.get(name) ?? '']).filter(([, value]) => value !== ''),
     ...groupings.filter((name) => query.getAll('missing').includes(name)).map((name) => ['missing', name]),
   ]);
 }
 
 /** The filters and the order. */
 export const selectionIn = (query: URLSearchParams, business: Business): URLSearchParams =>
-  new URLSearchParams([...filtersIn(query, business), ...picked(query, business.revenue ? ['sort'] : [])]);
+  withValues(filtersIn(query, business), {
+    sort: business.revenue && query.get('sort') === 'revenue' ? 'revenue' : '',
+  });
 
 /** The value that a query asks for: null for users without one, and empty for anybody. */
 export const valueIn = (query: URLSearchParams, grouping: string, business: Business): string | null =>

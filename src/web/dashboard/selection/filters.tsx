@@ -67,7 +67,7 @@ export const OrderChoice = ({ query }: { query: URLSearchParams }): VNode | null
       label="Order by"
       unset="Risk"
       values={['revenue']}
-      describe={(order) => (order === 'revenue' ? 'Risk × revenue' : inWords(order))}
+      describe={() => 'Risk × revenue'}
     />
   ) : null;
 

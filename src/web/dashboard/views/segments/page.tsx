@@ -33,7 +33,9 @@ function Results({ filters, by, showsMore }: { filters: URLSearchParams; by: str
           {showsMore ? 'Show fewer segments' : 'Show more segments'}
         </button>
       )}
-      <RevenueNote stake={reply.total} />
+      <p class="muted small">
+        <RevenueNote stake={reply.total} /> Each figure is rounded by itself, so a total can differ in its last digit.
+      </p>
     </div>
   );
 }

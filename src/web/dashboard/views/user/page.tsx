@@ -91,6 +91,11 @@ function Details({ user, path, overview }: { user: UserView; path: string; overv
           </Notice>
         )
       )}
+      {user.heldOut && (
+        <Notice tone="warning" title="Do not contact.">
+          This user is in the holdout of a running campaign. Contacting them would spoil its result.
+        </Notice>
+      )}
       <Figures user={user} overview={overview} />
       <AttributesCard values={user.features} />
       {history.reply ? (
