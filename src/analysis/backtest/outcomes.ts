@@ -109,10 +109,15 @@ export class Outcomes {
     );
   }
 
-  /** A capacity is filled day by day, which the resampled groups do not keep apart. */
-  private capacityIntervals(rule: AlertRule): Partial<Intervals> {
+  /**
+   * Resampling cannot serve a capacity, which is filled day by day, nor alerts that never hit, where it finds no spread.
+   * Those intervals come from the counts.
+   */
+  private intervals(groups: QualityTally[], rule: AlertRule): Intervals {
+    const resampled = intervalsOf(groups, rule.alertThreshold);
+    if (!rule.alertTop && resampled.recall?.[0] !== resampled.recall?.[1]) return resampled;
     const { precision, recall, f1 } = judge(this.days, this.horizonDays, rule).intervals;
-    return { precision, recall, f1 };
+    return { ...resampled, precision, recall, f1 };
   }
 
   result(rule: AlertRule): TargetResult {
@@ -126,7 +131,7 @@ export class Outcomes {
     return {
       quality: { ...qualityOf(mergeQualityTallies(groups), alertThreshold), ...alertQualityOf(tallies, rule) },
       positiveUsers: this.positiveUsers.size,
-      intervals: { ...intervalsOf(groups, alertThreshold), ...(alertTop && this.capacityIntervals(rule)) },
+      intervals: this.intervals(groups, rule),
       // Everybody has the same risk there, so a capacity takes users at random.
       baseline: {
         ...qualityOf(this.baseline, alertThreshold),

@@ -8,19 +8,21 @@ import { chart } from '../reports/chart.js';
 import { type Content, type Html, html } from '../reports/html.js';
 import { grid, legend, notices, section, table, tiles } from '../reports/page.js';
 
-const CURVE_SIZE = { width: 520, height: 280 };
+const CURVE_SIZE = { width: 760, height: 280 };
 const BEHAVIOUR_SIZE = { width: 340, height: 240 };
 /** Each takes a while to draw. The others have their tables. */
 const CHARTED_BEHAVIOURS = 9;
 
-const tableOf = ({ columns, rows }: FigureTable): Html => table([columns, ...rows]);
+/** A word joiner keeps an interval on one line. */
+const tableOf = ({ columns, rows }: FigureTable): Html =>
+  table([columns, ...rows.map(([name, ...cells]) => [name, ...cells.map((cell) => cell.replace('–', '–\u2060'))])]);
 const folded = (summary: string, body: Content): Html => html`<details><summary>${summary}</summary>${body}</details>`;
 
 async function figureHtml({ title, hint, plot, table: figures }: Figure): Promise<Html> {
   const below = html`<p class="muted">${typeof plot === 'string' ? plot : hint}</p>${figures && tableOf(figures)}`;
-  if (typeof plot === 'string') return html`<div><figure><figcaption>${title}</figcaption></figure>${below}</div>`;
+  if (typeof plot === 'string') return html`<figure><figcaption>${title}</figcaption></figure>${below}`;
   const names = plot.legend.map(({ name }) => name);
-  return html`<div>${await chart(title, plot.option, CURVE_SIZE)}${legend(names)}${below}</div>`;
+  return html`${await chart(title, plot.option, CURVE_SIZE)}${legend(names)}${below}`;
 }
 
 async function behaviourHtml({ title, hint, plot }: Figure, place: number): Promise<Content> {
@@ -47,7 +49,7 @@ export async function retentionSections([whole, ...segmented]: Retention[]): Pro
       await figureHtml(monthFigure(whole)),
       notices('note', notesAbout(whole, 'months')),
     ),
-    section('How long users stay', null, notices('note', curveNotes), grid(await Promise.all(curves.map(figureHtml)))),
+    section('How long users stay', null, notices('note', curveNotes), await Promise.all(curves.map(figureHtml))),
     section(
       BEHAVIOURS_TITLE,
       behaviourBasis(whole),

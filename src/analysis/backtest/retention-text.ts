@@ -32,15 +32,19 @@ const BRIEF_BEHAVIOURS = 3;
 /** Monthly churn, one curve and the clearest behaviours, as paragraphs. */
 export function briefRetentionText(retention: Retention): string[] {
   if (retention.to === null) return [];
-  const clearest = behaviourFigures(retention).slice(0, BRIEF_BEHAVIOURS);
+  const figures = behaviourFigures(retention);
+  const clear = retention.byBehaviour.behaviours.filter(({ beyondChance }) => beyondChance);
+  const clearest = figures.slice(0, Math.min(BRIEF_BEHAVIOURS, clear.length));
   return [
     underlined('Understanding churn'),
     ...paragraphs([scopeOf(retention), ...notesAbout(retention, 'all')]),
     ...monthParts(retention),
     ...figureText(segmentFigures(retention)[0]),
+    ...paragraphs(notesAbout(retention, 'curves')),
     underlined(BEHAVIOURS_TITLE),
     ...paragraphs([behaviourBasis(retention)]),
     ...clearest.flatMap(({ plot }) => (typeof plot === 'string' ? [] : wrap(`${plot.summary}.`))),
+    ...(figures.length > 0 && clear.length === 0 ? ['No behaviour shows a difference beyond chance.'] : []),
     'For cohorts, segments and every behaviour, add --report FILE.',
   ];
 }
@@ -55,6 +59,8 @@ export function retentionText(retention: Retention): string {
     ...paragraphs([...notesAbout(retention, 'curves'), ...notesAbout(retention, 'segments')]),
     underlined(BEHAVIOURS_TITLE),
     ...paragraphs([behaviourBasis(retention), ...notesAbout(retention, 'behaviours')]),
-    ...behaviourFigures(retention).flatMap(({ plot }) => (typeof plot === 'string' ? [] : tableText(plot.table))),
+    ...behaviourFigures(retention).flatMap(({ hint, plot }) =>
+      typeof plot === 'string' ? [] : `${wrap(hint)}\n${tableText(plot.table)}`,
+    ),
   ].join('\n\n');
 }

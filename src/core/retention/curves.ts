@@ -32,11 +32,13 @@ export function curveOf(spells: Spell[], skipped: DayRange[]): Curve {
   return { users, left, points };
 }
 
-/** The finest period that gives a chart's worth of cohorts. */
+/** The finest period whose cohorts are few enough for one chart, and mostly large enough to draw. */
 export function periodFor(spells: Spell[]): Period {
   const days = [...new Set(spells.map(({ originDay }) => originDay))];
-  const fits = (period: Period): boolean =>
-    new Set(days.map((day) => periodStart(period, day))).size <= MOST_CHARTED_COHORTS;
+  const fits = (period: Period): boolean => {
+    const cohorts = new Set(days.map((day) => periodStart(period, day))).size;
+    return cohorts <= Math.min(MOST_CHARTED_COHORTS, Math.max(1, spells.length / LEAST_AT_RISK.start));
+  };
   return PERIODS.find(fits) ?? 'year';
 }
 

@@ -35,13 +35,15 @@ function levelOf(bands: Band[]): Level {
   };
 }
 
-/** Pearson's chi-squared for the levels' rates, less what chance alone would give. */
+/** The chi-squared that chance passes once in 500 times, with 2 to 5 levels. Some 25 behaviours are tried at once. */
+const BEYOND_CHANCE = [9.55, 12.43, 14.8, 16.92];
+
+/** Pearson's chi-squared for the levels' rates, scaled so that more than 1 is beyond chance. */
 function contrastOf(levels: Level[]): number {
   const total = (of: (level: Level) => number): number => levels.reduce((sum, level) => sum + of(level), 0);
   const mean = total(({ left }) => left) / total(({ observations }) => observations);
-  return (
-    total(({ observations, rate }) => observations * (rate - mean) ** 2) / (mean * (1 - mean) || 1) - levels.length
-  );
+  const chiSquared = total(({ observations, rate }) => observations * (rate - mean) ** 2) / (mean * (1 - mean) || 1);
+  return chiSquared / BEYOND_CHANCE[levels.length - 2];
 }
 
 /** What users did before a midnight, against whether they left in the horizon after it. */
@@ -84,7 +86,8 @@ export class ChurnByLevel {
   result(): Retention['byBehaviour'] {
     const behaviours = this.tallies.map(({ measure: { name, unit, meaning }, bands }) => {
       const rising = [...bands.values()].sort((a, b) => a.from - b.from);
-      return { name, unit, meaning, levels: equalGroups(rising, LEVELS, LEAST_IN_LEVEL).map(levelOf) };
+      const levels = equalGroups(rising, LEVELS, LEAST_IN_LEVEL).map(levelOf);
+      return { name, unit, meaning, levels, beyondChance: contrastOf(levels) > 1 };
     });
     // Where purchases are the only events the two say the same, and the business's own counter comes later.
     const distinct = new Map(behaviours.map((behaviour) => [JSON.stringify(behaviour.levels), behaviour]));

@@ -81,6 +81,7 @@ const behaviourSchema = z.object({
   unit: z.string(),
   meaning: z.string(),
   levels: z.array(levelSchema).describe('Of about equal size, lowest first. Equal values are never split.'),
+  beyondChance: z.boolean().describe('Whether the rates differ by more than chance would make them'),
 });
 export type Behaviour = z.infer<typeof behaviourSchema>;
 

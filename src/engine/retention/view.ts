@@ -16,7 +16,7 @@ export const retentionQuerySchema = z.object({
   cohorts: z
     .enum(PERIODS)
     .optional()
-    .describe('How joining dates are grouped. Default: the finest that gives 8 or fewer.'),
+    .describe('How joining dates are grouped. Default: the finest that suits a chart.'),
 });
 export type RetentionQuery = z.output<typeof retentionQuerySchema>;
 

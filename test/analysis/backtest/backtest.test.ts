@@ -120,6 +120,7 @@ describe('a simulated log', () => {
     expect(noisy.predictions).toEqual(whole.predictions);
     expect(noisy.table).toEqual(whole.table);
     expect(noisy.stdout).toMatch(/ROC-AUC +0\.\d{3} +0\.\d{3} to [01]\.\d{3} +0\.500/);
+    expect(noisy.stdout).toMatch(/Recall at risk 0\.9 +0\.0% +0\.0% to [1-9]/);
     expect(noisy.stdout).toMatch(/would have caught only 0\.0% of the leavers[\s\S]*--alert-top/);
   });
 

@@ -125,6 +125,15 @@ describe('where churn is silence', () => {
     expect(months).toMatchObject([{ from: '2018-10-04', partial: true, users: 40, left: 10 }]);
   });
 
+  it('days on which the log is missing are nobody’s silence', async () => {
+    const daily = each(40, 'u', (id, i) =>
+      Array.from({ length: i < 10 ? 15 : 26 }, (_, day) => joins(day, id)).filter((_, day) => day < 15 || day > 19),
+    );
+    const business = await businessAfter(26, daily, config, { horizon: '3d', outages: '2018-10-16..2018-10-20' });
+    const { all } = (await business.retention()).joined;
+    expect([22, 23, 26].map((day) => pointOn(all, day)?.retained)).toEqual([1, 0.75, 0.75]);
+  });
+
   it('rolled-up days are not taken for days without a silence', async () => {
     const retention = await (await businessAfter(16, log, config, { horizon: '3d', retention: '9d' })).retention();
     expect([retention.from, retention.cohorts]).toEqual(['2018-10-08', []]);

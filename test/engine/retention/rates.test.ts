@@ -1,4 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
+import { SPARKIFY } from '../../../src/core/business/sparkify.js';
+import { ChurnByLevel } from '../../../src/core/retention/levels.js';
 import { readBasis, surveyRetention } from '../../../src/engine/retention/survey.js';
 import { retentionOf } from '../../../src/engine/retention/view.js';
 import { at } from '../../support/events.js';
@@ -50,12 +52,20 @@ describe('churn by behaviour', () => {
     expect(midnights).toEqual(['2018-10-04', '2018-10-07']);
     expect(behaviours.find(({ name }) => name === 'complaints')).toMatchObject({
       meaning: 'Complaints made',
+      beyondChance: true,
       levels: [
         { from: 0, to: 0, observations: 160, left: 10 },
         // Wilson's interval, as statsmodels gives it.
         { from: 1, to: 1, observations: 40, rate: 0.5, low: expect.closeTo(0.352, 3), high: expect.closeTo(0.648, 3) },
       ],
     });
+  });
+
+  it('says where a difference may be chance', () => {
+    const levels = new ChurnByLevel(SPARKIFY, 7);
+    // 6 of 100 against 14 of 100. Alone it is nearly significant, but many behaviours are tried.
+    for (let i = 0; i < 200; i++) levels.add(0, [i % 2], i < (i % 2 ? 28 : 12));
+    expect(levels.result().behaviours).toMatchObject([{ levels: [{ left: 6 }, { left: 14 }], beyondChance: false }]);
   });
 
   it('uses no horizon that is incomplete, or touches a blind day', async () => {

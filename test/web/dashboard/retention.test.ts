@@ -4,7 +4,7 @@ import { at } from '../../support/events.js';
 import { jsonLines, tempDir, tempFile } from '../../support/files.js';
 import { runInProcess } from '../../support/in-process.js';
 import { CONFIG } from '../../support/subscribers.js';
-import { card, chartRows, eventually, focusedText, rowsOf, run, type Served, startServe } from './fixture.js';
+import { card, chartRows, eventually, focusedText, rowsOf, type Served, startServe } from './fixture.js';
 
 const MARKUP_PLAN = `<img src=x onerror=alert(1)> {a|b} \u001b[2J${'w'.repeat(60)}`;
 
@@ -34,7 +34,10 @@ const SETTINGS = {
 
 const store = ['--data', tempDir()];
 const config = ['--config', tempFile('config.json', JSON.stringify(SETTINGS))];
-beforeAll(() => run('ingest', tempFile('log.jsonl', jsonLines(log())), ...store, ...config));
+beforeAll(async () => {
+  const { code, stderr } = await runInProcess(['ingest', tempFile('log.jsonl', jsonLines(log())), ...store, ...config]);
+  expect(code, stderr).toBe(0);
+});
 
 it('prints the tables from a store, with no control character of a user', async () => {
   const { stdout } = await runInProcess(['retention', ...store, '--by', 'plan']);
@@ -61,6 +64,8 @@ describe.skipIf(!hasBrowser)('the Retention page', () => {
     expect(page.url()).toMatch(/#\/retention\?by=plan$/);
     await page.keyboard.press('Tab');
     expect(await focusedText(page)).toBe('Show as a table');
+    await card(page, title).locator('.chart').hover();
+    await eventually(() => card(page, title).locator('.tooltip').innerText()).toContain('onerror=alert(1)');
     await chartRows(page, title);
     await eventually(() => rowsOf(card(page, title))).toContainEqual([
       'Day 8',

@@ -19,7 +19,7 @@ Examples:
     cohorts: {
       schema: z.enum(PERIODS, `expected one of ${PERIODS.join(', ')}`).optional(),
       argument: 'PERIOD',
-      help: `group joining dates by ${PERIODS.join(', ')} (default: the finest that gives 8 cohorts or fewer)`,
+      help: `group joining dates by ${PERIODS.join(', ')} (default: the finest that gives up to 8 cohorts of some size)`,
     },
     json: { schema: onOff, default: false, help: 'print the results as JSON' },
     ...storeSettings,

@@ -23,7 +23,10 @@ function rangeOf({ from, to }: Level): string {
   return ends.join(from < 0 ? ' to ' : '–');
 }
 
-function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays, byBehaviour }: Retention): Figure {
+function figureOf(
+  { name, unit, meaning, levels, beyondChance }: Behaviour,
+  { horizonDays, byBehaviour }: Retention,
+): Figure {
   const title = capitalised(nameInWords(name));
   const digits = digitsFor(levels.map(({ rate }) => rate));
   const total = (key: 'left' | 'observations'): number => levels.reduce((sum, level) => sum + level[key], 0);
@@ -78,7 +81,12 @@ function figureOf({ name, unit, meaning, levels }: Behaviour, { horizonDays, byB
       ],
     },
   };
-  return { title, hint: `${meaning}, over ${counted(byBehaviour.windowDays, 'day')}`, plot, table: null };
+  return {
+    title,
+    hint: `${meaning}, over ${counted(byBehaviour.windowDays, 'day')}.${beyondChance ? '' : ' The differences may be chance.'}`,
+    plot,
+    table: null,
+  };
 }
 
 export const behaviourFigures = (retention: Retention): Figure[] =>

@@ -73,8 +73,9 @@ export function plotOf(all: Named[], title: string, axisName: string): Plot | st
 /** The latest milestones that at least half of the curves reach. */
 export function tableOf(curves: Named[], heading: string, milestones: number[]): FigureTable | null {
   const drawn = curves.filter(({ points }) => points.length > 0);
+  if (drawn.length === 0) return null;
   const isReached = (day: number): boolean => drawn.filter((curve) => pointOn(curve, day)).length >= drawn.length / 2;
-  const days = drawn.length > 0 ? milestones.filter(isReached).slice(-SHOWN_MILESTONES) : [];
+  const days = milestones.filter(isReached).slice(-SHOWN_MILESTONES);
   const cell = (curve: Curve, day: number): string => {
     const point = pointOn(curve, day);
     return point ? retainedText(point) : curve.points.length > 0 ? '–' : 'too few';
@@ -84,5 +85,5 @@ export function tableOf(curves: Named[], heading: string, milestones: number[]):
     ...days.map((day) => cell(curve, day)),
     ...[curve.users, curve.left].map(formatCount),
   ]);
-  return rows.length > 0 ? { columns: [heading, ...days.map((day) => `Day ${day}`), 'Users', 'Left'], rows } : null;
+  return { columns: [heading, ...days.map((day) => `Day ${day}`), 'Users', 'Left'], rows };
 }

@@ -8,43 +8,30 @@ import { segmentNamesOf } from '../../../../core/retention/segments.js';
 import type { Overview } from '../../../../engine/queries/overview.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import { inWords } from '../../format.js';
+import { Choice } from '../../parts/fields.js';
 import { Message, Notice, Outdated, Page, Pending, Tile } from '../../parts/layout.js';
+import { setInQuery } from '../../route.js';
 import { BehavioursCard, FigureCard } from './cards.js';
 import './retention.css';
 
 /** By the name that the page's address and the API both use. */
 type Offers = Record<'by' | 'cohorts', readonly string[]>;
 
-interface ChoiceProps {
-  name: keyof Offers;
-  label: string;
-  /** What having made no choice is called. */
-  unset: string;
+function Report({
+  retention,
+  offers,
+  chosen,
+}: {
+  retention: Retention;
   offers: Offers;
   chosen: URLSearchParams;
-}
-
-function Choice({ name, label, unset, offers, chosen }: ChoiceProps): VNode {
-  function choose(value: string): void {
-    const next = new URLSearchParams(chosen);
-    if (value === '') next.delete(name);
-    else next.set(name, value);
-    location.replace(`#/retention?${next}`.replace(/\?$/, ''));
-  }
-  return (
-    <label>
-      {label}
-      <select value={chosen.get(name) ?? ''} onChange={(event) => choose(event.currentTarget.value)}>
-        <option value="">{unset}</option>
-        {offers[name].map((value) => (
-          <option value={value}>{inWords(value)}</option>
-        ))}
-      </select>
-    </label>
-  );
-}
-
-function Report({ retention, ...choices }: { retention: Retention } & Pick<ChoiceProps, 'offers' | 'chosen'>): VNode {
+}): VNode {
+  const choiceOf = (name: keyof Offers) => ({
+    values: [...offers[name]],
+    describe: inWords,
+    value: chosen.get(name) ?? '',
+    onChange: (value: string) => setInQuery(name, value),
+  });
   const headlines = headlinesOf(retention);
   const [mainFigure, otherFigure] = segmentFigures(retention);
   return (
@@ -65,10 +52,10 @@ function Report({ retention, ...choices }: { retention: Retention } & Pick<Choic
       )}
       <FigureCard figure={monthFigure(retention)} notes={notesAbout(retention, 'months')} />
       <FigureCard figure={cohortFigure(retention)} notes={notesAbout(retention, 'curves')}>
-        {retention.cohorts.length > 0 && <Choice name="cohorts" label="Cohorts by" unset="Automatic" {...choices} />}
+        {retention.cohorts.length > 0 && <Choice label="Cohorts by" unset="Automatic" {...choiceOf('cohorts')} />}
       </FigureCard>
       <FigureCard figure={mainFigure} notes={notesAbout(retention, 'segments')}>
-        {choices.offers.by.length > 0 && <Choice name="by" label="Segment by" unset="Nothing" {...choices} />}
+        {offers.by.length > 0 && <Choice label="Segment by" unset="Nothing" {...choiceOf('by')} />}
       </FigureCard>
       {otherFigure && <FigureCard figure={otherFigure} />}
       <BehavioursCard retention={retention} />
