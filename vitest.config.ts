@@ -4,7 +4,7 @@ import { SHORT_RUN_FLAGS } from './scripts/short-run-flags.js';
 import { sourceFromBuild } from './test/support/from-build.js';
 import { skipReport } from './test/support/skip-report.js';
 
-const SHORT_BUT_SLOW = ['app/library/deliveries', 'chaos/chaos', 'package/installed'];
+const SHORT_BUT_SLOW = ['app/cli/cases', 'app/library/deliveries', 'chaos/chaos', 'package/installed'];
 
 /** A first run starts with the largest files, which would leave these to the end with the other cores idle. */
 class SlowFirst extends BaseSequencer {

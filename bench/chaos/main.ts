@@ -18,6 +18,7 @@ import { appendFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
+import { SHORT_RUN_FLAGS } from '../../scripts/short-run-flags.js';
 import { note, print } from '../../src/app/cli/output.js';
 import { messageOf } from '../../src/support/errors.js';
 import { isoTime } from '../../src/support/time.js';
@@ -37,8 +38,13 @@ interface Flags {
 }
 
 // Both leave each fault about two days of events, so that a day closes during every one.
-const FULL = { users: 1000, events: 2_000_000, faultsOfEachKind: 5 };
-const SHORT = { users: 120, events: 80_000, faultsOfEachKind: 1 };
+const FULL = { users: 1000, events: 2_000_000, faultsOfEachKind: 5, nodeFlags: [] };
+const shortFor = (faults: number) => ({
+  users: 120,
+  events: 35_000 + 4500 * faults,
+  faultsOfEachKind: 1,
+  nodeFlags: SHORT_RUN_FLAGS,
+});
 
 const program = new Command('npm run chaos --')
   .description('Sends a log through three workers while things break, then checks that nothing was lost or doubled.')
@@ -63,10 +69,11 @@ function tell(line: string): void {
 }
 
 function run(build: string): Promise<Report> {
-  const { faultsOfEachKind, ...size } = flags.short ? SHORT : FULL;
   const [seed, kinds] = [Number(flags.seed), flags.only ?? FAULT_KINDS];
+  const { faultsOfEachKind, nodeFlags, ...size } = flags.short ? shortFor(kinds.length) : FULL;
+  const cli = [process.execPath, ...nodeFlags, join(build, 'cli', 'main.js')];
   const plan = planFaults(seed, faultsOfEachKind * kinds.length, kinds);
-  return runChaos({ build, folder, shape: { seed, ...size }, plan, cluster: flags.cluster ?? false, tell });
+  return runChaos({ cli, folder, shape: { seed, ...size }, plan, cluster: flags.cluster ?? false, tell });
 }
 
 async function judge({ checks, evidence, learnedTheSame }: Report): Promise<boolean> {

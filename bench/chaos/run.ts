@@ -15,7 +15,7 @@ import { FAULTS, type PlannedFault } from './plan.js';
 import { PARTITIONS, type Stage, startStage, type Workspace } from './stage.js';
 
 export interface RunOptions {
-  build: string;
+  cli: Workspace['cli'];
   /** For the workers' logs and both outcomes. */
   folder: string;
   shape: LogShape;
@@ -108,7 +108,7 @@ async function runIn(workspace: Workspace, options: RunOptions, logPath: string)
 }
 
 export async function runChaos(options: RunOptions): Promise<Report> {
-  const { build, folder } = options;
+  const { cli, folder } = options;
   const host = localHost();
   const owned: Stoppable[] = [];
   const own: Workspace['own'] = (service) => {
@@ -116,7 +116,6 @@ export async function runChaos(options: RunOptions): Promise<Report> {
     return service;
   };
   const logPath = join(folder, 'events.jsonl');
-  const cli = [process.execPath, join(build, 'cli', 'main.js')];
   try {
     return await runIn({ host, cli, folder, own }, options, logPath);
   } finally {

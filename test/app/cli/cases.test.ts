@@ -4,8 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { judgePredictions, readEvents } from '../../../bench/real/oracle.js';
 import { openChurnstream } from '../../../src/index.js';
-import { runCli } from '../../support/cli.js';
 import { parseCsv, tempDir, tempFolder } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 import { hasPublicData, publicData } from '../../support/public-data.js';
 
 const CASES = hasPublicData ? readdirSync(publicData('..', 'cases')).filter((name) => !name.endsWith('.md')) : [];
@@ -20,7 +20,7 @@ const textOf = (...path: string[]) => readFileSync(join(...path), 'utf8');
 
 /** Exactly the expected users, with the expected columns' values, and numbers to 0.01. */
 async function expectTable(folder: string, from: string[]) {
-  const { code, stdout } = await runCli(['features', ...from, '--config', join(folder, 'config.yaml')]);
+  const { code, stdout } = await runInProcess(['features', ...from, '--config', join(folder, 'config.yaml')]);
   expect(code).toBe(0);
   const [rows, expected] = [parseCsv(stdout), parseCsv(textOf(folder, 'expected.csv'))];
   expect(rows.map(({ user_id }) => user_id)).toEqual(expected.map(({ user_id }) => user_id));
@@ -34,7 +34,7 @@ async function expectTable(folder: string, from: string[]) {
   expect(rounded).toEqual(expected);
 }
 
-describe.runIf(hasPublicData).concurrent('the case', () => {
+describe.runIf(hasPublicData)('the case', () => {
   it.each(CASES)('%s passes from its files', (name) => {
     const folder = publicData('..', 'cases', name);
     return expectTable(folder, [join(folder, 'input')]);
@@ -44,7 +44,7 @@ describe.runIf(hasPublicData).concurrent('the case', () => {
     const folder = publicData('..', 'cases', name);
     const { asOf: _, ...config } = parse(textOf(folder, 'config.yaml'));
     const data = tempDir();
-    const churn = await openChurnstream({ ...config, data });
+    const churn = await openChurnstream({ ...config, data, shards: 2 });
     for (const source of readdirSync(join(folder, 'input'))) {
       const text = textOf(folder, 'input', source);
       const records = source.endsWith('.csv')
@@ -63,13 +63,13 @@ describe.runIf(hasPublicData).concurrent('the case', () => {
   });
 });
 
-describe.runIf(hasPublicData).concurrent('a backtest of real people', () => {
-  // `npm run bench:real` does the same for every user.
+describe.runIf(hasPublicData)('a backtest of real people', () => {
+  // `npm run bench:real` does the same for every user. Labels owe nothing to the model, so one log is enough for trees.
   it.each([
-    ['retail', /^[^,]*,\d*[05],/],
-    ['oulad-2013B', /^[^,]*,[^,]*[05]0,/],
-    ['oulad-2013J', /^[^,]*,[^,]*50,/],
-  ] as const)('observes and labels a sample of %s by its definitions', async (log, sampled) => {
+    ['retail', /^[^,]*,\d*[05],/, 'linear'],
+    ['oulad-2013B', /^[^,]*,[^,]*[05]0,/, 'linear'],
+    ['oulad-2013J', /^[^,]*,[^,]*50,/, 'auto'],
+  ] as const)('observes and labels a sample of %s by its definitions', async (log, sampled, shape) => {
     const folder = publicData(log);
     const events = readEvents(folder)
       .split('\n')
@@ -77,11 +77,13 @@ describe.runIf(hasPublicData).concurrent('a backtest of real people', () => {
       .join('\n');
     const users = log === 'retail' ? {} : { 'users.csv': textOf(folder, 'input', 'users.csv') };
     const input = tempFolder({ 'events.csv': events, ...users });
-    const { code, stdout } = await runCli([
+    const { code, stdout } = await runInProcess([
       'backtest',
       input,
       '--config',
       join(folder, 'config.yaml'),
+      '--model-shape',
+      shape,
       '--predictions',
       '-',
     ]);

@@ -10,6 +10,7 @@ import { readLearning } from '../../../src/engine/records/learning.js';
 import { cliPath, runCli, startCli } from '../../support/cli.js';
 import { at } from '../../support/events.js';
 import { jsonLines, parseCsv, tempDir, tempFile } from '../../support/files.js';
+import { runInProcess } from '../../support/in-process.js';
 import { hasRedis, redisUrl, uniquePrefix } from '../../support/services.js';
 import { storeWith } from '../../support/stores.js';
 
@@ -24,14 +25,17 @@ async function stateOf(flags: Record<string, string>) {
 }
 
 const whole = tempDir();
-await runCli(ingest(whole));
+await runInProcess(ingest(whole));
 const expected = await stateOf({ data: whole });
 
 describe('ingest', () => {
   it('accounts for the log, and counts nothing when run again', async () => {
     expect(expected.overview.events.read).toBe(records.length);
     expect(expected.ranking.users.length).toBeGreaterThan(50);
-    expect(await runCli(ingest(whole))).toMatchObject({ code: 0, stderr: expect.stringContaining(': 0 applied') });
+    expect(await runInProcess(ingest(whole))).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining(': 0 applied'),
+    });
     expect(await stateOf({ data: whole })).toEqual(expected);
   });
 
@@ -45,7 +49,7 @@ describe('ingest', () => {
       child.kill('SIGKILL');
       await done;
     }
-    expect((await runCli(ingest(data))).code).toBe(0);
+    expect((await runInProcess(ingest(data))).code).toBe(0);
     expect(await stateOf({ data })).toEqual(expected);
   });
 
@@ -61,7 +65,7 @@ describe('ingest', () => {
       status: 1,
       stderr: expect.stringMatching(/churnstream: Cannot write to .*free some space/),
     });
-    expect((await runCli(ingest(data))).code).toBe(0);
+    expect((await runInProcess(ingest(data))).code).toBe(0);
     expect(await stateOf({ data })).toEqual(expected);
   });
 
@@ -77,7 +81,7 @@ describe('ingest', () => {
       tempFile('log', jsonLines([{ ts: at(0), userId: 'a', page: 'Home' }])),
       tempFile('ids', 'alias,userId\nx,a\n'),
     ];
-    await runCli(['ingest', ...files, '--data', data, '--sources', sources]);
+    await runInProcess(['ingest', ...files, '--data', data, '--sources', sources]);
     expect((await runCli(['snapshot', join(data, 'copy'), '--data', data])).stderr).toContain('Saved 1 user');
   });
 
@@ -85,16 +89,16 @@ describe('ingest', () => {
     const [data, rebuilt, small] = [tempDir(), tempDir(), tempFile('log.json', jsonLines(records.slice(0, 2000)))];
     const counter = ['--counters', '[{"name":"logouts","events":["Logout"]}]'];
     const changed = [...counter, '--churn-events', 'Logout'];
-    await runCli(['ingest', small, '--data', data]);
-    expect(await runCli(['ingest', small, '--data', data, ...counter])).toMatchObject({
+    await runInProcess(['ingest', small, '--data', data]);
+    expect(await runInProcess(['ingest', small, '--data', data, ...counter])).toMatchObject({
       code: 0,
       stderr: expect.stringMatching(/logouts has counted since 2018-.*: 0 applied/s),
     });
-    expect((await runCli(['features', '--data', data])).stderr).toContain('logouts has counted since');
-    expect((await runCli(['ingest', small, '--data', data, ...changed])).stderr).toContain('a new --data folder');
-    await runCli(['ingest', small, '--data', rebuilt, ...changed]);
-    const { stdout, stderr } = await runCli(['features', '--data', rebuilt]);
-    expect([stdout, stderr]).toEqual([(await runCli(['features', small, ...changed])).stdout, '']);
+    expect((await runInProcess(['features', '--data', data])).stderr).toContain('logouts has counted since');
+    expect((await runInProcess(['ingest', small, '--data', data, ...changed])).stderr).toContain('a new --data folder');
+    await runInProcess(['ingest', small, '--data', rebuilt, ...changed]);
+    const { stdout, stderr } = await runInProcess(['features', '--data', rebuilt]);
+    expect([stdout, stderr]).toEqual([(await runInProcess(['features', small, ...changed])).stdout, '']);
     expect(parseCsv(stdout).some(({ churned, logouts }) => churned === '1' && logouts !== '0')).toBe(true);
   });
 
@@ -103,7 +107,7 @@ describe('ingest', () => {
     ['--session-gap', '1h', /sessionGap/],
     ['--churn-events', 'Logout', /churnEvents/],
   ])('refuses %s %s, which contradicts the stored state', async (flag, value, message) => {
-    expect(await runCli([...ingest(whole), flag, value])).toMatchObject({
+    expect(await runInProcess([...ingest(whole), flag, value])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(message),
     });
@@ -112,7 +116,7 @@ describe('ingest', () => {
 
 describe('verify', () => {
   it('passes on the same log, and names what differs on another', async () => {
-    expect(await runCli(['verify', log, '--data', whole])).toMatchObject({
+    expect(await runInProcess(['verify', log, '--data', whole])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('match'),
     });
@@ -127,7 +131,7 @@ describe('verify', () => {
 
 describe('snapshot and restore', async () => {
   const snapshot = join(tempDir(), 'state.snapshot');
-  await runCli(['snapshot', snapshot, '--data', whole]);
+  await runInProcess(['snapshot', snapshot, '--data', whole]);
 
   it.skipIf(!hasRedis)('move everything to Redis, where the same log counts nothing twice', async () => {
     const flags = { redis: redisUrl(), redisPrefix: uniquePrefix() };
@@ -135,7 +139,7 @@ describe('snapshot and restore', async () => {
     expect((await runCli(['restore', snapshot, ...store])).code).toBe(0);
     expect((await runCli(['ingest', log, ...store])).code).toBe(0);
     expect(await stateOf(flags)).toEqual(expected);
-    expect(await runCli(['restore', snapshot, ...store])).toMatchObject({
+    expect(await runInProcess(['restore', snapshot, ...store])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('already holds state'),
     });
@@ -147,17 +151,17 @@ describe('snapshot and restore', async () => {
     const cut = await runCli(['restore', '-', '--data', data], { input: bytes.subarray(0, bytes.length - 500) });
     expect(cut).toMatchObject({ code: 1, stderr: expect.stringContaining('as a snapshot') });
     await expect(stateOf({ data })).rejects.toThrow(/has not finished/);
-    expect((await runCli(['restore', snapshot, '--data', data])).code).toBe(0);
+    expect((await runInProcess(['restore', snapshot, '--data', data])).code).toBe(0);
     expect(await stateOf({ data })).toEqual(expected);
   });
 });
 
 describe('model commands', () => {
   it('carry a model to a new store, and list and pin it there', async () => {
-    const file = tempFile('model.json', (await runCli(['model', 'export', '--data', whole])).stdout);
+    const file = tempFile('model.json', (await runInProcess(['model', 'export', '--data', whole])).stdout);
     const data = ['--data', tempDir()];
-    expect((await runCli(['model', 'import', file, ...data])).stderr).toContain('Version 1 serves');
-    expect((await runCli(['model', 'pin', '1', ...data])).code).toBe(0);
+    expect((await runInProcess(['model', 'import', file, ...data])).stderr).toContain('Version 1 serves');
+    expect((await runInProcess(['model', 'pin', '1', ...data])).code).toBe(0);
     expect((await runCli(['model', 'list', ...data])).stdout).toMatch(/1 +logistic +imported .*serving, pinned/);
   });
 });
@@ -170,16 +174,22 @@ describe('dead letters', () => {
       { time_of_day: at(0, 1), userId: 'a', page: 'Home' },
       { ts: 'noon', userId: 'a', page: 'Home' },
     ]);
-    await runCli(['ingest', tempFile('mixed.json', lines), ...data]);
+    await runInProcess(['ingest', tempFile('mixed.json', lines), ...data]);
     expect((await runCli(['dead-letters', 'list', ...data])).stdout).toMatch(
       /mixed.json line 2 +missing_field.*\n.*line 3 +invalid_timestamp/,
     );
-    const byConfig = await runCli(['dead-letters', 'resubmit', ...data, '--fields', '{"ts": ["ts", "time_of_day"]}']);
+    const byConfig = await runInProcess([
+      'dead-letters',
+      'resubmit',
+      ...data,
+      '--fields',
+      '{"ts": ["ts", "time_of_day"]}',
+    ]);
     expect(byConfig.stderr).toContain('1 accepted, 1 still rejected');
-    const exported = (await runCli(['dead-letters', 'export', ...data])).stdout;
+    const exported = (await runInProcess(['dead-letters', 'export', ...data])).stdout;
     const mended = tempFile('letters.jsonl', exported.replaceAll('noon', '2018-10-01T12:00:00Z'));
-    expect((await runCli(['dead-letters', 'resubmit', mended, ...data])).stderr).toContain('1 accepted, 0 still');
-    expect((await runCli(['dead-letters', 'resubmit', mended, ...data])).stderr).toContain('Resubmitted 0');
-    expect(parseCsv((await runCli(['features', ...data])).stdout)).toMatchObject([{ events: '3' }]);
+    expect((await runInProcess(['dead-letters', 'resubmit', mended, ...data])).stderr).toContain('1 accepted, 0 still');
+    expect((await runInProcess(['dead-letters', 'resubmit', mended, ...data])).stderr).toContain('Resubmitted 0');
+    expect(parseCsv((await runInProcess(['features', ...data])).stdout)).toMatchObject([{ events: '3' }]);
   });
 });

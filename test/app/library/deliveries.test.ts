@@ -5,7 +5,8 @@ import { business } from '../../support/business.js';
 import { START } from '../../support/events.js';
 import { tempDir } from '../../support/files.js';
 
-const log = business({ users: 1000, days: 60, seed: 1, hazardOn: () => 0.01 });
+// Large enough to tell: with blind days and lateness ignored, the ratios for an outage or a long delay are 0.5 to 0.76.
+const log = business({ users: 400, days: 60, seed: 1, hazardOn: () => 0.015 });
 
 async function finalMeanRisk(pipeline: object) {
   const churn = await openChurnstream({ data: tempDir(), shards: 2, modelShape: 'linear' });

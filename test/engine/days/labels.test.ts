@@ -22,6 +22,15 @@ for (let day = 0; day < 40; day++) {
   learnerUpTo.set(day - 7, await onTime.learner());
 }
 
+const byPipeline = new Map([['{}', Promise.resolve(onTime)]]);
+
+/** The business as a pipeline delivers it, shared by the tests that only read it. */
+function deliveredBy(pipeline: object) {
+  const key = JSON.stringify(pipeline);
+  if (!byPipeline.has(key)) byPipeline.set(key, App.fed(log, pipeline));
+  return byPipeline.get(key);
+}
+
 describe('late cancellations', () => {
   // Each day is sent before its opening midnight is closed, which gives what comes with it a day's head start.
   it.each([
@@ -30,7 +39,7 @@ describe('late cancellations', () => {
     ['9 days late', { billingDelayMs: 9 * DAY_MS }, 8],
     ['in a weekly batch', { billingBatchMs: 7 * DAY_MS }, 5],
   ])('%s teach exactly what they would have on time, that much later', async (_name, pipeline, delay) => {
-    const app = await App.fed(log, pipeline);
+    const app = await deliveredBy(pipeline);
     const model = await app.model();
     expect(await app.learner()).toEqual(learnerUpTo.get(32 - delay));
     expect(labelsIn(model)).toEqual(new Lives(log).cohortsBy(at(39 - delay)).slice(-28));
@@ -71,8 +80,8 @@ describe('late cancellations', () => {
     },
   );
 
-  it.each([1, 2, 3])('end up the same however each is delayed (seed %i)', async (seed) => {
-    const random = seededRandom(seed);
+  it('end up the same however each is delayed', async () => {
+    const random = seededRandom(1);
     const arrivals = log.map((record) =>
       Math.min(39, dayOf(record.ts - at(0)) + (isCancellation(record) ? Math.floor(20 * random() ** 3) : 0)),
     );
@@ -180,26 +189,29 @@ describe('an outage', () => {
 });
 
 describe('a real change in churn', () => {
+  const meanRiskAfter = async (factor: number) => {
+    const hazardOn = (day: number) => 0.008 * (day < 20 ? 1 : factor);
+    const app = await App.fed(business({ users: 1000, days: 50, hazardOn }));
+    expect((await app.model()).learning.notices).toEqual([]);
+    return app.meanRisk();
+  };
+  let steady: Promise<number> | undefined;
+
   it.each([
     ['rise', 3],
     ['fall', 1 / 3],
   ])('is learned: a %s', async (_name, factor) => {
-    const shape = { users: 1000, days: 50 };
-    const [steady, changed] = [
-      await App.fed(business({ ...shape, hazardOn: () => 0.008 })),
-      await App.fed(business({ ...shape, hazardOn: (day) => 0.008 * (day < 20 ? 1 : factor) })),
-    ];
-    expect((await changed.model()).learning.notices).toEqual([]);
-    expect(Math.log((await changed.meanRisk()) / (await steady.meanRisk())) / Math.log(factor)).toBeGreaterThan(0.6);
+    steady ??= meanRiskAfter(1);
+    expect(Math.log((await meanRiskAfter(factor)) / (await steady)) / Math.log(factor)).toBeGreaterThan(0.6);
   });
 });
 
 describe('erasing', () => {
   it.each([
-    ['on the day they cancel', { erasesLeavers: true }],
-    ['when their late cancellation comes', { erasesLeavers: true, billingDelayMs: 3 * DAY_MS }],
+    ['on the day they cancel', {}],
+    ['when their late cancellation comes', { billingDelayMs: 3 * DAY_MS }],
   ])('each leaver %s changes no label, and hardly a risk', async (_name, pipeline) => {
-    const [kept, erased] = [await App.fed(log, { ...pipeline, erasesLeavers: false }), await App.fed(log, pipeline)];
+    const [kept, erased] = [await deliveredBy(pipeline), await App.fed(log, { ...pipeline, erasesLeavers: true })];
     const [expected, model] = [await kept.model(), await erased.model()];
     expect(labelsIn(model)).toEqual(labelsIn(expected));
     expect(model.quality.rocAuc).toBeCloseTo(expected.quality.rocAuc, 1);

@@ -9,6 +9,7 @@ import { jsonLines, tempFile } from '../../support/files.js';
 
 const SHAPE = { users: 200, days: 30, hazardOn: () => 0.015 };
 const log = business(SHAPE);
+const smallLog = business({ ...SHAPE, users: 60, days: 25 });
 const END = log.at(-1).ts;
 const NOW = Date.UTC(2024, 0, 1, 12);
 const byDay = (records) =>
@@ -30,8 +31,8 @@ const WAYS = {
   },
 };
 
-async function opened() {
-  const app = await App.open();
+async function opened(settings = {}) {
+  const app = await App.open(settings);
   app.driver.wall = NOW;
   return app;
 }
@@ -49,14 +50,15 @@ describe.each(Object.entries(WAYS))('through %s', (_way, send) => {
     ['of today', NOW - 1000],
   ])('three misdated events %s move nothing, alone or among the rest', async (_name, ts) => {
     for (const place of ['alone', 'first', 'last']) {
-      const app = await opened();
-      for (const [day, records] of byDay(log).entries()) {
+      // Only the clock is looked at, so no cohort need be due.
+      const app = await opened({ horizon: 30 });
+      for (const [day, records] of byDay(smallLog).entries()) {
         if (day === 15 && place === 'alone') await send(app, strays(3, ts));
         const among = day === 15 && place !== 'alone' ? strays(3, ts) : [];
         await send(app, place === 'first' ? [...among, ...records] : [...records, ...among]);
         expect(app.driver.closedDay, `${place}, day ${day}`).toBe(dayOf(at(day)));
       }
-      expect(app.driver.engine.clock.now).toBe(END);
+      expect(app.driver.engine.clock.now).toBe(smallLog.at(-1).ts);
     }
   });
 
