@@ -26,6 +26,7 @@ export function monthFigure({ months: all }: Retention): Figure {
   const hint = [
     'Of the users who were there at the start of each month, the share who left in it, even if they came back.',
     hasRevenue && 'Revenue churn weighs them by what they paid at the start, and leaves out downgrades.',
+    all.length > months.length && `These are the latest ${SHOWN_MONTHS} months.`,
     !months.every(isWhole) && 'Incomplete months, which a chart shows pale, cannot be compared with whole ones.',
   ]
     .filter(Boolean)
