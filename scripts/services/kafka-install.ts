@@ -36,7 +36,9 @@ function downloadJars(version: string, folder: string): Promise<void> {
     await host.write('pom.xml', POM);
     // A repository of its own leaves ~/.m2 alone and cannot collide with another download.
     const properties = ['-Dmaven.repo.local=repository', `-Dkafka.version=${version}`, `-DoutputDirectory=${folder}`];
-    await runOn(host, 'mvn', ['mvn', '--batch-mode', '--quiet', ...properties, COPY_JARS]);
+    // Maven is done before the optimising compiler would pay for itself.
+    const quickStart = `MAVEN_OPTS=-XX:TieredStopAtLevel=1 ${process.env.MAVEN_OPTS ?? ''}`;
+    await runOn(host, 'mvn', ['env', quickStart, 'mvn', '--batch-mode', '--quiet', ...properties, COPY_JARS]);
   });
 }
 
