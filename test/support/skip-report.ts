@@ -1,3 +1,4 @@
+import type {} from 'vitest';
 import type { Plugin } from 'vitest/config';
 import type { TestModule } from 'vitest/node';
 
