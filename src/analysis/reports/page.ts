@@ -29,8 +29,8 @@ export const section = (heading: string, intro: Content, ...body: Content[]): Ht
 export const scrollable = (label: string, content: Content): Html =>
   html`<div class="scroll" role="group" aria-label="${label}" tabindex="0">${content}</div>`;
 
-/** About how many letters fit across a table on a phone, and how many of them a row's name can wrap within. */
-const [PHONE_LETTERS, NAME_LETTERS] = [40, 12];
+/** About how many letters fit across a table on a phone, and how many of them the style sheet keeps for a row's name. */
+const [PHONE_LETTERS, NAME_LETTERS] = [40, 8];
 
 const plainText = (cell: Content): string => (typeof cell === 'object' ? '' : String(cell));
 
@@ -47,8 +47,8 @@ function fitsPhone(rows: Content[][]): boolean {
         ),
       0,
     );
-  const [names, ...figures] = rows[0].map((_, column) => longestWord(column));
-  return figures.reduce((total, letters) => total + letters + 1, Math.min(names, NAME_LETTERS)) <= PHONE_LETTERS;
+  const [, ...figures] = rows[0].map((_, column) => longestWord(column));
+  return figures.reduce((total, letters) => total + letters + 1, NAME_LETTERS) <= PHONE_LETTERS;
 }
 
 /**

@@ -24,7 +24,7 @@ dd { margin: 0; font-size: 24px; font-weight: 600; }
 .note, .warning { margin: 8px 0; padding: 8px 14px; border-left: 3px solid #3b82f6; background: #3b82f614; }
 .warning { border-color: #e8590c; background: #e8590c1c; }
 .scroll { overflow-x: auto; }
-.scroll:has(table) { margin: 12px 0; }
+.scroll:has(table) { margin: 12px 0; container-type: inline-size; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid var(--rule); text-align: right; }
 td { white-space: nowrap; }
@@ -54,7 +54,11 @@ svg text[fill="${MUTED_COLOR}"] { fill: var(--muted); stroke: var(--card); strok
   pre { padding: 8px; font-size: 12px; }
   .full { display: none; }
   .phone { display: block; }
+}
+@container (max-width: 560px) {
   table { font-size: 13px; }
+  thead th { font-size: 12px; font-weight: 500; }
+  tbody th { min-width: 8ch; }
   th, td { padding: 6px 0 6px 8px; white-space: normal; }
   .stacks, .stacks tbody { display: block; }
   .stacks thead tr > * { display: none; }

@@ -64,8 +64,9 @@ describe.skipIf(!hasBrowser)('a report in a browser', () => {
     await tab.setViewportSize({ width: 700, height: 740 });
     await tab.setContent(explored);
     const wide = tab.getByRole('group', { name: 'One line for each row' });
-    await wide.press('ArrowRight');
-    await expect.poll(() => wide.evaluate(({ scrollLeft }) => scrollLeft), { timeout: 30_000 }).toBeGreaterThan(0);
+    // A key that comes before the first frame is drawn scrolls nothing, so it is pressed until one does.
+    const scrolled = () => wide.press('ArrowRight').then(() => wide.evaluate(({ scrollLeft }) => scrollLeft));
+    await expect.poll(scrolled, { timeout: 30_000 }).toBeGreaterThan(0);
     expect(await overflowPx(tab)).toBe(0);
   });
 });

@@ -1,7 +1,8 @@
 import type { EChartsOption } from 'echarts';
 import { clamp } from '../../../core/model/batch/statistics.js';
 import { MUTED_COLOR, SERIES_COLORS } from '../../../support/colors.js';
-import { chart, type Drawing, figure, PHONE_WIDTH, textRoom } from '../../reports/chart.js';
+import { chart } from '../../reports/chart.js';
+import { type Drawing, figure, PHONE_WIDTH, textRoom } from '../../reports/figure.js';
 import type { Html } from '../../reports/html.js';
 import type { ExploredColumn } from '../explore/explore.js';
 import { brief, type Group, rangeOf } from './histogram.js';
@@ -116,7 +117,7 @@ export function scatterMatrix(columns: ExploredColumn[], groups: Group[]): Promi
 function parallelOption(columns: ExploredColumn[], groups: Group[], onPhone: boolean): EChartsOption {
   const ranges = columns.map(rangeOf);
   // On a phone the axes lie flat, each with its name above its start.
-  const flatName = { align: 'left', verticalAlign: 'bottom', padding: [0, 0, 6, 0] } as const;
+  const flatName = { align: 'left', verticalAlign: 'bottom', padding: [0, 0, 6, 0] as number[] } as const;
   return {
     parallel: onPhone
       ? { layout: 'vertical', left: 4, right: 12, top: 28, bottom: 28 }

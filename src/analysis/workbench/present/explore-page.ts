@@ -54,7 +54,9 @@ async function correlationSection(exploration: Exploration): Promise<Content> {
 async function sampleSections(exploration: Exploration, groups: Group[]): Promise<Content> {
   const { nearDuplicates, label } = exploration.report;
   const columns: ExploredColumn[] = [];
-  for (const column of byRelevance(exploration)) {
+  // The points of a yes/no column hide each other, so those come last.
+  const isFlag = ({ values }: ExploredColumn): number => Number(values.every((value) => !value || value === 1));
+  for (const column of byRelevance(exploration).sort((a, b) => isFlag(a) - isFlag(b))) {
     const repeats = ({ name }: ExploredColumn): boolean =>
       nearDuplicates.some((pair) => pair.columns.includes(name) && pair.columns.includes(column.name));
     if (!columns.some(repeats)) columns.push(column);
@@ -66,7 +68,7 @@ async function sampleSections(exploration: Exploration, groups: Group[]): Promis
     rows: shuffle([...rows], random).slice(0, DRAWN_ROWS_PER_GROUP),
   }));
   const intro = label
-    ? `The most relevant columns, for up to ${DRAWN_ROWS_PER_GROUP} random rows of each class.`
+    ? `The most relevant measures, for up to ${DRAWN_ROWS_PER_GROUP} random rows of each class.`
     : `The first numeric columns, for up to ${DRAWN_ROWS_PER_GROUP} random rows.`;
   const key = legend(groups.map(({ name }) => name));
   return [
