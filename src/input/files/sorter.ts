@@ -3,6 +3,8 @@ import { Block, MemoryRun, MergedRuns, ROW_HEADER_BYTES, type Run, SpilledRun, T
 import { SpillFile } from './spill-file.js';
 
 const DEFAULT_MEMORY_BYTES = 32 << 20;
+/** Taking all the memory at once costs a full garbage collection, which is most of the work for a small file. */
+const FIRST_BYTES = 1 << 18;
 const WRITE_BYTES = 1 << 20;
 
 /** A time and a row's index fit one 64-bit key, which the runtime sorts natively. 43 bits of time reach to 2248. */
@@ -14,7 +16,7 @@ const [LOW, HIGH] = endianness() === 'LE' ? [0, 1] : [1, 0];
 /** Sorts rows of bytes by time, keeping ties in the order they came. What does not fit in memory goes to disk. */
 export class Sorter {
   private block: Block;
-  private readonly starts = new Uint32Array(MAX_ROWS);
+  private starts = new Uint32Array(FIRST_BYTES / 4);
   private rows = 0;
   private rowStart = 0;
   private lastTs = 0;
@@ -22,13 +24,14 @@ export class Sorter {
   private file: SpillFile | null = null;
   private readonly spilled: [start: number, end: number][] = [];
 
-  constructor(memoryBytes = DEFAULT_MEMORY_BYTES) {
-    this.block = new Block(memoryBytes);
+  constructor(private readonly memoryBytes = DEFAULT_MEMORY_BYTES) {
+    this.block = new Block(Math.min(FIRST_BYTES, memoryBytes));
   }
 
   /** Opens a row. The caller writes up to `maxBytes` at `at`, moves `at` past them and calls `endRow`. */
   beginRow(ts: number, maxBytes: number): Block {
     const needed = ROW_HEADER_BYTES + maxBytes;
+    if (this.rowStart + needed > FIRST_BYTES && this.starts.length < MAX_ROWS) this.grow();
     if (this.rowStart + needed > this.block.bytes.length || this.rows === MAX_ROWS) {
       if (this.rows > 0) this.spill();
       if (needed > this.block.bytes.length) this.block = new Block(needed);
@@ -57,6 +60,14 @@ export class Sorter {
   close(): void {
     this.file?.close();
     this.file = null;
+  }
+
+  private grow(): void {
+    const { block, starts } = this;
+    this.block = new Block(Math.max(this.memoryBytes, block.bytes.length));
+    block.bytes.copy(this.block.bytes, 0, 0, this.rowStart);
+    this.starts = new Uint32Array(MAX_ROWS);
+    this.starts.set(starts);
   }
 
   private sortedStarts(): Uint32Array {
