@@ -150,9 +150,10 @@ const PIPELINE: Reading<Overview>[] = [
   },
 ];
 
-const QUALITY: [name: string, field: Exclude<keyof Quality, 'calibration' | 'lift'>, meaning: string][] = [
+const QUALITY: [name: string, field: Exclude<keyof Quality, 'calibration' | 'lift'> | 'leavers', meaning: string][] = [
   ['observations', 'observations', 'number of labelled observations'],
   ['positives', 'positives', 'number of positive observations'],
+  ['leavers', 'leavers', 'number of people behind the positives, at the least'],
   ['base_rate', 'baseRate', 'share of positive observations'],
   ['mean_risk', 'meanRisk', 'mean of the recorded risks'],
   ['roc_auc', 'rocAuc', 'ROC-AUC'],
