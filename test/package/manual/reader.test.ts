@@ -7,7 +7,7 @@ const block = (language: string, text: string) => `\`\`\`${language}\n${text}\n\
 const sh = (text: string) => block('sh', text);
 
 async function follow(...blocks: string[]): Promise<void> {
-  const reader = new Reader({ folder: tempDir(), bin: tempDir(), patienceMs: 500 });
+  const reader = new Reader({ folder: tempDir(), bin: tempDir() });
   onTestFinished(reader.leave);
   for (const step of stepsOf(blocks.join('\n'))) await reader.follow(step);
 }

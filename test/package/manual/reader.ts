@@ -18,6 +18,7 @@ const ONLY_READS = /^(curl (?!.*(-X|-d|--data|--json|--request)\b)|(cat|head|tai
 const LOCAL_PORT = /(?<=(?:127\.0\.0\.1|localhost):|listen\()\d+/g;
 const OTHER_HOST = /\w+:\/\/(?!127\.0\.0\.1:|localhost:)\S+/;
 const DEFAULT_PORT = '8080';
+const PATIENCE = { timeout: 90_000, interval: 500 };
 
 /** For a demo whose command names no size. It is enough for a model to learn. */
 const SMALL_DEMO = 'CHURNSTREAM_USERS=150 CHURNSTREAM_DAYS=30';
@@ -27,19 +28,16 @@ interface Desk {
   /** Where the installed command is. */
   bin: string;
   env?: Record<string, string>;
-  patienceMs?: number;
 }
 
 /** Follows a guide as its reader would, but on free ports. */
 export class Reader {
   private readonly terminal: Terminal;
   private readonly ports = new Map<string, number>();
-  private readonly patience: { timeout: number; interval: number };
   private server?: Job;
 
-  constructor({ folder, bin, env, patienceMs = 90_000 }: Desk) {
+  constructor({ folder, bin, env }: Desk) {
     this.terminal = new Terminal(folder, { ...process.env, PATH: [bin, process.env.PATH].join(delimiter), ...env });
-    this.patience = { timeout: patienceMs, interval: 250 };
   }
 
   /** `reach` points the commands at other services, once their ports have been moved. */
@@ -55,7 +53,7 @@ export class Reader {
     if (SERVER.test(lines.at(-1) ?? '')) return check(await this.serve(lines));
     const attempt = async () => check(await this.terminal.run(lines.join('\n')));
     // A server may still be catching up, and a reader would ask again.
-    await (lines.every((line) => ONLY_READS.test(line)) ? vi.waitFor(attempt, this.patience) : attempt());
+    await (lines.every((line) => ONLY_READS.test(line)) ? vi.waitFor(attempt, PATIENCE) : attempt());
   }
 
   get = (path: string) => fetch(`http://127.0.0.1:${this.ports.get(DEFAULT_PORT)}${path}`);
@@ -70,7 +68,7 @@ export class Reader {
     const variables = `CHURNSTREAM_PORT=${this.ports.get(DEFAULT_PORT)} ${isDemo ? SMALL_DEMO : ''}`;
     const server = this.terminal.start(lines.slice(0, -1).join('\n'), `${variables} ${command}`);
     this.server = server;
-    await vi.waitUntil(async () => server.hasEnded() || (await this.isReady(isDemo).catch(() => false)), this.patience);
+    await vi.waitUntil(async () => server.hasEnded() || (await this.isReady(isDemo).catch(() => false)), PATIENCE);
     if (server.hasEnded()) throw new Error(`The server has ended:\n${command}\n${server.output()}`);
     return server.output();
   }
