@@ -16,6 +16,7 @@ export const ROLE = {
 
 export const isPassive = ({ roles }: { roles: number }): boolean => (roles & ROLE.passiveEvents) !== 0;
 
-const MESSAGE_WORDS = /mail|push|sms|whatsapp|notif|message|newsletter|campaign|offer|promo|remind|nudge|win.?back/i;
+const MESSAGE_WORDS =
+  /mail|push|sms|whatsapp|notif|message|newsletter|campaign|offer|promo|coupon|outreach|remind|nudge|win.?back/i;
 
 export const isNamedLikeMessage = (page: string): boolean => MESSAGE_WORDS.test(page);

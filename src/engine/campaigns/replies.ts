@@ -5,7 +5,7 @@ import { riskSchema, timeSchema } from '../records/messages.js';
 export const MOST_MEMBERS = 1_000_000;
 export const DEFAULT_HOLDOUT = 0.2;
 
-const SHARE = 'expected a share above 0 and below 1, such as 0.2. Without both groups no effect can be measured.';
+const SHARE = 'expected a share above 0 and below 1, such as 0.2, since an effect needs both groups';
 
 /** Strict, since a misspelt filter would contact the wrong people. */
 export const planRequestSchema = z.strictObject({

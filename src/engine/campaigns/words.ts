@@ -16,7 +16,7 @@ export function describeDetectable(
   const expected = `Left alone, about ${hundredths(expectedRate)}% of these users should ${within}.`;
   const shown =
     effect === null
-      ? 'Groups of this size are too small: even saving every one of them would often not show. Take more users or a holdout nearer to half.'
+      ? 'Groups of this size are too small: even saving every one of them would often not show. Take more users. Groups of equal size show the most.'
       : `Groups of this size would show a fall to ${hundredths(expectedRate - effect)}% four times in five. That means saving ${Math.round((100 * effect) / expectedRate)}% of the leavers. A smaller effect may well go unseen.`;
   return { expectedRate, effect, sentence: `${expected} ${shown}` };
 }

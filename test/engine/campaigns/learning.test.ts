@@ -2,7 +2,6 @@ import { describe, expect, test } from 'vitest';
 import { runWeekly, TRUE_RISK } from '../../../bench/campaigns/weekly.js';
 import { readLearning } from '../../../src/engine/records/learning.js';
 import { weightInCohort } from '../../../src/engine/records/memberships.js';
-import { SERIES } from '../../../src/engine/records/observations.js';
 import { readCohorts } from '../../../src/engine/records/scoring.js';
 import { DAY_MS, dayOf } from '../../../src/support/time.js';
 import { at } from '../../support/events.js';
@@ -38,7 +37,7 @@ test.each([false, true])(
       latest: { users: users.length, positives: 3 * 4 },
     });
     const { cancellations, tallies } = (await readCohorts(driver.store, learning)).at(-1);
-    const positives = Object.values(tallies[SERIES[0]].bands).reduce((sum, [, count]) => sum + count, 0);
+    const positives = Object.values(tallies.served.bands).reduce((sum, [, count]) => sum + count, 0);
     expect([cancellations, positives]).toEqual([8, 3 * 4]);
   },
 );

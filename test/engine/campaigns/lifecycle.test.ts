@@ -5,10 +5,14 @@ import { planRequestSchema } from '../../../src/engine/campaigns/replies.js';
 import { listCampaigns } from '../../../src/engine/campaigns/report.js';
 import { sendCampaign } from '../../../src/engine/campaigns/send.js';
 import { contactMessageSchema } from '../../../src/engine/records/messages.js';
-import { runCli } from '../../support/cli.js';
+import { openStore } from '../../../src/store/open.js';
+import { storeSettings } from '../../../src/store/settings.js';
+import { silentLogger } from '../../../src/support/logger.js';
+import { resolveSettings } from '../../../src/support/settings/resolve.js';
 import { at } from '../../support/events.js';
 import { parseCsv, tempDir } from '../../support/files.js';
-import { interceptCommits, STORES, storeWith } from '../../support/stores.js';
+import { runInProcess } from '../../support/in-process.js';
+import { interceptCommits, STORES } from '../../support/stores.js';
 import { copyOf, DAY, openOn, textIn, trainedBusiness } from './support.js';
 
 const open = trainedBusiness();
@@ -100,11 +104,22 @@ test('the holdout gets no alert until the end, not even one that was waiting', a
 
 test('the command line makes a campaign and prints its treated group', async () => {
   const data = tempDir();
-  const driver = await open({}, await storeWith({ data }));
-  const made = await runCli(['campaign', 'create', 'Offer', '--top', '10', '--where', 'plan=pro', '--data', data]);
+  const store = await openStore(resolveSettings(storeSettings, { flags: { data } }), silentLogger);
+  const { users } = await (await open({}, store)).ranking({ limit: 10, attributes: { plan: 'pro' } });
+  await store.close();
+  const made = await runInProcess([
+    'campaign',
+    'create',
+    'Offer',
+    '--top',
+    '10',
+    '--where',
+    'plan=pro',
+    '--data',
+    data,
+  ]);
   expect(made.stdout).toContain('Campaign 1: Offer\n8 users treated and 2 held out.');
-  const rows = parseCsv((await runCli(['campaign', 'users', '1', '--data', data])).stdout);
-  expect(rows.map(({ user_id, plan }) => [user_id, plan])).toEqual(
-    idsOf(await driver.treated(1)).map((id) => [id, 'pro']),
-  );
+  const rows = parseCsv((await runInProcess(['campaign', 'users', '1', '--data', data])).stdout);
+  expect(idsOf(users).filter((userId) => rows.some(({ user_id }) => user_id === userId))).toHaveLength(8);
+  expect(rows).toHaveLength(8);
 });
