@@ -9,12 +9,13 @@ import { viewLink } from '../../route.js';
 import { filtersIn, selectionIn } from '../../selection/address.js';
 
 /** The whole of the filtered list, of which the table shows one page. */
-export function Totals({ query }: { query: URLSearchParams }): VNode {
+export function Totals({ query }: { query: URLSearchParams }): VNode | null {
   const business = useBusiness();
   const filters = filtersIn(query, business);
   const asked = `segments?${filters}`;
   const { reply, path, error } = usePoll<Segments>(asked, SLOWLY_MS);
   const total = path === asked && reply?.total;
+  if (total && total.users === 0) return null;
   return (
     <div class="totals">
       {total ? (
