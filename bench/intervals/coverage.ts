@@ -1,7 +1,7 @@
 import { randomNormal } from 'd3-random';
 import type { DailyTally } from '../../src/core/evaluation/evidence.js';
 import { type Judgement, judge } from '../../src/core/evaluation/judgement.js';
-import { addOutcome, emptyQualityTally } from '../../src/core/evaluation/quality.js';
+import { addOutcome, emptyQualityTally } from '../../src/core/evaluation/tally.js';
 import { sigmoid } from '../../src/core/model/logistic.js';
 import { type Random, seededRandom } from '../../src/support/random.js';
 

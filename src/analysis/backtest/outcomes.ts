@@ -1,14 +1,14 @@
-import { type AlertQuality, type AlertRule, alertQualityOf, placesIn, topOf } from '../../core/evaluation/alerts.js';
+import { type AlertQuality, type AlertRule, alertQualityOf, placesIn } from '../../core/evaluation/alerts.js';
 import { judge } from '../../core/evaluation/judgement.js';
+import { type Quality, qualityOf } from '../../core/evaluation/quality.js';
 import {
   addOutcome,
   emptyQualityTally,
   mergeQualityTallies,
-  type Quality,
   type QualityTally,
-  qualityOf,
   tallyMixer,
-} from '../../core/evaluation/quality.js';
+  topOf,
+} from '../../core/evaluation/tally.js';
 import { hashText } from '../../support/hash.js';
 import { seededRandom } from '../../support/random.js';
 import { isoDate } from '../../support/time.js';

@@ -1,6 +1,6 @@
 import type { Target } from '../../core/business/targets.js';
 import { TARGETS, targetsFor } from '../../core/business/targets.js';
-import { type AlertRule, capacityText, describeAlertRule } from '../../core/evaluation/alerts.js';
+import { type AlertRule, alertAdviceOf, capacityText } from '../../core/evaluation/alerts.js';
 import { counted, formatCount, textTable } from '../../support/format.js';
 import type { BacktestResult, TargetReport } from './backtest.js';
 import type { Figure } from './outcomes.js';
@@ -81,14 +81,8 @@ export const reachRows = ({ reach }: TargetReport): string[][] => [
   ]),
 ];
 
-const POOR_RECALL = 0.05;
-
-export function alertAdvice({ quality: { recall } }: TargetReport, rule: AlertRule): string[] {
-  if (rule.alertTop || recall === null || recall >= POOR_RECALL) return [];
-  return [
-    `Alerts at ${describeAlertRule(rule)} would have caught only ${percent(recall)} of the leavers. To alert on as many users as you can contact, use --alert-top, as in --alert-top 5%.`,
-  ];
-}
+export const alertAdvice = ({ quality }: TargetReport, rule: AlertRule): string[] =>
+  [alertAdviceOf(quality, rule)].filter((advice) => advice !== null);
 
 export function wholeHistoryText({ wholeHistory, churn }: BacktestResult): string | null {
   if (!wholeHistory) return null;

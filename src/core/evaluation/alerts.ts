@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { formatCount } from '../../support/format.js';
-import { mergeQualityTallies, type QualityTally, qualityOf } from './quality.js';
+import { qualityOf } from './quality.js';
+import { mergeQualityTallies, type QualityTally, topOf } from './tally.js';
 
 /** How many of the riskiest users a team can contact. */
 export type Capacity = { count: number } | { share: number };
@@ -41,19 +42,6 @@ export function describeAlertRule({ alertThreshold, alertTop }: AlertRule): stri
   return `the riskiest ${'count' in alertTop ? formatCount(alertTop.count) : percent(alertTop.share)} of each day`;
 }
 
-/** What the riskiest `count` observations hold. A band that is cut gives its share. */
-export function topOf({ bands }: QualityTally, count = Infinity): { observations: number; positives: number } {
-  const top = { observations: 0, positives: 0 };
-  // Whole-number keys are listed in rising order.
-  for (const [observations, positives] of Object.values(bands).reverse()) {
-    const taken = Math.min(observations, count - top.observations);
-    if (taken <= 0) continue;
-    top.observations += taken;
-    top.positives += (positives * taken) / observations;
-  }
-  return top;
-}
-
 export interface AlertQuality {
   precision: number | null;
   recall: number | null;
@@ -79,4 +67,15 @@ export function alertQualityOf(days: QualityTally[], { alertThreshold, alertTop 
     recall: positives > 0 ? hits / positives : null,
     f1: alerts + positives > 0 ? (2 * hits) / (alerts + positives) : null,
   };
+}
+
+const POOR_RECALL = 0.05;
+
+/** Null unless a threshold lets nearly every leaver go without an alert. */
+export function alertAdviceOf({ recall }: AlertQuality, rule: AlertRule): string | null {
+  if (rule.alertTop || recall === null || recall >= POOR_RECALL) return null;
+  return (
+    `Alerts at ${describeAlertRule(rule)} catch under a twentieth of the leavers. ` +
+    'To alert on as many users as you can contact, set --alert-top to a count or a share.'
+  );
 }

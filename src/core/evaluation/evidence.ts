@@ -1,5 +1,4 @@
-import { topOf } from './alerts.js';
-import { mergeQualityTallies, type QualityTally } from './quality.js';
+import { mergeQualityTallies, type QualityTally, topOf } from './tally.js';
 
 export interface DailyTally {
   day: number;

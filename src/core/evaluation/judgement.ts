@@ -1,17 +1,10 @@
 import { z } from 'zod';
-import { type AlertRule, alertQualityOf, placesIn, topOf } from './alerts.js';
+import { type AlertRule, alertQualityOf, placesIn } from './alerts.js';
 import { type DailyTally, type Evidence, evidenceOf } from './evidence.js';
 import { mapInterval, normalInterval, rocAucInterval, shareInterval } from './intervals.js';
-import {
-  type Band,
-  fallingBands,
-  mergeQualityTallies,
-  type Quality,
-  type QualityTally,
-  qualityOf,
-  qualitySchema,
-} from './quality.js';
+import { type Quality, qualityOf, qualitySchema } from './quality.js';
 import { brierSkillVariance, logLossVariance } from './score-variances.js';
+import { type Band, fallingBands, mergeQualityTallies, type QualityTally, topOf } from './tally.js';
 import { ENOUGH_TO_JUDGE, isTooEarly } from './verdicts.js';
 
 export const intervalSchema = z.tuple([z.number(), z.number()]).nullable().describe('95%: low, then high');

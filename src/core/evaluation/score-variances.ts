@@ -1,5 +1,5 @@
 import type { Evidence } from './evidence.js';
-import type { Band } from './quality.js';
+import type { Band } from './tally.js';
 
 /** Each takes a risk and its outcome, 0 or 1. */
 type OfRow = (risk: number, outcome: number) => number;

@@ -4,7 +4,6 @@ import type { Interval } from './intervals.js';
 /** With 30 leavers ROC-AUC is known to within about 0.1, which is the least that tells a fair model from a guess. */
 export const ENOUGH_TO_JUDGE = 30;
 const ENOUGH_TO_RELY_ON = 100;
-const POOR_RECALL = 0.05;
 
 /** What these words need of a judgement. */
 interface Judged {
@@ -12,7 +11,6 @@ interface Judged {
   users: number;
   leavers: number;
   tooEarly: boolean;
-  recall: number | null;
   intervals: { rocAuc: Interval | null };
 }
 
@@ -32,15 +30,6 @@ export function cautionOf(judged: Judged, past: string): string | null {
   return judged.leavers < ENOUGH_TO_RELY_ON
     ? `Still rough. ${basis} With fewer than ${ENOUGH_TO_RELY_ON}, go by the intervals.`
     : null;
-}
-
-/** Null unless a threshold, given in words, lets nearly every leaver go without an alert. */
-export function thresholdAdviceOf({ recall }: Judged, threshold: string, past: string): string | null {
-  if (recall === null || recall >= POOR_RECALL) return null;
-  return (
-    `So far, alerts at ${threshold} have caught under a twentieth of those who ${past}. ` +
-    'To alert on as many users as you can contact, set --alert-top to a count or a share.'
-  );
 }
 
 /** Tallies do not pair the two models' risks for a user, so this asks that the intervals part, which is strict. */

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { topOf } from '../../core/evaluation/alerts.js';
-import type { QualityTally } from '../../core/evaluation/quality.js';
+import { type QualityTally, topOf } from '../../core/evaluation/tally.js';
 import { isoDate } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';

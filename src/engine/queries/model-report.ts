@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Target } from '../../core/business/targets.js';
 import { ownSideTargets, perSideTarget } from '../../core/business/targets.js';
-import { capacityText, describeAlertRule } from '../../core/evaluation/alerts.js';
+import { alertAdviceOf, capacityText, describeAlertRule } from '../../core/evaluation/alerts.js';
 import { intervalSchema, type Judgement, judge, judgementSchema } from '../../core/evaluation/judgement.js';
-import { cautionOf, comparisonOf, thresholdAdviceOf } from '../../core/evaluation/verdicts.js';
+import { cautionOf, comparisonOf } from '../../core/evaluation/verdicts.js';
 import { calibrationDriftOf, inputDriftOf } from '../../core/model/online/drift.js';
 import { weightsOf } from '../../core/model/online/score.js';
 import { isoDate } from '../../support/time.js';
@@ -137,7 +137,7 @@ export async function viewModel({ context }: Engine): Promise<ModelReport> {
     alertThreshold: rule.alertThreshold,
     alertTop: rule.alertTop ? capacityText(rule.alertTop) : null,
     alertRule: describeAlertRule(rule),
-    alertAdvice: rule.alertTop ? null : thresholdAdviceOf(churn.quality, describeAlertRule(rule), past),
+    alertAdvice: alertAdviceOf(churn.quality, rule),
     ...churn,
     learning: await viewLearning(context),
     cohorts: cohorts.map((cohort) => {

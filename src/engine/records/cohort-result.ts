@@ -1,9 +1,4 @@
-import {
-  addOutcome,
-  emptyQualityTally,
-  mergeQualityTallies,
-  type QualityTally,
-} from '../../core/evaluation/quality.js';
+import { addOutcome, emptyQualityTally, mergeQualityTallies, type QualityTally } from '../../core/evaluation/tally.js';
 import type { Labels } from '../../core/profile/status.js';
 import { type RecordedRisks, SERIES, type Series, targetOf } from './observations.js';
 

@@ -3,12 +3,13 @@ import rateLimit from '@fastify/rate-limit';
 import { type FastifyInstance, type FastifyReply, fastify, type onRequestHookHandler } from 'fastify';
 import { ChurnstreamError } from '../../support/errors.js';
 import type { Logger } from '../../support/logger.js';
+import { parseInput } from '../../support/parse-input.js';
 import { MINUTE_MS, SECOND_MS } from '../../support/time.js';
 import type { Gate } from './access.js';
 import { ROUTES } from './api.js';
 import { DASHBOARD_ROUTES } from './dashboard.js';
 import { explain, refuseConnection, sendError } from './errors.js';
-import { parseInput, type Route, type Services } from './route.js';
+import type { Route, Services } from './route.js';
 import type { WebhookGate } from './webhooks/gate.js';
 import { webhookHooks } from './webhooks/hooks.js';
 

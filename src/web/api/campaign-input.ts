@@ -2,8 +2,8 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { filtersSchema } from '../../engine/ranking/filters.js';
 import { ChurnstreamError } from '../../support/errors.js';
+import { parseInput } from '../../support/parse-input.js';
 import { withAttributes } from './filters.js';
-import { parseInput } from './route.js';
 
 type Fields = Record<string, unknown>;
 

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type Filters, filtersSchema } from '../../engine/ranking/filters.js';
 import { ChurnstreamError } from '../../support/errors.js';
-import { parseInput } from './route.js';
+import { parseInput } from '../../support/parse-input.js';
 
 const ATTRIBUTE = 'attribute.';
 export const BY_ATTRIBUTE = 'attribute.NAME=VALUE keeps only users with that value.';

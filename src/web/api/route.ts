@@ -57,13 +57,6 @@ export interface Route<Params = unknown, Query = unknown, Headers = unknown> {
 
 export const defineRoute = <Params, Query, Headers>(route: Route<Params, Query, Headers>): Route => route;
 
-export function parseInput<Value>(schema: z.ZodType<Value>, input: unknown): Value {
-  const result = schema.safeParse(input);
-  if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  throw new ChurnstreamError('bad_input', `${path.join('.') || 'body'}: ${message}`);
-}
-
 export function parseJson(body: Buffer): unknown {
   try {
     // Unlike `toString`, the decoder drops a byte-order mark.

@@ -121,7 +121,7 @@ describe('a simulated log', () => {
     expect(noisy.table).toEqual(whole.table);
     expect(noisy.stdout).toMatch(/ROC-AUC +0\.\d{3} +0\.\d{3} to [01]\.\d{3} +0\.500/);
     expect(noisy.stdout).toMatch(/Recall at risk 0\.9 +0\.0% +0\.0% to [1-9]/);
-    expect(noisy.stdout).toMatch(/would have caught only 0\.0% of the leavers[\s\S]*--alert-top/);
+    expect(noisy.stdout).toMatch(/catch under a twentieth of the leavers[\s\S]*--alert-top/);
   });
 
   it('saves a model that gives a new stream a warm start', async () => {

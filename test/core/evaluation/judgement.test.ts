@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { coverageOf } from '../../../bench/intervals/coverage.js';
+import { alertAdviceOf } from '../../../src/core/evaluation/alerts.js';
 import { rocAucInterval, shareInterval } from '../../../src/core/evaluation/intervals.js';
 import { judge, judgementSchema } from '../../../src/core/evaluation/judgement.js';
-import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/quality.js';
-import { cautionOf, comparisonOf, thresholdAdviceOf } from '../../../src/core/evaluation/verdicts.js';
+import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/tally.js';
+import { cautionOf, comparisonOf } from '../../../src/core/evaluation/verdicts.js';
 
 const RULE = { alertThreshold: 0.1 };
 
@@ -66,11 +67,11 @@ it('names a better model only when the intervals part', () => {
 
 it('judges alerts by the rule in use, and points to a capacity when a threshold catches nobody', () => {
   const days = daysOf(5, 0.08);
-  expect(thresholdAdviceOf(judge(days, 7, RULE), 'a risk of 10%', 'cancelled')).toContain('--alert-top');
+  expect(alertAdviceOf(judge(days, 7, RULE), RULE)).toContain('--alert-top');
   const byCapacity = judge(days, 7, { ...RULE, alertTop: { count: 10 } });
   expect(byCapacity).toMatchObject({ recall: 1, precision: 35 / 280 });
   expect(byCapacity.intervals.precision?.[1]).toBeGreaterThan(0.24);
-  expect(thresholdAdviceOf(byCapacity, '', 'cancelled')).toBeNull();
+  expect(alertAdviceOf(byCapacity, RULE)).toBeNull();
 });
 
 it.each([

@@ -1,15 +1,9 @@
 import { expect, it } from 'vitest';
 import { confusionFigures } from '../../../src/core/evaluation/confusion.js';
 import { brier, logLoss } from '../../../src/core/evaluation/losses.js';
-import {
-  addOutcome,
-  emptyQualityTally,
-  mergeQualityTallies,
-  qualityOf,
-  qualitySchema,
-  tallyMixer,
-} from '../../../src/core/evaluation/quality.js';
+import { qualityOf, qualitySchema } from '../../../src/core/evaluation/quality.js';
 import { averagePrecision, rocAuc } from '../../../src/core/evaluation/ranking.js';
+import { addOutcome, emptyQualityTally, mergeQualityTallies, tallyMixer } from '../../../src/core/evaluation/tally.js';
 import { calibrationDriftOf } from '../../../src/core/model/online/drift.js';
 import { seededRandom } from '../../../src/support/random.js';
 

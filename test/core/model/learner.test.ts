@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { addOutcome, emptyQualityTally, qualityOf } from '../../../src/core/evaluation/quality.js';
+import { qualityOf } from '../../../src/core/evaluation/quality.js';
+import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/tally.js';
 import { inputDriftOf } from '../../../src/core/model/online/drift.js';
 import { type Cohort, learnerStateSchema, modelOf, warmUpReason } from '../../../src/core/model/online/learner.js';
 import { riskOf } from '../../../src/core/model/online/score.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { alertQualityOf, capacitySchema } from '../../../src/core/evaluation/alerts.js';
-import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/quality.js';
+import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/tally.js';
 import { MemoryStore } from '../../../src/store/memory.js';
 import { at } from '../../support/events.js';
 import { interceptCommits } from '../../support/stores.js';

@@ -3,7 +3,8 @@ import { modelFileSchema } from '../../../engine/models/model-file.js';
 import { type ModelReport, modelReportSchema, viewModel } from '../../../engine/queries/model-report.js';
 import { MAX_PAGE } from '../../../engine/queries/ranking.js';
 import { versionInfoSchema } from '../../../engine/records/versions.js';
-import { defineRoute, json, parseInput, parseJson, type Services } from '../route.js';
+import { parseInput } from '../../../support/parse-input.js';
+import { defineRoute, json, parseJson, type Services } from '../route.js';
 
 const versionSchema = z.coerce.number().int().min(1);
 const pinSchema = z.object({ version: z.int().min(1) });

@@ -4,7 +4,8 @@ import { historySchema, userSchema, viewHistory, viewUsers } from '../../../engi
 import { MAX_ID_LENGTH } from '../../../input/config.js';
 import { readId } from '../../../input/mapping/values.js';
 import { ChurnstreamError } from '../../../support/errors.js';
-import { defineRoute, json, parseInput, parseJson } from '../route.js';
+import { parseInput } from '../../../support/parse-input.js';
+import { defineRoute, json, parseJson } from '../route.js';
 
 const idSchema = z.string().min(1).max(MAX_ID_LENGTH);
 const params = z.object({
