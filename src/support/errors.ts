@@ -43,3 +43,7 @@ export function refuseNewerFormat(what: string, found: number, supported: number
     `${what} has format version ${found}, but this churnstream reads up to version ${supported}. Upgrade churnstream.`,
   );
 }
+
+/** The dashboard tells these from others of their code by their words. */
+export const NEEDS_WRITE_TOKEN = 'This needs the write token, not the read token';
+export const KEY_REUSED = 'This idempotency key was already used with another body';

@@ -1,7 +1,7 @@
+import { segmentNamesOf } from '../../core/business/definitions.js';
 import type { ChurnByLevel } from '../../core/retention/levels.js';
 import { MILESTONES } from '../../core/retention/present/curves.js';
 import type { Curve, Retention } from '../../core/retention/schema.js';
-import { segmentNamesOf } from '../../core/retention/segments.js';
 import type { Context } from '../../engine/context.js';
 import { readBasis, surveyRetention } from '../../engine/retention/survey.js';
 import { retentionOf } from '../../engine/retention/view.js';

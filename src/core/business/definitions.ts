@@ -62,3 +62,9 @@ export function knownPages(definitions: Definitions): string[] {
   ];
   return [...new Set(patterns.flat().map(eventOf))];
 }
+
+export const LEVEL = 'level';
+
+/** What users can be grouped by: the attributes, and then the level if the config has one. */
+export const segmentNamesOf = ({ attributes, parts }: Pick<Definitions, 'attributes' | 'parts'>): string[] =>
+  parts.includes(LEVEL) ? [...attributes, LEVEL] : attributes;

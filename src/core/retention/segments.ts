@@ -1,5 +1,5 @@
 import { dayOf, midnightOf } from '../../support/time.js';
-import type { Definitions } from '../business/definitions.js';
+import { type Definitions, LEVEL } from '../business/definitions.js';
 import type { AttributeValue } from '../events/entry.js';
 import type { AttributeHistory } from '../profile/attributes.js';
 import { type Ledger, modelLedger, type Profile } from '../profile/profile.js';
@@ -15,14 +15,8 @@ export interface EarlyValue {
   fromDay: number;
 }
 
-const LEVEL = 'level';
 const MOST_VALUES = 6;
 const RANGES = 4;
-
-export const segmentNamesOf = ({ attributes, parts }: Pick<Definitions, 'attributes' | 'parts'>): string[] => [
-  ...attributes,
-  ...(parts.includes(LEVEL) ? [LEVEL] : []),
-];
 
 /** Rolled-up days keep only their last level. Leavers are rolled up less, so nobody's older levels are read. */
 function levelHistory({ archive, days }: Ledger, firstKeptDay: number): AttributeHistory {

@@ -1,4 +1,5 @@
 import { isoDate } from '../../support/time.js';
+import { segmentNamesOf } from '../business/definitions.js';
 import type { Rules } from '../business/rules.js';
 import type { Profile } from '../profile/profile.js';
 import { PastBehaviour } from './behaviours.js';
@@ -7,7 +8,7 @@ import { MonthlyChurn } from './months.js';
 import { notesOn } from './notes.js';
 import type { Period } from './periods.js';
 import type { Population, Retention } from './schema.js';
-import { earlyValuesOf, segmentNamesOf } from './segments.js';
+import { earlyValuesOf } from './segments.js';
 import { spellOf } from './spells.js';
 import { stayOf } from './stay.js';
 import type { Watch } from './watch.js';

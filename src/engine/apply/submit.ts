@@ -5,7 +5,7 @@ import { EntryList } from '../../core/events/entry-list.js';
 import { fromBytes, readJson, toBytes, updateJson } from '../../store/json.js';
 import { scanTable } from '../../store/scan.js';
 import { Change, CONTROL } from '../../store/store.js';
-import { ChurnstreamError } from '../../support/errors.js';
+import { ChurnstreamError, KEY_REUSED } from '../../support/errors.js';
 import { DAY_MS } from '../../support/time.js';
 import { allShards } from '../across-shards.js';
 import type { Context } from '../context.js';
@@ -82,8 +82,7 @@ async function submitOnce(context: Context, submission: Submission, key: string)
   if (submission.key !== undefined) {
     const claim = { digest, at: wallTime() };
     const bound = await updateJson<Receipt>(store, CONTROL, 'receipts', key, (found) => (found ? null : claim));
-    if (bound?.digest !== digest)
-      throw new ChurnstreamError('conflict', 'This idempotency key was already used with another body');
+    if (bound?.digest !== digest) throw new ChurnstreamError('conflict', KEY_REUSED);
   }
   const parts = splitByShard(context, { entries, locate, origin })
     .map((part, shard) => ({ part, shard }))

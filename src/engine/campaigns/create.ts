@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { ChurnstreamError } from '../../support/errors.js';
+import { ChurnstreamError, KEY_REUSED } from '../../support/errors.js';
 import type { Random } from '../../support/random.js';
 import { DAY_MS } from '../../support/time.js';
 import type { Engine } from '../engine.js';
@@ -32,8 +32,7 @@ export async function createCampaign(
     const earlier = campaigns.find(
       (other) => receipt && other.receipt?.key === receipt.key && other.createdAt > context.wallTime() - DAY_MS,
     );
-    if (earlier && earlier.receipt?.request !== receipt?.request)
-      throw new ChurnstreamError('conflict', 'This idempotency key was already used with another body');
+    if (earlier && earlier.receipt?.request !== receipt?.request) throw new ChurnstreamError('conflict', KEY_REUSED);
     if (earlier) return earlier.id;
     const design = await designCampaign(engine, request);
     if (request.send) refuseWithoutWebhook(context);

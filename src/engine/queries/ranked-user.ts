@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { LEVEL } from '../../core/business/definitions.js';
 import { hasBeenActive } from '../../core/features/summary.js';
 import { topReasons } from '../../core/model/top-reasons.js';
 import { DAY_MS, isoTime } from '../../support/time.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
 import type { Selection } from '../ranking/filters.js';
-import { LEVEL, type Listing, revenueOf } from '../records/listing.js';
+import { type Listing, revenueOf } from '../records/listing.js';
 import { isHeldOut } from '../records/memberships.js';
 import { riskSchema, timeSchema } from '../records/messages.js';
 import type { UserRecord } from '../records/user-record.js';

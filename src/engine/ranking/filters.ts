@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { LEVEL } from '../../core/business/definitions.js';
 import { TARGETS, targetsOf } from '../../core/business/targets.js';
 import { ChurnstreamError } from '../../support/errors.js';
 import type { Context } from '../context.js';
-import { LEVEL, type SegmentValue } from '../records/listing.js';
+import type { SegmentValue } from '../records/listing.js';
 
 /** Chooses users from the ranking. Segments, audiences and campaigns take the same. */
 export const filtersSchema = z.object({

@@ -1,4 +1,4 @@
-import type { Definitions } from '../../core/business/definitions.js';
+import { type Definitions, segmentNamesOf } from '../../core/business/definitions.js';
 import type { AttributeValue } from '../../core/events/entry.js';
 import type { ByteReader, ByteWriter } from '../../support/bytes.js';
 import { hashText } from '../../support/hash.js';
@@ -6,21 +6,18 @@ import { hashText } from '../../support/hash.js';
 /** Null is the segment of those who have no value. */
 export type SegmentValue = AttributeValue | null;
 
-export const LEVEL = 'level';
-
 /** What users can be grouped by, and where their revenue is. */
 export interface ListingScheme {
   /** Tells one config's scheme from another's. */
   id: number;
-  /** The attributes, and then the level if the config has one. */
   names: string[];
   /** The place of the revenue among them, or -1. */
   revenueAt: number;
 }
 
-export function listingSchemeOf({ attributes, parts, revenue }: Definitions): ListingScheme {
-  const names = parts.includes(LEVEL) ? [...attributes, LEVEL] : attributes;
-  const revenueAt = revenue === null ? -1 : names.indexOf(revenue);
+export function listingSchemeOf(definitions: Definitions): ListingScheme {
+  const names = segmentNamesOf(definitions);
+  const revenueAt = definitions.revenue === null ? -1 : names.indexOf(definitions.revenue);
   return { id: hashText(JSON.stringify([names, revenueAt])) >>> 4, names, revenueAt };
 }
 

@@ -1,6 +1,7 @@
+import { LEVEL } from '../../core/business/definitions.js';
 import type { Layout } from '../../core/business/layouts.js';
 import type { Change, Store } from '../../store/store.js';
-import { LEVEL, type Listing, revenueOf, type SegmentValue, segmentKey, valueOfKey } from './listing.js';
+import { type Listing, revenueOf, type SegmentValue, segmentKey, valueOfKey } from './listing.js';
 
 /** What stands to be lost among some of the ranked users. */
 export interface Stake {

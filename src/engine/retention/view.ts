@@ -1,11 +1,10 @@
 import { z } from 'zod';
 import { PERIODS } from '../../core/retention/periods.js';
 import type { Note, Retention } from '../../core/retention/schema.js';
-import { segmentNamesOf } from '../../core/retention/segments.js';
 import type { StudyResult } from '../../core/retention/study.js';
-import { ChurnstreamError } from '../../support/errors.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
+import { segmentPlace } from '../ranking/filters.js';
 import { turnTaker } from '../thread-turns.js';
 import { readFindings } from '../users/findings.js';
 import { currentSurvey } from './cache.js';
@@ -19,13 +18,6 @@ export const retentionQuerySchema = z.object({
     .describe('How joining dates are grouped. Default: the finest that suits a chart.'),
 });
 export type RetentionQuery = z.output<typeof retentionQuerySchema>;
-
-function checkSegment({ rules }: Context, by: string): void {
-  const names = segmentNamesOf(rules.definitions);
-  if (names.includes(by)) return;
-  const expected = names.length > 0 ? `expected one of ${names.join(', ')}` : 'the config names no attributes';
-  throw new ChurnstreamError('bad_input', `by: ${expected}; got ${JSON.stringify(by)}`);
-}
 
 /** A config that misreads the business misleads these figures as it does the model. */
 async function configNotes(context: Context, by: string | null): Promise<Note[]> {
@@ -54,6 +46,6 @@ export async function retentionOf(context: Context, survey: Survey, query: Reten
 
 /** Retention curves, churn by behaviour and monthly churn, up to label time. */
 export async function viewRetention({ context }: Engine, query: RetentionQuery = {}): Promise<Retention> {
-  if (query.by) checkSegment(context, query.by);
+  if (query.by) segmentPlace(context, query.by, 'by');
   return retentionOf(context, await currentSurvey(context), query);
 }

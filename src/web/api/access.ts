@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { BlockList, isIP } from 'node:net';
-import { ChurnstreamError } from '../../support/errors.js';
+import { ChurnstreamError, NEEDS_WRITE_TOKEN } from '../../support/errors.js';
 import type { ServerSettings } from './settings.js';
 
 export type Access = 'read' | 'write';
@@ -80,7 +80,7 @@ export function createGate(settings: AccessSettings): Gate {
     if (!needsToken[access]) return refusalWithoutToken(access, headers);
     if (access === 'write' && !writeDigest)
       return new ChurnstreamError('forbidden', 'This server is read-only, because it has no --write-token');
-    if (rights === 'read') return new ChurnstreamError('forbidden', 'This needs the write token, not the read token');
+    if (rights === 'read') return new ChurnstreamError('forbidden', NEEDS_WRITE_TOKEN);
     const problem = headers.authorization ? 'The token was not accepted' : 'A token is needed';
     return new ChurnstreamError('unauthorized', `${problem}. Send it as "Authorization: Bearer TOKEN".`);
   };

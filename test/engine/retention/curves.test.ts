@@ -97,7 +97,9 @@ describe('segments', () => {
       [{ kind: 'value', value: 'pro' }, 30, 1],
       [{ kind: 'others' }, 3, undefined],
     ]);
-    await expect(business.retention({ by: 'level' })).rejects.toThrow('by: expected one of plan; got "level"');
+    await expect(business.retention({ by: 'level' })).rejects.toThrow(
+      'by: there is no such attribute. The config has plan.',
+    );
   });
 
   it('get no credit for the days that a user had to stay to be given their value', async () => {

@@ -1,3 +1,4 @@
+import { NEEDS_WRITE_TOKEN } from '../../../support/errors.js';
 import { SECOND_MS } from '../../../support/time.js';
 import { remembered } from '../storage.js';
 
@@ -24,7 +25,7 @@ export class RequestError extends Error {
 
   /** A server that is read-only refuses a change too, but no token would help. */
   get needsWriteToken(): boolean {
-    return this.needsToken || (this.status === 403 && this.message.includes('needs the write token'));
+    return this.needsToken || this.message === NEEDS_WRITE_TOKEN;
   }
 }
 

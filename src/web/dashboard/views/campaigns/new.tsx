@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Campaign, CampaignPlan } from '../../../../engine/campaigns/replies.js';
+import { KEY_REUSED } from '../../../../support/errors.js';
 import { counted, formatCount } from '../../../../support/format.js';
 import { RequestError, write } from '../../api/client.js';
 import { SLOWLY_MS, usePoll } from '../../api/poll.js';
@@ -21,7 +22,7 @@ const randomKey = (): string => crypto.getRandomValues(new Uint32Array(4)).join(
 
 /** The form was changed after a try whose reply was lost. */
 function explainRepeat(error: Error): never {
-  if (!error.message.includes('idempotency key')) throw error;
+  if (error.message !== KEY_REUSED) throw error;
   throw new RequestError(409, 'Your earlier try did start a campaign. You will find it under Campaigns.');
 }
 

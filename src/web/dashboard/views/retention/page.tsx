@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
+import { segmentNamesOf } from '../../../../core/business/definitions.js';
 import { PERIODS } from '../../../../core/retention/periods.js';
 import { cohortFigure, segmentFigures } from '../../../../core/retention/present/curves.js';
 import { monthFigure } from '../../../../core/retention/present/months.js';
 import { headlinesOf, NOTHING_YET, notesAbout, scopeOf } from '../../../../core/retention/present/words.js';
 import type { Retention } from '../../../../core/retention/schema.js';
-import { segmentNamesOf } from '../../../../core/retention/segments.js';
 import type { Overview } from '../../../../engine/queries/overview.js';
 import { SELDOM_MS, usePoll } from '../../api/poll.js';
 import { inWords } from '../../format.js';
