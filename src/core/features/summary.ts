@@ -1,7 +1,7 @@
 import { DAY_MS, dayOf, midnightOf } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import type { AttributeValue } from '../events/entry.js';
-import { type AttributeHistory, valueBefore } from '../profile/attributes.js';
+import { lastReplacementBefore, type Replacement, valueBefore } from '../profile/attributes.js';
 import { type Calendar, PLAIN_CALENDAR } from '../profile/calendar.js';
 import { absorbFacts, addCounts, emptyTally, isActive, type Ledger, lastEventBefore } from '../profile/profile.js';
 import { type Term, termAt } from '../profile/renewals.js';
@@ -33,8 +33,8 @@ export interface Summary {
   /** Only for wording reasons. */
   origins: {
     calendar: Calendar;
-    /** They may go on past `asOf`. */
-    attributes: AttributeHistory[];
+    /** For each attribute. */
+    replacements: (Replacement | null)[];
     /** By slot, for a counter whose counts are scaled up: the days for which it has really counted. */
     countedDays?: number[];
   };
@@ -136,6 +136,9 @@ export function summarize(
     returns: returnsBefore(subscriptions, present),
     term: termAt(subscriptions, present),
     attributes: ledger.attributes.map((history) => valueBefore(history, midnightOf(endDay))),
-    origins: { calendar, attributes: ledger.attributes },
+    origins: {
+      calendar,
+      replacements: ledger.attributes.map((history) => lastReplacementBefore(history, midnightOf(endDay))),
+    },
   };
 }

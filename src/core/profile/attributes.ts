@@ -34,11 +34,23 @@ export function valueBefore(history: AttributeHistory, limit: number): Attribute
   return null;
 }
 
-/** When the value before `limit` took over from another, or from none. -Infinity if there is no value. */
-export function lastChangeBefore(history: AttributeHistory, limit: number): number {
-  const changed = history.findLast(({ ts, value }, i) => ts < limit && value !== history[i - 1]?.value);
-  return changed?.ts ?? -Infinity;
+export interface Replacement {
+  ts: number;
+  from: AttributeValue;
 }
+
+/** When the value before `limit` took over from another. Null if it is the first. */
+export function lastReplacementBefore(history: AttributeHistory, limit: number): Replacement | null {
+  for (let i = history.length - 1; i > 0; i--) {
+    const { ts, value } = history[i];
+    if (ts < limit && value !== history[i - 1].value) return { ts, from: history[i - 1].value };
+  }
+  return null;
+}
+
+/** When the value before `limit` took over from another, or from none. -Infinity if there is no value. */
+export const lastChangeBefore = (history: AttributeHistory, limit: number): number =>
+  lastReplacementBefore(history, limit)?.ts ?? (history[0]?.ts < limit ? history[0].ts : -Infinity);
 
 /** Of the values before `limit`, keeps the first and the last. Returns whether there were others. */
 export function compactHistory(history: AttributeHistory, limit: number): boolean {

@@ -1,4 +1,4 @@
-import { dayOf, midnightOf } from '../../../support/time.js';
+import { dayOf } from '../../../support/time.js';
 import type { AttributeValue } from '../../events/entry.js';
 import type { Activity } from '../../features/activity.js';
 import type { Total } from '../../features/measures.js';
@@ -65,11 +65,9 @@ export const isLongSilence = (days: number, gap: number): boolean =>
 
 /** The value that an attribute had until a change within the longest window. A first value is no change. */
 export function attributeChange(index: number, summary: Summary): { from: AttributeValue; daysAgo: number } | null {
-  const { asOf, attributes, origins, windows } = summary;
-  const history = origins.attributes[index];
-  const today = dayOf(asOf - 1);
-  const last = history.findLastIndex(({ ts, value }) => ts < midnightOf(today + 1) && value !== attributes[index]);
-  if (last < 0) return null;
-  const daysAgo = today - dayOf(history[last + 1].ts);
-  return daysAgo <= windows[windows.length - 1].exposureDays ? { from: history[last].value, daysAgo } : null;
+  const { asOf, origins, windows } = summary;
+  const change = origins.replacements[index];
+  if (!change) return null;
+  const daysAgo = dayOf(asOf - 1) - dayOf(change.ts);
+  return daysAgo <= windows[windows.length - 1].exposureDays ? { from: change.from, daysAgo } : null;
 }
