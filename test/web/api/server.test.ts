@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -111,8 +111,22 @@ describe("the dashboard's files", () => {
     }
   });
 
-  test('are missed with a remedy when the server runs from source', async () => {
-    const { status, body } = await (await serve()).call('GET /');
+  test('are missed with a remedy when the server has no bundle, as when it runs from source', async () => {
+    const build = process.env.TEST_BUILD;
+    for (const folder of [
+      'support',
+      'core',
+      'store',
+      'engine',
+      'input',
+      'kafka',
+      'web/api',
+      'web/metrics',
+      'web/deadline.js',
+    ])
+      cpSync(join(build, folder), join(build, 'bare', folder), { recursive: true });
+    const { startServer } = await import(join(build, 'bare', 'web', 'api', 'server.js'));
+    const { status, body } = await (await serve({}, { start: startServer })).call('GET /');
     expect([status, body.error.message]).toEqual([404, expect.stringContaining('npm run build')]);
   });
 });
