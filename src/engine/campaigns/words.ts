@@ -28,7 +28,8 @@ const rateOf = ({ users, left }: Group): string =>
 export function summaryOf(report: Omit<Campaign, 'summary'>, { rules }: Context): string {
   const { status, effect, verdict, treated, holdout } = report;
   const comeBack = `Come back when events have reached ${minuteOf(report.readyAt)}.`;
-  if (status === 'running') return `It runs until ${minuteOf(report.endsAt)}, so there is no result yet. ${comeBack}`;
+  const runs = `It runs until ${minuteOf(report.endsAt)}, so there is no result yet.`;
+  if (status === 'running') return report.readyAt === report.endsAt ? runs : `${runs} ${comeBack}`;
   if (status === 'waiting') return `It has ended, but news of its last days may still be on its way. ${comeBack}`;
   if (!effect) return 'There is no result, because one of the groups has nobody in it.';
   const rates = `${rateOf(treated)} of the treated group ${rules.targets.churn.words.past}, and ${rateOf(holdout)} of the holdout.`;

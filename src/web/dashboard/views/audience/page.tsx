@@ -41,7 +41,7 @@ function HoldoutNotice(): VNode | null {
   return (
     <Notice tone="warning" title="A campaign is running.">
       Its users are counted here, but a new campaign passes over them. In an export, do not contact those whose{' '}
-      <code>held_out</code> is true.
+      <code>held_out</code> is 1.
     </Notice>
   );
 }
