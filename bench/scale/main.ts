@@ -8,8 +8,8 @@
  *   events and reads go on.
  *
  * The manual's calculation for 100 million users takes the live costs, since each event of a batch would be another
- * user's, and loads a core to 70%: 265 µs × 1,000,000 ÷ 0.7 is 379 workers, and 87 µs gives 124 Redis primaries, so
- * about 1,000 shards. Every batch commits to every shard, so at the measured 3 events a commit a batch holds 1.2 s of a
+ * user's, and loads a core to 70%: 398 µs × 1,000,000 ÷ 0.7 is 569 workers, and 97 µs gives 139 Redis primaries, so
+ * about 1,100 shards. Every batch commits to every shard, so at the measured 3 events a commit a batch holds 2 s of a
  * worker's stream. The worker that closes a day also holds every leaver of the cohort, which would be about 1 GB.
  */
 import { Option } from 'commander';
