@@ -8,7 +8,7 @@ import { midnightOf } from '../../support/time.js';
 import { forEachShard } from '../across-shards.js';
 import type { Context } from '../context.js';
 import { rescoreUsers } from '../ranking/upkeep.js';
-import { CUTOFFS_KEY, type Cutoff, type Cutoffs } from '../records/outputs.js';
+import { CUTOFFS_KEY, type Cutoff, type Cutoffs } from '../records/cutoffs.js';
 import { RankMembers } from '../records/rank-members.js';
 import { isStale } from '../users/rescore.js';
 import { readLastSweep } from './sweep.js';
@@ -57,8 +57,8 @@ export async function alertByCapacity(context: Context): Promise<void> {
   const { alertTop, alertReset } = outputs.rules;
   const scorer = context.scorers.current;
   const { revision, day } = scorer.scoring;
-  const rules = { alertTop, alertReset };
   if (!alertTop || !scorer.hasModel) return;
+  const rules = { alertTop, alertReset };
   const known = outputs.cutoffs;
   if (known?.revision === revision && known.isApplied && isDeepStrictEqual(known.rules, rules)) return;
   const sweeps = await Promise.all(context.shards.map((shard) => readLastSweep(context, shard)));

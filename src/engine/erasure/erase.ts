@@ -2,6 +2,7 @@ import { deliverHandovers } from '../apply/handovers.js';
 import type { Context } from '../context.js';
 import { eraseEventIds } from '../duplicates/forget-ids.js';
 import { holdsText } from '../records/binary-letters.js';
+import { forgetCutoffsAt } from '../records/cutoffs.js';
 import type { DeadLetter, Message } from '../records/messages.js';
 import { readRecords } from '../users/read-records.js';
 import { editShard } from '../users/shard-edit.js';
@@ -61,5 +62,6 @@ export async function eraseUser(context: Context, givenId: string): Promise<bool
   const ids = [...otherIds, givenId];
   let found = false;
   for (const id of ids) if (await eraseRecord(context, id)) found = true;
+  await forgetCutoffsAt(context.store, ids);
   return (await eraseMessages(context, ids)) || found;
 }

@@ -4,6 +4,7 @@ import type { AlertRule, Capacity } from '../../core/evaluation/alerts.js';
 import { readJson, updateJson } from '../../store/json.js';
 import { CONTROL, type Store } from '../../store/store.js';
 import { DAY_MS, MINUTE_MS } from '../../support/time.js';
+import { type Cutoffs, readCutoffs } from './cutoffs.js';
 import type { Destination } from './messages.js';
 import { RANK_WIDTH, riskOfKey } from './order-keys.js';
 
@@ -21,22 +22,6 @@ export const alertRuleOf = ({ settings }: { settings: AlertRule }): AlertRule =>
   alertThreshold: settings.alertThreshold,
   alertTop: settings.alertTop,
 });
-
-/** Places in a ranking, as `placeOf` writes them. Null if the ranking ends before that place. */
-export interface Cutoff {
-  raiseUpTo: string | null;
-  keepUpTo: string | null;
-}
-
-/** Where `alertTop` ends in the rankings of one revision of `Scoring`. */
-export interface Cutoffs {
-  revision: number;
-  rules: Pick<MessageRules, 'alertTop' | 'alertReset'>;
-  targets: Record<Target, Cutoff>;
-  /** Whether everybody's alerts have been brought in line with them. */
-  isApplied: boolean;
-}
-export const CUTOFFS_KEY = 'cutoffs';
 
 interface Announced {
   /** The wall time at which a worker last said that it delivers to each. */
@@ -95,7 +80,7 @@ export class Outputs {
     const served = this.servedWithin(SERVED_FOR_MS, value);
     this.destinations = new Set([...this.own, ...served]);
     this.rules = value && this.own.length === 0 && served.length > 0 ? value.rules : this.ownRules;
-    if (this.rules.alertTop) this.cutoffs = (await readJson<Cutoffs>(this.store, CONTROL, 'meta', CUTOFFS_KEY)).value;
+    if (this.rules.alertTop) this.cutoffs = (await readCutoffs(this.store)).value;
   }
 
   /** Call it often. Returns whether alerts have only now been switched on. */

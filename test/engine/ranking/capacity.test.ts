@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { alertQualityOf, capacitySchema } from '../../../src/core/evaluation/alerts.js';
 import { addOutcome, emptyQualityTally } from '../../../src/core/evaluation/tally.js';
 import { MemoryStore } from '../../../src/store/memory.js';
+import { CONTROL } from '../../../src/store/store.js';
 import { at } from '../../support/events.js';
 import { interceptCommits } from '../../support/stores.js';
 import { DAYS, openTrained } from './support.js';
@@ -82,6 +83,19 @@ describe('alerts by capacity', () => {
     await expect(driver.engine.closeDue()).rejects.toThrow('crash');
     await driver.engine.closeDue();
     expect(await hear(driver)).toEqual(await top(driver, 20));
+  });
+
+  it('keep no trace of an erased user who had the last place, and give it to the next', async () => {
+    const driver = await alerting({ count: 20 });
+    await driver.engine.closeDue();
+    await hear(driver);
+    const [last, next] = (await ranked(driver)).slice(19).map(({ userId }) => userId);
+    const stored = async () => String((await driver.store.read(CONTROL, 'meta', ['cutoffs']))[0]);
+    expect(await stored()).toContain(`${last}"`);
+    await driver.engine.erase(last);
+    expect(await stored()).not.toContain(`${last}"`);
+    await driver.engine.closeDue();
+    expect(await hear(driver)).toEqual(new Set([next]));
   });
 
   it('are not raised for old data', async () => {
