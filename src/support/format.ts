@@ -12,3 +12,10 @@ export function textTable(rows: string[][]): string {
     column === 0 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
+
+export const spelledOut = (name: string): string => name.replaceAll('_', ' ');
+
+export const capitalised = (words: string): string => words.charAt(0).toUpperCase() + words.slice(1);
+
+/** A user's text must not break a line or steer the terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');

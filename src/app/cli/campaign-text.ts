@@ -1,8 +1,5 @@
 import type { Campaign, CampaignList, CampaignPlan, Group, Interval } from '../../engine/campaigns/replies.js';
-import { counted, formatCount, textTable } from '../../support/format.js';
-
-/** A name is the user's text, and must not steer the terminal. */
-const shown = (name: string): string => name.replace(/\p{Cc}/gu, ' ');
+import { counted, formatCount, printable, textTable } from '../../support/format.js';
 
 const rounded = (value: number): string => formatCount(Math.round(value) || 0);
 
@@ -17,7 +14,7 @@ export function planText({ treated, holdout, skipped, detectable }: CampaignPlan
 export function campaignText(campaign: Campaign): string {
   const { id, name, summary, customersSaved, revenueSaved, sentAt } = campaign;
   const lines = [
-    `Campaign ${id}: ${shown(name)}`,
+    `Campaign ${id}: ${printable(name)}`,
     planText(campaign),
     sentAt && `Queued for the webhook at ${sentAt}.`,
     summary,
@@ -30,7 +27,7 @@ export function campaignText(campaign: Campaign): string {
 export function campaignListText({ campaigns }: CampaignList): string {
   const leftOf = ({ users, left }: Group): string => `${formatCount(left)} of ${formatCount(users)}`;
   const rows = campaigns.map(({ id, name, startsAt, status, verdict, treated, holdout, effect }) => [
-    shown(name),
+    printable(name),
     String(id),
     startsAt.slice(0, 10),
     verdict ?? status,

@@ -2,6 +2,7 @@ import type { Engine } from '../../engine/engine.js';
 import { viewLearning } from '../../engine/queries/learning-status.js';
 import { rankingStateOf } from '../../engine/queries/ranking.js';
 import type { StoreSettings } from '../../store/settings.js';
+import { minuteOf } from '../../support/time.js';
 import { note, warn } from './output.js';
 import { withEngine } from './stored.js';
 
@@ -14,7 +15,7 @@ export function withRanking(settings: StoreSettings, work: (engine: Engine) => P
     await work(engine);
     const { unscoredReason, asOf, horizonDays } = rankingStateOf(engine);
     if (unscoredReason) return warn(`Nobody is ranked. ${unscoredReason}`);
-    note(`Risks are for the ${horizonDays} days after ${asOf?.slice(0, 16).replace('T', ' ')} UTC.`);
+    note(`Risks are for the ${horizonDays} days after ${asOf && minuteOf(asOf)}.`);
     for (const { text, current } of (await viewLearning(engine.context)).notices) if (current) warn(text);
   });
 }

@@ -1,5 +1,6 @@
 import type { ModelReport as AnyModelReport } from '../../engine/queries/model-report.js';
-import type { Ranking as AnyRanking, RankedUser } from '../../engine/queries/ranking.js';
+import type { RankedUser } from '../../engine/queries/ranked-user.js';
+import type { Ranking as AnyRanking } from '../../engine/queries/ranking.js';
 import type { UserView as AnyUserView } from '../../engine/queries/user.js';
 
 /** For a config that may have no downgrades or levels, and users who have never been active. */

@@ -67,7 +67,8 @@ const TIME_FEATURES: Feature[] = [
   },
 ];
 
-export const levelOf = ({ paid }: Summary): 'paid' | 'free' | null => (paid === null ? null : paid ? 'paid' : 'free');
+export const levelOf = ({ paid }: Pick<Summary, 'paid'>): 'paid' | 'free' | null =>
+  paid === null ? null : paid ? 'paid' : 'free';
 
 const LEVEL_FEATURES: Feature[] = [
   label({ name: 'level', unit: 'free or paid', meaning: 'The level on the latest event that has one', read: levelOf }),

@@ -54,7 +54,7 @@ export function statusAt(
 /** Null for a target whose audience the user was not in. */
 export type Labels = Record<Target, boolean | null>;
 
-function paidBefore({ days, archive }: Ledger, day: number): boolean | null {
+export function paidBefore({ days, archive }: Ledger, day: number): boolean | null {
   return (days.findLast((past) => past.day < day && past.paid !== null) ?? archive)?.paid ?? null;
 }
 

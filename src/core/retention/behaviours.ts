@@ -1,11 +1,11 @@
-import { midnightOf } from '../../support/time.js';
+import { midnightOf, touchesDays } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import { allowForLateCounters } from '../features/late-counters.js';
 import { summarize } from '../features/summary.js';
 import { modelLedger, type Profile } from '../profile/profile.js';
 import { labelsOf, statusAt } from '../profile/status.js';
 import { ChurnByLevel } from './levels.js';
-import { touchesBlindDays, type Watch } from './watch.js';
+import type { Watch } from './watch.js';
 
 /** Reads profiles back at past midnights whose outcomes are complete. */
 export class PastBehaviour {
@@ -22,7 +22,7 @@ export class PastBehaviour {
     const firstWholeDay = Math.max(watch.logDay, watch.firstKeptDay);
     let day = watch.endDay - horizonDays;
     while (calendar.daysBefore(day, this.levels.windowDays) >= firstWholeDay && this.midnights.length < mostMidnights) {
-      const isSighted = !touchesBlindDays(watch, day, day + horizonDays);
+      const isSighted = !touchesDays(watch.blind, day, day + horizonDays);
       if (isSighted) this.midnights.push(day);
       day -= isSighted ? horizonDays : 1;
     }

@@ -1,4 +1,4 @@
-import { type DayRange, isoDate, midnightOf } from '../../support/time.js';
+import { type DayRange, isoDate, midnightOf, touchesDays } from '../../support/time.js';
 import type { Rules } from '../business/rules.js';
 import { shareInterval } from '../evaluation/intervals.js';
 import type { AttributeHistory } from '../profile/attributes.js';
@@ -6,7 +6,7 @@ import { modelLedger, type Profile } from '../profile/profile.js';
 import { periodStart } from './periods.js';
 import type { Month } from './schema.js';
 import { isAwayAt, type Stay } from './stay.js';
-import { touchesBlindDays, type Watch } from './watch.js';
+import type { Watch } from './watch.js';
 
 const MOST_MONTHS = 60;
 
@@ -87,7 +87,7 @@ export class MonthlyChurn {
         from: isoDate(firstDay),
         to: isoDate(endDay - 1),
         partial: firstDay > periodStart('month', firstDay) || endDay < periodStart('month', firstDay, 1),
-        hasBlindDays: touchesBlindDays(this.watch, firstDay, endDay),
+        hasBlindDays: touchesDays(this.watch.blind, firstDay, endDay),
         users,
         left,
         rate: left / users,

@@ -12,6 +12,3 @@ export interface Watch extends DayRange {
   calendar: Calendar;
   horizonDays: number;
 }
-
-export const touchesBlindDays = ({ blind }: Watch, firstDay: number, endDay: number): boolean =>
-  blind.some((days) => days.firstDay < endDay && firstDay < days.endDay);

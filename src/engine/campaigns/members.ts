@@ -2,7 +2,7 @@ import { fromBytes } from '../../store/json.js';
 import { mergedScan, readMembers } from '../../store/scan.js';
 import { SCAN_PAGE } from '../../store/store.js';
 import type { Engine } from '../engine.js';
-import type { RankedUser } from '../queries/ranking.js';
+import type { RankedUser } from '../queries/ranked-user.js';
 import { rankingCsv } from '../queries/ranking-csv.js';
 import { entriesRange, type FrozenMember, memberKey, userIdIn } from '../records/campaign-members.js';
 import { turnTaker } from '../thread-turns.js';

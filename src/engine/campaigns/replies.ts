@@ -4,6 +4,7 @@ import { riskSchema, timeSchema } from '../records/messages.js';
 
 export const MOST_MEMBERS = 1_000_000;
 export const DEFAULT_HOLDOUT = 0.2;
+export const CAMPAIGN_ID = /^[1-9]\d{0,8}$/;
 
 const SHARE = 'expected a share above 0 and below 1, such as 0.2, since an effect needs both groups';
 

@@ -4,7 +4,7 @@ import { ChurnstreamError } from '../../support/errors.js';
 import { isoTime } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { Engine } from '../engine.js';
-import type { RankedUser } from '../queries/ranking.js';
+import type { RankedUser } from '../queries/ranked-user.js';
 import { entriesRange, type FrozenMember, justAfter, memberKey, userIdIn } from '../records/campaign-members.js';
 import { readTallies, tallyKey } from '../records/campaign-tallies.js';
 import type { StoredCampaign } from '../records/campaigns.js';

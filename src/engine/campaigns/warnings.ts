@@ -1,13 +1,12 @@
 import { eventOf } from '../../core/business/patterns.js';
 import { isNamedLikeMessage } from '../../core/events/roles.js';
 import { counted, formatCount } from '../../support/format.js';
-import { DAY_MS, describeDays, isoTime, midnightOf } from '../../support/time.js';
+import { DAY_MS, describeDays, isoTime, midnightOf, minuteOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { GroupName } from '../records/campaign-members.js';
 import type { StoredCampaign } from '../records/campaigns.js';
 import type { BlindCause, LabelProgress } from '../records/label-progress.js';
 import { MOST_STOOD_FOR } from '../records/memberships.js';
-import { minuteOf } from './words.js';
 
 /** A store that is loaded each night is up to a day behind. */
 const USUAL_LAG_MS = 2 * DAY_MS;

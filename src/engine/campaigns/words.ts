@@ -1,12 +1,11 @@
 import { counted, formatCount } from '../../support/format.js';
+import { minuteOf } from '../../support/time.js';
 import type { Context } from '../context.js';
 import type { StoredCampaign } from '../records/campaigns.js';
 import type { Campaign, Detectable, Group } from './replies.js';
 
 /** A large campaign can show an effect that one decimal would print as 0.0. */
 const hundredths = (share: number): string => (100 * share).toFixed(share !== 0 && Math.abs(share) < 0.01 ? 2 : 1);
-
-export const minuteOf = (iso: string): string => `${iso.slice(0, 10)} ${iso.slice(11, 16)} UTC`;
 
 export function describeDetectable(
   { expectedRate, detectableEffect: effect }: Pick<StoredCampaign, 'expectedRate' | 'detectableEffect'>,

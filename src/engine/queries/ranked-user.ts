@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { LEVEL } from '../../core/business/definitions.js';
-import { hasBeenActive } from '../../core/features/summary.js';
+import { daysSilent, hasBeenActive } from '../../core/features/summary.js';
 import { topReasons } from '../../core/model/top-reasons.js';
-import { DAY_MS, isoTime } from '../../support/time.js';
+import { isoTime } from '../../support/time.js';
 import type { Engine } from '../engine.js';
 import type { Scorer } from '../models/scorer.js';
 import type { Selection } from '../ranking/filters.js';
@@ -66,7 +66,7 @@ function rankedUser(
       attributes: Object.fromEntries(attributes.map((name, i) => [name, listing.values[i]])),
     }),
     lastEventAt: wasActive ? isoTime(summary.lastTs) : null,
-    daysSinceLastEvent: wasActive ? Math.max(0, summary.asOf - summary.lastTs) / DAY_MS : null,
+    daysSinceLastEvent: wasActive ? daysSilent(summary) : null,
     scoredAt: isoTime(live.scoredAt),
   };
 }

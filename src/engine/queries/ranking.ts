@@ -9,8 +9,6 @@ import { timeSchema } from '../records/messages.js';
 import { describeRanked, type RankedUser, rankedUserSchema } from './ranked-user.js';
 import { warmUpOf } from './user.js';
 
-export type { RankedUser };
-
 export const MAX_PAGE = 1000;
 
 export const rankingQuerySchema = selectionSchema.extend({

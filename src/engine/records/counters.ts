@@ -50,13 +50,14 @@ export type DailyFigure = keyof typeof DAILY_PREFIX;
 
 export const dailyCounter = (figure: DailyFigure, day: number): string => DAILY_PREFIX[figure] + day;
 
-export async function sumCounters(store: Store, shards: number[]): Promise<Map<string, number>> {
+export function sumByName(byShard: Map<string, number>[]): Map<string, number> {
   const totals = new Map<string, number>();
-  for (const counters of await Promise.all(shards.map((shard) => store.counters(shard)))) {
-    for (const [name, value] of counters) totals.set(name, (totals.get(name) ?? 0) + value);
-  }
+  for (const numbers of byShard) for (const [name, value] of numbers) totals.set(name, (totals.get(name) ?? 0) + value);
   return totals;
 }
+
+export const sumCounters = async (store: Store, shards: number[]): Promise<Map<string, number>> =>
+  sumByName(await Promise.all(shards.map((shard) => store.counters(shard))));
 
 const BAND_STARTS = [0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5];
 

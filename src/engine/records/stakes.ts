@@ -1,6 +1,7 @@
 import { LEVEL } from '../../core/business/definitions.js';
 import type { Layout } from '../../core/business/layouts.js';
 import type { Change, Store } from '../../store/store.js';
+import { sumByName } from './counters.js';
 import { type Listing, revenueOf, type SegmentValue, segmentKey, valueOfKey } from './listing.js';
 
 /** What stands to be lost among some of the ranked users. */
@@ -64,9 +65,7 @@ const FIGURE_OF = Object.fromEntries(WHOLE_FIGURES);
 
 /** By segment, over all shards. */
 export async function readStakes(store: Store, shards: number[], group: string): Promise<Map<SegmentValue, Stake>> {
-  const totals = new Map<string, number>();
-  for (const sums of await Promise.all(shards.map((shard) => store.sums(shard, group))))
-    for (const [name, sum] of sums) totals.set(name, (totals.get(name) ?? 0) + sum);
+  const totals = sumByName(await Promise.all(shards.map((shard) => store.sums(shard, group))));
   const stakes = new Map<SegmentValue, Stake>();
   for (const [name, sum] of totals) {
     const [letter, value] = [name[0], valueOfKey(name.slice(1))];

@@ -1,5 +1,5 @@
 import type { TrafficGap } from '../../core/profile/calendar.js';
-import { type DayRange, holdsDay } from '../../support/time.js';
+import { type DayRange, holdsDay, touchesDays } from '../../support/time.js';
 import type { BlindCause, BlindDays } from '../records/label-progress.js';
 import type { DailyCounts } from './daily-counts.js';
 import type { LabelSettings } from './settings.js';
@@ -80,4 +80,4 @@ export function findBlindDays(
 }
 
 export const touchesBlindDay = (blind: BlindDays[], day: number, horizonDays: number): boolean =>
-  blind.some(({ firstDay, endDay }) => firstDay < day + horizonDays && day < endDay);
+  touchesDays(blind, day, day + horizonDays);

@@ -4,6 +4,7 @@ import { SPARKIFY } from '../../core/business/sparkify.js';
 import { featuresOf } from '../../core/features/catalog.js';
 import { totalsOf } from '../../core/features/measures.js';
 import { ChurnstreamError } from '../../support/errors.js';
+import { spelledOut } from '../../support/format.js';
 import type { BusinessSettings } from '../business-settings.js';
 import { EVENT_FIELDS } from '../config.js';
 import { isPath } from '../mapping/choices.js';
@@ -84,7 +85,7 @@ function addCounters(definitions: Definitions, { counters = [] }: Preset, spell:
     definitions.counters.push({
       name,
       events: spell(events),
-      unit: unit ?? name.replaceAll('_', ' '),
+      unit: unit ?? spelledOut(name),
       meaning: meaning ?? `${sum === undefined ? 'Number' : `Total ${sum}`} of ${what}`,
       ...(sum === undefined ? {} : { sum }),
     });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { modelReportSchema, viewModel } from '../../../src/engine/queries/model-report.js';
 import { overviewSchema } from '../../../src/engine/queries/overview.js';
-import type { RankedUser } from '../../../src/engine/queries/ranking.js';
+import type { RankedUser } from '../../../src/engine/queries/ranked-user.js';
 import { userSchema } from '../../../src/engine/queries/user.js';
 import { snapshotOf } from '../../../src/engine/snapshots/snapshot.js';
 import { Driver } from '../../support/driver.js';

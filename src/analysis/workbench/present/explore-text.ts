@@ -1,6 +1,6 @@
-import { counted, formatCount } from '../../../support/format.js';
+import { counted, formatCount, printable } from '../../../support/format.js';
 import type { ExploreReport } from '../explore/explore.js';
-import { fixed, type Listing, listingText, measured, percent, printable, warningLines } from './figures.js';
+import { fixed, type Listing, listingText, measured, percent, warningLines } from './figures.js';
 
 const SHOWN_PAIRS = 15;
 const SUMMARY_FIGURES = ['mean', 'deviation', 'min', 'q1', 'median', 'q3', 'max'] as const;

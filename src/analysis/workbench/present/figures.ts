@@ -1,4 +1,4 @@
-import { textTable } from '../../../support/format.js';
+import { printable, textTable } from '../../../support/format.js';
 import type { Remarks } from '../data/frame.js';
 
 /** A table with its header as the first row, shown in the terminal and in the HTML report alike. */
@@ -18,9 +18,6 @@ export function measured(value: number | null | undefined): string {
   if (size >= 1e12 || (size < 1e-4 && size > 0)) return value.toExponential(2);
   return value.toLocaleString('en-US', size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 });
 }
-
-/** A table's own text could otherwise move the cursor or recolour the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
 
 /** Nothing for a listing without rows. */
 export const listingText = ({ title, rows }: Listing): string[] =>

@@ -1,8 +1,8 @@
 import type { ClassFigures } from '../../../core/evaluation/confusion.js';
-import { formatCount } from '../../../support/format.js';
+import { formatCount, printable } from '../../../support/format.js';
 import type { ModelReport, TestFigures } from '../training/assess.js';
 import type { TrainReport } from '../training/compare.js';
-import { fixed, type Listing, listingText, measured, percent, printable, warningLines } from './figures.js';
+import { fixed, type Listing, listingText, measured, percent, warningLines } from './figures.js';
 
 export const SHOWN_IMPORTANCES = 12;
 

@@ -3,6 +3,7 @@ import { deleteCampaign } from '../../../engine/campaigns/delete.js';
 import { treatedUsersCsv } from '../../../engine/campaigns/members.js';
 import { planCampaign } from '../../../engine/campaigns/plan.js';
 import {
+  CAMPAIGN_ID,
   campaignRequestSchema,
   DEFAULT_HOLDOUT,
   MOST_MEMBERS,
@@ -46,7 +47,7 @@ const requestOf = (settings: Settings<typeof audienceSettings>): PlanRequest => 
 });
 
 function idOf(written: string): number {
-  if (/^[1-9]\d{0,8}$/.test(written)) return Number(written);
+  if (CAMPAIGN_ID.test(written)) return Number(written);
   throw new ChurnstreamError('bad_input', `Expected an id from "campaign list", got "${written}"`);
 }
 

@@ -1,5 +1,6 @@
-import { printable, warningLines } from '../../../analysis/workbench/present/figures.js';
+import { warningLines } from '../../../analysis/workbench/present/figures.js';
 import { exploreSettings, outputSettings } from '../../../analysis/workbench/settings.js';
+import { printable } from '../../../support/format.js';
 import { defineCommand } from '../command.js';
 import { checkDestinations } from '../destinations.js';
 import { note, print, printJson, warn, writeOutput } from '../output.js';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { spelledOut } from '../../../support/format.js';
 import type { AttributeValue } from '../../events/entry.js';
 import { zeros } from '../quadratic.js';
 
@@ -127,7 +128,7 @@ export function peerFinder(
   const groups = new Map(
     peers?.groups.map(({ value, means }) => [
       value,
-      groupOf(`${peers.attribute?.replaceAll('_', ' ')} is ${value ?? 'not known'}`, means),
+      groupOf(`${peers.attribute && spelledOut(peers.attribute)} is ${value ?? 'not known'}`, means),
     ]),
   );
   return (held) => groups.get(held[index]) ?? everyone;

@@ -1,6 +1,7 @@
+import { spelledOut } from '../../../support/format.js';
 import type { Quantity } from '../../features/quantity.js';
 import { attributeChange } from './changes.js';
-import { amountOf, DAYS, spelledOut } from './nouns.js';
+import { amountOf, DAYS } from './nouns.js';
 import type { Push, Quote, Scene } from './quote.js';
 
 export function quoteFlag({ holds, states }: Quantity<'flag'>, push: Push, { summary }: Scene): Quote | null {

@@ -1,8 +1,6 @@
+import { spelledOut } from '../../../support/format.js';
 import type { Total } from '../../features/measures.js';
 import { rounded, shown } from './figures.js';
-
-export const spelledOut = (name: string): string => name.replaceAll('_', ' ');
-export const capitalised = (words: string): string => words.charAt(0).toUpperCase() + words.slice(1);
 
 /** The words for a number of something. An amount that has no plural, such as spend, is a `mass`. */
 export interface Noun {

@@ -1,6 +1,6 @@
+import { capitalised } from '../../../support/format.js';
 import { ACTIVITY } from '../../features/measures.js';
 import { chooseQuote } from './choose.js';
-import { capitalised } from './nouns.js';
 import { OTHER, otherReason } from './other.js';
 import type { Push, Scene } from './quote.js';
 import type { Reason } from './reason.js';

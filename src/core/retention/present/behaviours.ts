@@ -1,18 +1,7 @@
 import { MUTED_COLOR, SERIES_COLORS } from '../../../support/colors.js';
-import { counted, formatCount } from '../../../support/format.js';
+import { capitalised, counted, formatCount, spelledOut } from '../../../support/format.js';
 import type { Behaviour, Level, Retention } from '../schema.js';
-import {
-  amount,
-  band,
-  capitalised,
-  dayName,
-  digitsFor,
-  type Figure,
-  GRID,
-  nameInWords,
-  SHARE_AXIS,
-  withInterval,
-} from './figure.js';
+import { amount, band, dayName, digitsFor, type Figure, GRID, SHARE_AXIS, withInterval } from './figure.js';
 
 /** Fewer leavers than this cannot be shared among levels. */
 const LEAST_LEAVERS = 10;
@@ -27,7 +16,7 @@ function figureOf(
   { name, unit, meaning, levels, beyondChance }: Behaviour,
   { horizonDays, byBehaviour }: Retention,
 ): Figure {
-  const title = capitalised(nameInWords(name));
+  const title = capitalised(spelledOut(name));
   const digits = digitsFor(levels.map(({ rate }) => rate));
   const total = (key: 'left' | 'observations'): number => levels.reduce((sum, level) => sum + level[key], 0);
   const [lowest, highest] = [levels[0], levels[levels.length - 1]].map(

@@ -1,8 +1,9 @@
+import { capitalised, spelledOut } from '../../../support/format.js';
 import { MOST_CHARTED_COHORTS } from '../curves.js';
 import type { Period } from '../periods.js';
 import type { Retention, Segment } from '../schema.js';
 import { plotOf, tableOf } from './curve-drawing.js';
-import { capitalised, dayName, type Figure, type Headline, monthName, nameInWords, percent } from './figure.js';
+import { dayName, type Figure, type Headline, monthName, percent } from './figure.js';
 
 export const MILESTONES = [7, 14, 30, 60, 90, 180, 365, 730, 1095];
 
@@ -54,7 +55,7 @@ export function segmentFigures(retention: Retention): Figure[] {
   return kinds
     .filter(({ all }, i) => i === 0 || all.points.length > 0)
     .map(({ all, segments, whose, axis, who, when }) => {
-      const name = by === null ? null : nameInWords(by);
+      const name = by === null ? null : spelledOut(by);
       const title = `Retention ${whose}${name ? `, by ${name}` : ''}`;
       const curves = name
         ? segments.map((curve) => ({ ...curve, name: segmentName(curve.segment) }))

@@ -45,10 +45,6 @@ export function amount(value: number): string {
   return value.toLocaleString('en-US', size < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 }
 
-export const nameInWords = (name: string): string => name.replaceAll('_', ' ');
-
-export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
-
 const inUtc = (date: string, options: Intl.DateTimeFormatOptions): string =>
   new Date(date).toLocaleDateString('en-GB', { ...options, timeZone: 'UTC' });
 

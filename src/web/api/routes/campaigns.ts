@@ -5,6 +5,7 @@ import { deleteCampaign } from '../../../engine/campaigns/delete.js';
 import { treatedUsersCsv } from '../../../engine/campaigns/members.js';
 import { planCampaign } from '../../../engine/campaigns/plan.js';
 import {
+  CAMPAIGN_ID,
   campaignListSchema,
   campaignPlanSchema,
   campaignRequestSchema,
@@ -22,7 +23,7 @@ import { defineRoute, json, parseJson } from '../route.js';
 const params = z.object({ id: z.string() });
 
 function idOf({ id }: z.output<typeof params>): number {
-  if (/^[1-9]\d{0,8}$/.test(id)) return Number(id);
+  if (CAMPAIGN_ID.test(id)) return Number(id);
   throw new ChurnstreamError('not_found', `There is no campaign ${JSON.stringify(id)}`);
 }
 

@@ -1,5 +1,5 @@
-import { counted } from '../../../support/format.js';
-import { inWords, roundPercent } from '../format.js';
+import { capitalised, counted, spelledOut } from '../../../support/format.js';
+import { roundPercent } from '../format.js';
 
 export const riskFrom = (risk: string): string => `${roundPercent(Number(risk))} or more`;
 
@@ -8,19 +8,16 @@ const PHRASES: Record<string, ((value: string) => string) | undefined> = {
   minRisk: (risk) => `the risk is ${riskFrom(risk)}`,
   maxRisk: (risk) => `the risk is ${roundPercent(Number(risk))} or less`,
   activeWithinDays: (days) => `active within ${counted(Number(days), 'day')}`,
-  missing: (name) => `${name.replaceAll('_', ' ')} is not known`,
+  missing: (name) => `${spelledOut(name)} is not known`,
 };
 
 /** Such as "Plan is “family”, country is not known". Empty without filters. */
 export function filtersInWords(query: URLSearchParams): string {
   const phrases = [...query]
     .filter(([name]) => name !== 'sort')
-    .map(
-      ([name, value]) =>
-        PHRASES[name]?.(value) ?? `${name.replace('attribute.', '').replaceAll('_', ' ')} is “${value}”`,
-    )
+    .map(([name, value]) => PHRASES[name]?.(value) ?? `${spelledOut(name.replace('attribute.', ''))} is “${value}”`)
     .join(', ');
-  return inWords(phrases.charAt(0)) + phrases.slice(1);
+  return capitalised(phrases);
 }
 
 export const orderInWords = (query: URLSearchParams): string =>

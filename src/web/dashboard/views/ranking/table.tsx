@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RankedUser } from '../../../../engine/queries/ranking.js';
+import type { RankedUser } from '../../../../engine/queries/ranked-user.js';
 import { DAY_MS } from '../../../../support/time.js';
 import { useBusiness } from '../../business.js';
 import { ago, attributeValue, dateTime, inWords, MISSING, money, percent } from '../../format.js';
